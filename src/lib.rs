@@ -1,0 +1,1 @@
+//! Frictional contact for existing finite element codes.
