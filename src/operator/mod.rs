@@ -1,0 +1,5 @@
+//! Ways to multiply by A.
+
+pub(crate) mod matrix;
+mod matrix_assembly;
+pub(crate) mod matrix_format;
