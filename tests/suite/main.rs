@@ -1,0 +1,6 @@
+//! The tests that go through the shared library, in one binary with a module for each area.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod behaviour;
