@@ -1,8 +1,17 @@
 //! Frictional contact for existing finite element codes.
 
 mod error;
+mod linear;
+mod method;
 mod operator;
+mod problem;
+mod solver;
 mod storage;
 
 pub use error::{Error, Status};
+pub use linear::team::{AllReduce, Reduction};
+pub use method::hooks::{Log, Monitor, Progress};
+pub use method::job::State;
 pub use operator::matrix::{Matrix, Part};
+pub use problem::shape::Layout;
+pub use solver::{Diagonal, Matvec, Request, Solver};

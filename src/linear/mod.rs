@@ -1,0 +1,4 @@
+//! Linear algebra: kernels, reductions, factorizations, CG and the recycled directions.
+
+pub(crate) mod team;
+pub(crate) mod vector;

@@ -1,0 +1,54 @@
+//! Operations on whole vectors, with the instruction set chosen at run time.
+//! Each works on this rank's part: pass a sum through the team.
+
+use pulp::{Arch, Simd, WithSimd};
+
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    struct Dot<'a>(&'a [f64], &'a [f64]);
+    impl WithSimd for Dot<'_> {
+        type Output = f64;
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> f64 {
+            let (left, left_tail) = S::as_simd_f64s(self.0);
+            let (right, right_tail) = S::as_simd_f64s(self.1);
+            let (left, left_rest) = left.as_chunks::<4>();
+            let (right, right_rest) = right.as_chunks::<4>();
+            let mut sums = [simd.splat_f64s(0.0); 4];
+            for (a, b) in left.iter().zip(right) {
+                for j in 0..4 {
+                    sums[j] = simd.mul_add_e_f64s(a[j], b[j], sums[j]);
+                }
+            }
+            for (a, b) in left_rest.iter().zip(right_rest) {
+                sums[0] = simd.mul_add_e_f64s(*a, *b, sums[0]);
+            }
+            let pairs = (
+                simd.add_f64s(sums[0], sums[1]),
+                simd.add_f64s(sums[2], sums[3]),
+            );
+            let tail: f64 = left_tail.iter().zip(right_tail).map(|(a, b)| a * b).sum();
+            simd.reduce_sum_f64s(simd.add_f64s(pairs.0, pairs.1)) + tail
+        }
+    }
+    debug_assert_eq!(left.len(), right.len());
+    Arch::new().dispatch(Dot(left, right))
+}
+
+/// target += factor * source
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    debug_assert_eq!(target.len(), source.len());
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (target, source) in target.iter_mut().zip(source) {
+                *target += factor * source;
+            }
+        },
+    );
+}
+
+pub(crate) fn scale(target: &mut [f64], factor: f64) {
+    for entry in target {
+        *entry *= factor;
+    }
+}

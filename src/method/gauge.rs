@@ -1,0 +1,105 @@
+//! The measure of convergence: the residual, and the rule for rescaling the diagonal in it.
+
+use crate::error::Error;
+use crate::linear::team::Team;
+use crate::linear::vector::dot;
+use crate::problem::residual::{Point, Problem, relative_residual};
+
+/// A's typical curvature, relative to the host's diagonal, for which that diagonal stands.
+const TRUSTED: std::ops::RangeInclusive<f64> = 0.02..=1000.0;
+
+/// The residual with the diagonal multiplied by `factor`, and its r0.
+#[derive(Clone, Copy)]
+struct Reading {
+    factor: f64,
+    first_error: f64,
+}
+
+pub(super) struct Gauge {
+    /// The feasible point nearest to zero.
+    pub start: Point,
+    /// The residual is the largest of these.
+    readings: Vec<Reading>,
+}
+
+impl Gauge {
+    pub fn new(start: Point) -> Self {
+        let readings = Vec::new();
+        Self { start, readings }
+    }
+
+    /// Adopts an estimate of A's typical curvature. Returns whether the measure changed.
+    pub fn calibrate(
+        &mut self,
+        curvature: f64,
+        has_diagonal: bool,
+        problem: &Problem,
+        team: &mut Team,
+    ) -> Result<bool, Error> {
+        let factors: &[f64] = match has_diagonal {
+            true if TRUSTED.contains(&curvature) => &[1.0],
+            // The host's own measure can still be met, so a converged answer meets both.
+            true if curvature < 1.0 => &[curvature, 1.0],
+            _ => &[curvature],
+        };
+        let is_near = self.readings.len() == factors.len()
+            && (self.readings[0].factor == factors[0]
+                || (factors[0] != 1.0 && (0.5..=1.5).contains(&(self.factor() / factors[0]))));
+        if is_near {
+            return Ok(false);
+        }
+        self.readings.clear();
+        for &factor in factors {
+            let (first_error, _) = error_and_size(problem, &self.start, factor, team)?;
+            self.readings.push(Reading {
+                factor,
+                first_error,
+            });
+        }
+        Ok(true)
+    }
+
+    /// Makes the next `calibrate` start afresh, after the problem was scaled anew.
+    pub fn reset(&mut self) {
+        self.readings.clear();
+    }
+
+    /// The factor on the diagonal.
+    pub fn factor(&self) -> f64 {
+        self.readings[0].factor
+    }
+
+    /// r0, in the units of the scaled forces.
+    pub fn first_error(&self) -> f64 {
+        self.readings[0].first_error
+    }
+
+    pub fn residual(
+        &self,
+        problem: &Problem,
+        point: &Point,
+        team: &mut Team,
+    ) -> Result<f64, Error> {
+        let mut largest = 0.0_f64;
+        for reading in &self.readings {
+            let (error, size) = error_and_size(problem, point, reading.factor, team)?;
+            largest = largest.max(relative_residual(error, size, reading.first_error));
+        }
+        Ok(largest)
+    }
+}
+
+/// r(x), with the distance from the plane of the equalities, and |x|.
+fn error_and_size(
+    problem: &Problem,
+    point: &Point,
+    factor: f64,
+    team: &mut Team,
+) -> Result<(f64, f64), Error> {
+    let mut sums = problem.residual_sums(point, 1.0 / factor).to_vec();
+    sums.extend(problem.rows.iter().map(|row| dot(row, &point.x)));
+    team.sum(&mut sums)?;
+    let misses = sums[2..].iter().zip(&problem.totals);
+    let off_plane: f64 = misses.map(|(sum, total)| (sum - total).powi(2)).sum();
+    Ok(((sums[0] + off_plane).sqrt(), sums[1].sqrt()))
+}

@@ -1,0 +1,93 @@
+//! The contact law of one block, as a projection.
+
+use super::{Block, BlockMatrix, ellipse};
+
+/// x_n >= lower, and x_t within the ellipse whose semi-axes are `axes` times the slip bound
+/// `cohesion + mu * max(x_n, 0)`. Tresca's law has mu = 0.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Law {
+    pub lower: f64,
+    pub cohesion: f64,
+    pub mu: f64,
+    /// [`DISK`] unless friction is orthotropic. An axis may be zero or infinite.
+    pub axes: [f64; 2],
+}
+
+pub(crate) const DISK: [f64; 2] = [1.0, 1.0];
+
+/// Faster than `hypot`; the scaled forces are far from the range where squares overflow.
+#[inline(always)]
+pub(crate) fn length(first: f64, second: f64) -> f64 {
+    (first * first + second * second).sqrt()
+}
+
+impl Law {
+    pub const FRICTIONLESS: Self = Self {
+        lower: 0.0,
+        cohesion: 0.0,
+        mu: 0.0,
+        axes: DISK,
+    };
+
+    /// The law of a block of free unknowns.
+    pub const FREE: Self = Self {
+        lower: f64::NEG_INFINITY,
+        cohesion: f64::INFINITY,
+        mu: 0.0,
+        axes: DISK,
+    };
+
+    #[inline(always)]
+    pub fn slip_bound(&self, normal: f64) -> f64 {
+        self.cohesion + self.mu * normal.max(0.0)
+    }
+
+    /// The map P of the residual: first the normal force, then friction under its slip bound.
+    #[inline(always)]
+    pub fn project(&self, y: Block) -> Block {
+        let normal = y[0].max(self.lower);
+        let bound = self.slip_bound(normal);
+        if self.axes != DISK {
+            let [first, second] = ellipse::project([y[1], y[2]], self.axes, bound).point;
+            return [normal, first, second];
+        }
+        let size = length(y[1], y[2]);
+        let shrink = if size > bound { bound / size } else { 1.0 };
+        [normal, shrink * y[1], shrink * y[2]]
+    }
+
+    /// P(y) and its derivative. Coulomb's law makes that unsymmetric.
+    #[inline(always)]
+    pub fn linearize(&self, y: Block) -> (Block, BlockMatrix) {
+        let closed = if y[0] > self.lower { 1.0 } else { 0.0 };
+        let normal = y[0].max(self.lower);
+        let bound = self.slip_bound(normal);
+        let cut = if self.axes == DISK {
+            ellipse::project_on_disk([y[1], y[2]], bound)
+        } else {
+            ellipse::project([y[1], y[2]], self.axes, bound)
+        };
+        let growth = if normal > 0.0 { closed * self.mu } else { 0.0 };
+        let row = |j: usize| [growth * cut.by_bound[j], cut.by_y[j][0], cut.by_y[j][1]];
+        (
+            [normal, cut.point[0], cut.point[1]],
+            [[closed, 0.0, 0.0], row(0), row(1)],
+        )
+    }
+
+    /// Whether the friction force of P(y) lies at its bound.
+    pub fn slips(&self, y: Block) -> bool {
+        let x = self.project(y);
+        x[1..] != y[1..] || self.slip_bound(x[0]) == 0.0
+    }
+
+    /// The same law for forces multiplied by `normal` and `tangent`.
+    pub fn scaled(&self, normal: f64, tangent: f64) -> Self {
+        Self {
+            lower: self.lower * normal,
+            cohesion: self.cohesion * tangent,
+            mu: self.mu * tangent / normal,
+            axes: self.axes,
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! What is to be solved: the layout of the unknowns, the contact laws, scaling and the residual.
+//!
+//! Methods see every vector as blocks of three numbers, scaled to a unit diagonal. A contact is
+//! one block; free unknowns follow three to a block. Slots that nothing fills stay zero.
+
+pub(crate) mod contacts;
+mod ellipse;
+pub(crate) mod law;
+pub(crate) mod residual;
+pub(crate) mod scaling;
+pub(crate) mod shape;
+
+/// A normal force and two friction forces, or three free unknowns.
+pub(crate) type Block = [f64; 3];
+
+/// A 3 x 3 matrix on one block, by rows.
+pub(crate) type BlockMatrix = [Block; 3];
+
+/// A vector as its blocks.
+#[inline(always)]
+pub(crate) fn blocks(vector: &[f64]) -> &[Block] {
+    vector.as_chunks().0
+}
+
+/// A vector as its blocks, to write.
+#[inline(always)]
+pub(crate) fn blocks_mut(vector: &mut [f64]) -> &mut [Block] {
+    vector.as_chunks_mut().0
+}
