@@ -1,0 +1,21 @@
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+DIST_NAME := stickslip-$(VERSION)-linux-$(shell uname -m)
+DIST_DIR ?= $(BUILD)
+
+# Where the built libraries are taken from.
+BUILT ?= $(RELEASE)
+
+.PHONY: install dist
+
+# A rule on the file, so that `sudo make install` after `make` needs no cargo.
+$(RELEASE)/libstickslip.so: Cargo.toml build.rs $(shell find src -name '*.rs')
+	$(MAKE) library
+	@touch $@
+
+install: $(BUILT)/libstickslip.so
+	packaging/install.sh "$(BUILT)" $(VERSION) "$(DESTDIR)" "$(PREFIX)" "$(LIBDIR)"
+
+dist: $(BUILT)/libstickslip.so
+	CARGO="$(CARGO)" packaging/dist.sh "$(BUILT)" $(VERSION) "$(DIST_DIR)" $(DIST_NAME)
