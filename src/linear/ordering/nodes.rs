@@ -1,0 +1,92 @@
+//! Unknowns whose rows have one pattern, as those of a mesh's node do, become one vertex.
+//! In three dimensions that leaves a ninth of the edges.
+
+use sprs::CsMat;
+
+use super::PURPOSE;
+use super::graph::{Graph, NONE};
+use crate::error::Error;
+use crate::linear::buckets::Buckets;
+use crate::linear::random::scramble;
+use crate::storage::{collected, filled};
+
+pub(crate) struct Nodes {
+    pub graph: Graph,
+    /// The unknowns of each vertex.
+    pub unknowns: Buckets<u32>,
+}
+
+impl Nodes {
+    /// The graph of a square matrix's pattern, made symmetric, without the unknowns in `left_out`.
+    pub fn new(matrix: &CsMat<f64>, left_out: &[usize]) -> Result<Self, Error> {
+        let pattern = |row: u32| &matrix.indices()[matrix.indptr().outer_inds_sz(row as usize)];
+        let (node_of, nodes) = number_nodes(matrix.rows(), pattern, left_out)?;
+        let unknowns = Buckets::new(nodes, PURPOSE, |put| {
+            let kept = node_of.iter().zip(0..).filter(|(node, _)| **node != NONE);
+            kept.for_each(|(&node, unknown)| put(node as usize, unknown));
+        })?;
+        let mut last_seen_by = filled(nodes, NONE, PURPOSE)?;
+        let both_ways = Buckets::new(nodes, PURPOSE, |put| {
+            last_seen_by.fill(NONE);
+            for node in 0..nodes as u32 {
+                last_seen_by[node as usize] = node;
+                for &column in pattern(unknowns[node as usize][0]) {
+                    let other = node_of[column];
+                    if other != NONE && last_seen_by[other as usize] != node {
+                        last_seen_by[other as usize] = node;
+                        put(node as usize, other);
+                        put(other as usize, node);
+                    }
+                }
+            }
+        })?;
+        let mut graph = Graph::with_capacity(nodes, both_ways.items().len())?;
+        last_seen_by.fill(NONE);
+        for node in 0..nodes {
+            for &other in &both_ways[node] {
+                if last_seen_by[other as usize] != node as u32 {
+                    last_seen_by[other as usize] = node as u32;
+                    graph.add_edge(other, 1);
+                }
+            }
+            graph.end_vertex(unknowns[node].len() as u32);
+        }
+        Ok(Self { graph, unknowns })
+    }
+}
+
+/// Each unknown's node, and their number. Nodes follow the order of their first unknowns.
+fn number_nodes<'a>(
+    order: usize,
+    pattern: impl Fn(u32) -> &'a [usize],
+    left_out: &[usize],
+) -> Result<(Vec<u32>, usize), Error> {
+    let mut leader = collected(0..order as u32, PURPOSE)?;
+    left_out.iter().for_each(|&row| leader[row] = NONE);
+    let hash = |row| {
+        let columns = pattern(row).iter().map(|&column| scramble(column as u64));
+        columns.fold(0, u64::wrapping_add)
+    };
+    let mut hashed = collected((0..order as u32).map(|row| (hash(row), row)), PURPOSE)?;
+    hashed.retain(|&(_, row)| leader[row as usize] != NONE);
+    hashed.sort_unstable();
+    for alike in hashed.chunk_by(|a, b| a.0 == b.0) {
+        let first = alike[0].1;
+        for &(_, row) in &alike[1..] {
+            if pattern(row) == pattern(first) {
+                leader[row as usize] = first;
+            }
+        }
+    }
+    // A leader comes before its followers, so its number replaces it before they ask.
+    let mut nodes = 0;
+    for row in 0..order {
+        if leader[row] == row as u32 {
+            leader[row] = nodes;
+            nodes += 1;
+        } else if leader[row] != NONE {
+            leader[row] = leader[leader[row] as usize];
+        }
+    }
+    Ok((leader, nodes as usize))
+}
