@@ -12,6 +12,8 @@ pub use error::{Error, Status};
 pub use linear::team::{AllReduce, Reduction};
 pub use method::hooks::{Log, Monitor, Progress};
 pub use method::job::State;
+pub use operator::check_report::OperatorReport;
 pub use operator::matrix::{Matrix, Part};
+pub use operator::model::StiffnessSolve;
 pub use problem::shape::Layout;
 pub use solver::{Diagonal, Matvec, Request, Solver};

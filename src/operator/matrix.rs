@@ -7,6 +7,7 @@ use sprs::CsMat;
 use super::matrix_assembly::{Entry, assemble};
 use super::matrix_format::Format;
 use crate::error::{Error, refuse};
+use crate::storage::collected;
 
 /// Which entries of a matrix are given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +25,7 @@ pub enum Part {
 pub struct Matrix {
     csr: Arc<CsMat<f64>>,
     index_base: usize,
+    part: Part,
 }
 
 impl Matrix {
@@ -103,6 +105,7 @@ impl Matrix {
         Ok(Self {
             csr: Arc::new(assemble(format, entries)?),
             index_base: format.index_base,
+            part: format.part,
         })
     }
 
@@ -124,6 +127,17 @@ impl Matrix {
     /// Both triangles, numbered from 0, with each row sorted and free of repeats.
     pub(crate) fn csr(&self) -> &CsMat<f64> {
         &self.csr
+    }
+
+    /// Whether it was given as a triangle, and so is symmetric.
+    pub(crate) fn is_mirrored(&self) -> bool {
+        self.part != Part::Full
+    }
+
+    /// Of a square matrix.
+    pub(crate) fn diagonal(&self) -> Result<Vec<f64>, Error> {
+        let entry = |row| self.csr.get(row, row).copied().unwrap_or(0.0);
+        collected((0..self.rows()).map(entry), "a matrix's diagonal")
     }
 
     /// y = M x

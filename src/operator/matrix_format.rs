@@ -3,6 +3,7 @@
 use super::matrix::Part;
 use super::matrix_assembly::Entry;
 use crate::error::{Error, refuse};
+use crate::problem::contacts::entry;
 
 /// The most rows or columns: the orderings number them in 32 bits.
 pub(crate) const MAX_MATRIX_ORDER: usize = i32::MAX as usize;
@@ -41,12 +42,8 @@ impl Format {
         })
     }
 
-    /// An array's element as the host would write it: C's `a[0]`, Fortran's `a(1)`.
     fn element(&self, array: &str, place: usize) -> String {
-        match self.index_base {
-            0 => format!("{array}[{place}]"),
-            _ => format!("{array}({})", place + 1),
-        }
+        entry(array, place, self.index_base)
     }
 
     pub fn count_entries<I: Copy + Into<i64>>(&self, row_start: &[I]) -> Result<usize, Error> {

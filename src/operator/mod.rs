@@ -1,6 +1,11 @@
 //! Ways to multiply by A.
 
 pub(crate) mod channel;
+pub(crate) mod check;
+pub(crate) mod check_report;
 pub(crate) mod matrix;
 mod matrix_assembly;
 pub(crate) mod matrix_format;
+pub(crate) mod model;
+pub(crate) mod model_factor;
+pub(crate) mod model_modes;

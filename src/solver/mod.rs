@@ -1,5 +1,8 @@
 //! The safe Rust handle: a problem and options in, forces and a report out.
 
+mod check;
+mod model;
+mod operator;
 mod options;
 mod problem;
 mod results;
@@ -12,8 +15,10 @@ use crate::method::hooks::{Log, Monitor};
 use crate::method::job::{Equalities, Outcome};
 use crate::method::settings::Settings;
 use crate::operator::matrix::Matrix;
+use crate::operator::model_modes::RigidModes;
 use crate::problem::contacts::Contacts;
 use crate::problem::shape::{Layout, Shape};
+use operator::Operator;
 pub use solve::Request;
 use std::sync::Arc;
 use task::{Belongings, Task};
@@ -23,12 +28,6 @@ pub type Matvec = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), i32> + Send>;
 
 /// Writes an approximation of diag(A); a failure carries the host's code.
 pub type Diagonal = Box<dyn FnMut(&mut [f64]) -> Result<(), i32> + Send>;
-
-/// Where `solve` gets its products.
-enum Operator {
-    Callbacks(Matvec, Option<Diagonal>),
-    Matrix(Matrix),
-}
 
 /// Solves frictional contact problems of one size, and keeps what it learns of A between them.
 ///
@@ -53,6 +52,8 @@ pub struct Solver {
     equalities: Option<Arc<Equalities>>,
     settings: Settings,
     operator: Option<Operator>,
+    /// For the model that is set next.
+    rigid_modes: Option<Arc<RigidModes>>,
     /// Lent to the task while there is one.
     belongings: Belongings,
     task: Option<Task>,
@@ -76,6 +77,7 @@ impl Solver {
             equalities: None,
             settings: Settings::default(),
             operator: None,
+            rigid_modes: None,
             belongings: Belongings::default(),
             task: None,
             outcome: None,

@@ -44,11 +44,11 @@ const INTEGERS: &[(&str, Getter<u64>)] = &[
     }),
     ("unknowns", |solver| Ok(solver.unknowns() as u64)),
     ("equalities", |solver| {
-        Ok(solver
-            .equalities
-            .as_ref()
-            .map_or(0, |all| all.e.len() as u64))
+        let modes = solver.rigid_modes.as_ref().map_or(0, |modes| modes.count);
+        let modes = if solver.dofs() > 0 { modes } else { 0 };
+        Ok((modes + solver.equalities.as_ref().map_or(0, |all| all.e.len())) as u64)
     }),
+    ("dofs", |solver| Ok(solver.dofs() as u64)),
 ];
 
 const ARRAYS: [&str; 3] = ["gaps", "slips", "multipliers"];

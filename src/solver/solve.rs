@@ -4,9 +4,8 @@ use super::task::Task;
 use super::{Operator, Solver};
 use crate::error::{Error, Status};
 use crate::method::job::{Job, Outcome};
-use crate::operator::matrix::Matrix;
 use crate::problem::contacts::{Domain, check, check_length};
-use crate::storage::{collected, filled};
+use crate::storage::collected;
 use std::mem::take;
 
 /// What [`Solver::advance`] wants next.
@@ -26,25 +25,9 @@ impl Solver {
             None => Err(self.fail_solve(Error::InvalidState(
                 "there is no operator: set one, or a matrix or a model, before the solve".into(),
             ))),
-            Some(Operator::Callbacks(matvec, diagonal)) => {
-                let diagonal = diagonal.as_mut().map(|diagonal| {
-                    let mut entries = filled(self.unknowns(), 0.0, "the diagonal")?;
-                    diagonal(&mut entries).map_err(|code| failure("diagonal", code))?;
-                    Ok(entries)
-                });
-                let job = diagonal
-                    .transpose()
-                    .and_then(|diagonal| self.job(b, x, diagonal));
-                self.drive(job, x, |v, av| {
-                    matvec(v, av).map_err(|code| failure("matvec", code))
-                })
-            }
-            Some(Operator::Matrix(a)) => {
-                let job = self.job_with_matrix(b, x, a);
-                self.drive(job, x, |v, av| {
-                    a.multiply(v, av);
-                    Ok(())
-                })
+            Some(operator) => {
+                let job = self.job_for(operator, b, x);
+                self.drive(job, x, |v, av| operator.multiply(v, av))
             }
         };
         self.operator = operator;
@@ -160,13 +143,17 @@ impl Solver {
         })
     }
 
-    fn job_with_matrix(&self, b: &[f64], x: &[f64], a: &Matrix) -> Result<Job, Error> {
-        let entry = |index| a.csr().get(index, index).copied().unwrap_or(0.0).abs();
-        let diagonal = collected((0..self.unknowns()).map(entry), "the diagonal")?;
-        Ok(Job {
-            matrix: Some(a.clone()),
-            ..self.job(b, x, Some(diagonal))?
-        })
+    fn job_for(&self, operator: &mut Operator, b: &[f64], x: &[f64]) -> Result<Job, Error> {
+        let mut job = self.job(b, x, operator.diagonal(self.unknowns())?)?;
+        match operator {
+            Operator::Matrix(a) => job.matrix = Some(a.clone()),
+            Operator::Model(model) if model.modes.is_some() => {
+                let needs_load = "a model with rigid-body modes needs its load f: use solve_model";
+                return Err(Error::InvalidState(needs_load.into()));
+            }
+            _ => {}
+        }
+        Ok(job)
     }
 
     fn launch(&mut self, job: Result<Job, Error>) -> &mut Task {
@@ -185,8 +172,4 @@ impl Solver {
         x.copy_from_slice(&take(&mut outcome.x));
         Ok(outcome.status)
     }
-}
-
-fn failure(callback: &str, code: i32) -> Error {
-    Error::CallbackFailed(format!("{callback} returned {code}"))
 }

@@ -1,0 +1,229 @@
+//! Measures a host's operator with a dozen products. Every measure is a ratio, so none depends on
+//! units, and every branch is on a sum over the ranks, so all make the same calls.
+
+use crate::error::Error;
+use crate::linear::random::Random;
+use crate::linear::team::Team;
+use crate::linear::vector::{add_scaled, dot, scale};
+use crate::problem::contacts::entry;
+use crate::problem::shape::Shape;
+use crate::storage::filled;
+
+/// The kinds of unknown, each of which gets a probe of its own.
+pub(super) const KINDS: [&str; 4] = [
+    "normals",
+    "first tangents",
+    "second tangents",
+    "free unknowns",
+];
+
+/// Steps of CG in search of negative curvature.
+const CURVATURE_STEPS: usize = 4;
+
+/// y = A x, on vectors that it may both write.
+pub(crate) type Product<'a> = &'a mut dyn FnMut(&mut [f64], &mut [f64]) -> Result<(), Error>;
+
+/// What the probes found, with A scaled by the host's diagonal where that is usable.
+#[derive(Default)]
+pub(crate) struct Measures {
+    pub(super) products: u64,
+    pub(super) is_empty: bool,
+    pub(super) is_zero: bool,
+    /// A 0 is the same vector twice, and not zero. The rest is then not measured.
+    pub(super) has_offset: bool,
+    pub(super) changes_x: bool,
+    pub(super) reads_y: bool,
+    pub(super) unrepeatability: f64,
+    pub(super) nonlinearity: f64,
+    pub(super) asymmetry: f64,
+    /// For each kind of unknown present: the mean of A's diagonal over the host's.
+    pub(super) curvatures: Vec<(&'static str, f64)>,
+    /// The least curvature along CG's directions, over the largest in size.
+    pub(super) least_curvature: f64,
+    /// The mean of A's diagonal times the host's: of order 1 if that is the reciprocal.
+    pub(super) reciprocal_fit: f64,
+}
+
+pub(crate) struct Prober<'a> {
+    product: Product<'a>,
+    team: &'a mut Team,
+    shape: Shape,
+    base: usize,
+    /// D^-1/2
+    factors: Vec<f64>,
+    argument: Vec<f64>,
+    found: Measures,
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(
+        product: Product<'a>,
+        team: &'a mut Team,
+        (shape, base): (Shape, usize),
+        diagonal: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let mut prober = Self {
+            product,
+            team,
+            shape,
+            base,
+            factors: Vec::new(),
+            argument: Vec::new(),
+            found: Measures::default(),
+        };
+        [prober.factors, prober.argument] = prober.vectors()?;
+        let entries = diagonal.unwrap_or_default();
+        let [largest] = prober
+            .team
+            .maxima([entries.iter().copied().fold(0.0, f64::max)])?;
+        let stand_in = if largest > 0.0 { largest } else { 1.0 };
+        for (index, factor) in prober.factors.iter_mut().enumerate() {
+            let entry = entries.get(index).filter(|&&entry| entry > 0.0);
+            *factor = 1.0 / entry.unwrap_or(&stand_in).sqrt();
+        }
+        Ok(prober)
+    }
+
+    pub fn measure(mut self) -> Result<Measures, Error> {
+        let [mut w, mut aw, mut v, mut av, mut a0] = self.vectors()?;
+        let mut random = Random::new(0);
+        w.fill_with(|| random.probe_entry());
+        self.found.is_empty = !self.team.any(!w.is_empty())?;
+        if self.found.is_empty {
+            return Ok(self.found);
+        }
+        self.multiply(&v, &mut a0)?;
+        self.multiply(&w, &mut aw)?;
+        self.multiply(&v, &mut av)?;
+        let [size, offset] = self.team.sums([dot(&aw, &aw), dot(&av, &av)])?;
+        self.found.is_zero = size == 0.0;
+        self.found.has_offset = offset > 0.0 && self.difference(&a0, &av)? < 1e-3;
+        if self.found.is_zero || self.found.has_offset {
+            return Ok(self.found);
+        }
+
+        self.probe_kinds(&w, &aw, &mut random)?;
+        self.multiply(&w, &mut av)?;
+        self.found.unrepeatability = self.difference(&av, &aw)?;
+        for (y, (aw, factor)) in av.iter_mut().zip(aw.iter().zip(&self.factors)) {
+            *y = aw / factor;
+        }
+        self.multiply_into(&w, &mut av)?;
+        self.found.reads_y = self.difference(&av, &aw)? > 0.1;
+        v.copy_from_slice(&w);
+        self.search_curvature([&mut w, &mut aw, &mut v])?;
+        Ok(self.found)
+    }
+
+    /// Multiplies a probe of each kind, and then a combination of them and w.
+    fn probe_kinds(&mut self, w: &[f64], aw: &[f64], random: &mut Random) -> Result<(), Error> {
+        let [mut v, mut av, mut sum, mut expected] = self.vectors()?;
+        let (mut skew, mut size, mut reciprocal, mut length) = (0.0, 0.0, 0.0, 0.0);
+        for (kind, name) in KINDS.into_iter().enumerate() {
+            let contact_slots = 3 * self.shape.contacts;
+            self.shape.for_each_unknown(|index, slot| {
+                let its_kind = if slot < contact_slots { slot % 3 } else { 3 };
+                v[index] = if its_kind == kind {
+                    random.probe_entry()
+                } else {
+                    0.0
+                };
+            });
+            let [vv] = self.team.sums([dot(&v, &v)])?;
+            if vv == 0.0 {
+                continue;
+            }
+            self.multiply(&v, &mut av)?;
+            let terms = v.iter().zip(&av).zip(&self.factors);
+            let times_diagonal = terms.map(|((v, av), f)| v * av / f.powi(4)).sum();
+            let mirror = dot(w, &av) - dot(&v, aw);
+            let sums = [dot(&v, &av), mirror, dot(&av, &av), times_diagonal];
+            let [vav, mirror, avav, times_diagonal] = self.team.sums(sums)?;
+            self.found.curvatures.push((name, vav / vv));
+            (skew, size) = (skew + mirror * mirror, size + avav);
+            (reciprocal, length) = (reciprocal + times_diagonal, length + vv);
+            add_scaled(&mut sum, -3.0, &v);
+            add_scaled(&mut expected, -3.0, &av);
+        }
+        // With entries near 1 in size, this estimates |A - A'| / |A| in the Frobenius norm.
+        self.found.asymmetry = (skew / size).sqrt();
+        self.found.reciprocal_fit = reciprocal / length;
+        add_scaled(&mut sum, 2.0, w);
+        add_scaled(&mut expected, 2.0, aw);
+        self.multiply(&sum, &mut av)?;
+        self.found.nonlinearity = self.difference(&av, &expected)?;
+        Ok(())
+    }
+
+    /// CG's directions are conjugate, so an indefinite A soon gives one a negative curvature.
+    fn search_curvature(&mut self, [p, ap, r]: [&mut [f64]; 3]) -> Result<(), Error> {
+        let (mut least, mut largest) = (f64::INFINITY, 0.0_f64);
+        for step in 1..=CURVATURE_STEPS {
+            let [pap, pp, rr] = self.team.sums([dot(p, ap), dot(p, p), dot(r, r)])?;
+            (least, largest) = (least.min(pap / pp), largest.max(pap.abs() / pp));
+            if step == CURVATURE_STEPS || pap <= 1e-12 * largest * pp {
+                break;
+            }
+            add_scaled(r, -rr / pap, ap);
+            let [next_rr] = self.team.sums([dot(r, r)])?;
+            if next_rr <= 1e-20 * rr {
+                break;
+            }
+            scale(p, next_rr / rr);
+            add_scaled(p, 1.0, r);
+            self.multiply(p, ap)?;
+        }
+        self.found.least_curvature = least / largest;
+        Ok(())
+    }
+
+    fn vectors<const N: usize>(&mut self) -> Result<[Vec<f64>; N], Error> {
+        let mut vectors = [const { Vec::new() }; N];
+        let allocated = vectors.iter_mut().try_for_each(|vector| {
+            *vector = filled(self.shape.unknowns(), 0.0, "the operator's check")?;
+            Ok(())
+        });
+        self.team.agree(allocated).map(|()| vectors)
+    }
+
+    /// |a - b| over the larger of |a| and |b|.
+    fn difference(&mut self, a: &[f64], b: &[f64]) -> Result<f64, Error> {
+        let apart = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
+        let [apart, aa, bb] = self.team.sums([apart, dot(a, a), dot(b, b)])?;
+        Ok((apart / aa.max(bb).max(f64::MIN_POSITIVE)).sqrt())
+    }
+
+    fn multiply(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Error> {
+        av.fill(0.0);
+        self.multiply_into(v, av)
+    }
+
+    /// The scaled product. The host finds in y what `av` holds.
+    fn multiply_into(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Error> {
+        let scaled = || v.iter().zip(&self.factors).map(|(v, factor)| v * factor);
+        self.argument
+            .iter_mut()
+            .zip(scaled())
+            .for_each(|(x, v)| *x = v);
+        self.found.products += 1;
+        let outcome = (self.product)(&mut self.argument, av).and_then(|()| {
+            let Some(index) = av.iter().position(|y| !y.is_finite()) else {
+                return Ok(());
+            };
+            let cause = match self.found.products {
+                1 => "for x = 0; does the host's solver divide by the norm of its load?",
+                _ => "for a finite x; is K singular, or an array not set?",
+            };
+            let (name, value) = (entry("y", index, self.base), av[index]);
+            Err(Error::CallbackFailed(format!(
+                "matvec gave {name} = {value} {cause}"
+            )))
+        });
+        self.team.agree(outcome)?;
+        // Nothing in Rust writes x, so the compiler must be kept from assuming that it is unchanged.
+        let argument = std::hint::black_box(&mut self.argument).iter().copied();
+        self.found.changes_x |= self.team.any(!argument.eq(scaled()))?;
+        av.iter_mut().zip(&self.factors).for_each(|(y, f)| *y *= f);
+        Ok(())
+    }
+}
