@@ -1,6 +1,7 @@
 //! Frictional contact for existing finite element codes.
 
 mod error;
+mod ffi;
 mod linear;
 mod method;
 mod operator;

@@ -5,6 +5,7 @@ mod model;
 mod operator;
 mod options;
 mod problem;
+mod refusal;
 mod results;
 mod solve;
 mod task;

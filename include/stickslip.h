@@ -1,0 +1,689 @@
+/* stickslip: frictional contact for existing finite element codes. MIT licence.
+ * Generated from src/ffi by cbindgen; `make header` refreshes it.
+ *
+ * Status.     0 is STICKSLIP_OK. Positive: a solve did not converge, and x holds its best feasible
+ *             point. Negative: an error; no output is written unless its description says so, and
+ *             the handle stays usable. stickslip_last_error explains either.
+ * Ownership.  Arrays, strings and matrices are copied or used during the call, and never kept.
+ *             Only callbacks and their contexts are kept, until replaced. You destroy each handle
+ *             that you create. Returned strings belong to the library.
+ * Sizes.      n = contacts * dimension + free_unknowns. An array of length 0 may be NULL.
+ * Threads.    One thread at a time uses a solver. Separate solvers share nothing.
+ * Callbacks.  They run on the calling thread, in its floating-point state, and must return:
+ *             no longjmp, no exception. On their own solver they may call only
+ *             stickslip_last_error and stickslip_destroy.
+ */
+
+#ifndef STICKSLIP_H
+#define STICKSLIP_H
+
+#include <stdint.h>
+
+/**
+ * The call succeeded; for a solve, the residual is within the tolerance.
+ */
+#define STICKSLIP_OK 0
+
+/**
+ * Not converged: the option "max_products" ended the solve.
+ */
+#define STICKSLIP_PRODUCT_LIMIT 1
+
+/**
+ * Not converged: the method stopped making progress.
+ */
+#define STICKSLIP_STALLED 2
+
+/**
+ * Not converged: the monitor asked to stop.
+ */
+#define STICKSLIP_STOPPED 3
+
+/**
+ * Not converged: the product with A is too inexact for the tolerance.
+ */
+#define STICKSLIP_INEXACT_PRODUCT 4
+
+/**
+ * Not converged: one of the paper's stopping rules fired above the tolerance.
+ */
+#define STICKSLIP_PAPER_RULE 5
+
+/**
+ * An argument or an option is missing, malformed or out of range.
+ */
+#define STICKSLIP_INVALID_ARGUMENT -1
+
+/**
+ * No operator or no result yet, a solve under way, or a call from a callback.
+ */
+#define STICKSLIP_INVALID_STATE -2
+
+/**
+ * A callback returned nonzero, or a value that is not finite.
+ */
+#define STICKSLIP_CALLBACK_FAILED -3
+
+/**
+ * A is not symmetric positive semidefinite.
+ */
+#define STICKSLIP_BAD_OPERATOR -4
+
+/**
+ * The problem is unbounded, or friction cannot hold its load.
+ */
+#define STICKSLIP_NO_SOLUTION -5
+
+/**
+ * Memory could not be had.
+ */
+#define STICKSLIP_OUT_OF_MEMORY -6
+
+/**
+ * The chosen method cannot handle this problem.
+ */
+#define STICKSLIP_UNSUPPORTED -7
+
+/**
+ * Another rank of a distributed solve failed; its message names the cause.
+ */
+#define STICKSLIP_OTHER_RANK_FAILED -8
+
+/**
+ * A fault in the library.
+ */
+#define STICKSLIP_INTERNAL_ERROR -9
+
+/**
+ * Layout: (n, t1, t2) for each contact in turn.
+ */
+#define STICKSLIP_INTERLEAVED 0
+
+/**
+ * Layout: all normals, then all t1, then all t2.
+ */
+#define STICKSLIP_BLOCKED 1
+
+/**
+ * Part: every entry of a matrix is given.
+ */
+#define STICKSLIP_FULL 0
+
+/**
+ * Part: a symmetric matrix is given by its entries with column >= row.
+ */
+#define STICKSLIP_UPPER 1
+
+/**
+ * Part: a symmetric matrix is given by its entries with column <= row.
+ */
+#define STICKSLIP_LOWER 2
+
+/**
+ * Contact state: the normal force is at its lower bound.
+ */
+#define STICKSLIP_OPEN 0
+
+/**
+ * Contact state: closed, and held by friction.
+ */
+#define STICKSLIP_STICK 1
+
+/**
+ * Contact state: closed, with the friction force at its bound.
+ */
+#define STICKSLIP_SLIP 2
+
+/**
+ * Request: the solve has ended.
+ */
+#define STICKSLIP_DONE 0
+
+/**
+ * Request: set av = A v, and call stickslip_advance again.
+ */
+#define STICKSLIP_MULTIPLY 1
+
+/**
+ * Reduction: the sum of the ranks' values.
+ */
+#define STICKSLIP_SUM 0
+
+/**
+ * Reduction: the largest of the ranks' values.
+ */
+#define STICKSLIP_MAX 1
+
+/**
+ * A copy of a sparse matrix. It never changes, so solvers and threads may share it.
+ */
+typedef struct stickslip_matrix stickslip_matrix;
+
+/**
+ * One contact problem, its options, its last results, and what has been learnt of its A.
+ */
+typedef struct stickslip_solver stickslip_solver;
+
+/**
+ * Multiplies by A. Returns 0; anything else ends the solve with STICKSLIP_CALLBACK_FAILED.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] n the number of unknowns
+ * @param[in] x n values, in the solver's layout
+ * @param[out] y n values: A x. They are zero on entry.
+ */
+typedef int32_t (*stickslip_matvec_fn)(void *context, int64_t n, const double *x, double *y);
+
+/**
+ * Approximates diag(A), once a solve. Returns 0, or nonzero to fail.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] n the number of unknowns
+ * @param[out] diagonal n values, none negative
+ */
+typedef int32_t (*stickslip_diagonal_fn)(void *context, int64_t n, double *diagonal);
+
+/**
+ * Sees each iteration. Returns 0 to go on, or nonzero to stop with STICKSLIP_STOPPED.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] iteration counts from 1
+ * @param[in] products products with A so far
+ * @param[in] residual of the current forces
+ */
+typedef int32_t (*stickslip_monitor_fn)(void *context,
+                                        int64_t iteration,
+                                        int64_t products,
+                                        double residual);
+
+/**
+ * Takes the table of iterations, a line at a time.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] line without a line end; valid during the call
+ */
+typedef void (*stickslip_log_fn)(void *context, const char *line);
+
+/**
+ * Reduces over all ranks in place, as MPI_Allreduce does. Returns 0, or nonzero to fail.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] count the number of values, the same on every rank
+ * @param[in,out] values this rank's on entry, and the reduced ones on return
+ * @param[in] operation STICKSLIP_SUM or STICKSLIP_MAX
+ */
+typedef int32_t (*stickslip_allreduce_fn)(void *context,
+                                          int64_t count,
+                                          double *values,
+                                          int32_t operation);
+
+/**
+ * Solves with the stiffness matrix. Returns 0, or nonzero to fail.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] dofs the order of K
+ * @param[in] load dofs values
+ * @param[out] displacement dofs values: K^-1 load, or any solution where K is singular
+ */
+typedef int32_t (*stickslip_stiffness_solve_fn)(void *context,
+                                                int64_t dofs,
+                                                const double *load,
+                                                double *displacement);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * Returns the library's version, such as "1.2.3".
+ */
+const char *stickslip_version(void);
+
+/**
+ * Returns the name of a status, such as "STICKSLIP_STALLED", or "unknown status".
+ *
+ * @param[in] status any value
+ */
+const char *stickslip_status_name(int32_t status);
+
+/**
+ * Returns the message of the last call whose status was not STICKSLIP_OK; never NULL.
+ * A solve that converges clears it. The text is good until the next call that fails or solves.
+ *
+ * @param[in] solver or NULL, for this thread's last call that had no solver
+ */
+const char *stickslip_last_error(const stickslip_solver *solver);
+
+/**
+ * Creates a solver for a frictionless problem with lower bounds of zero.
+ *
+ * @param[in] contacts the number of contacts, which may be 0
+ * @param[in] dimension 2 or 3: one normal force, and one or two friction forces
+ * @param[in] free_unknowns the number of unknowns without constraints, which come last
+ * @param[in] layout STICKSLIP_INTERLEAVED or STICKSLIP_BLOCKED
+ * @param[out] solver the new handle, or NULL on failure
+ */
+int32_t stickslip_create(int64_t contacts,
+                         int32_t dimension,
+                         int64_t free_unknowns,
+                         int32_t layout,
+                         stickslip_solver **solver);
+
+/**
+ * Frees a solver. From one of its callbacks, this stops all further callbacks, and the memory
+ * goes when the interrupted call returns.
+ *
+ * @param[in] solver or NULL, which does nothing
+ */
+void stickslip_destroy(stickslip_solver *solver);
+
+/**
+ * Gives A by its product. Calling this again says that A has changed.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] matvec multiplies by A
+ * @param[in] diagonal approximates diag(A); with NULL, the solver estimates it
+ * @param[in] context handed to both callbacks
+ */
+int32_t stickslip_set_operator(stickslip_solver *solver,
+                               stickslip_matvec_fn matvec,
+                               stickslip_diagonal_fn diagonal,
+                               void *context);
+
+/**
+ * Gives an assembled A in place of callbacks. Its Newton systems go to a sparse direct solver.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] a n by n; it may be destroyed after the call
+ */
+int32_t stickslip_set_matrix(stickslip_solver *solver, const stickslip_matrix *a);
+
+/**
+ * Says that A has changed: drops the directions that were kept from earlier solves.
+ *
+ * @param[in,out] solver the handle
+ */
+int32_t stickslip_forget_operator(stickslip_solver *solver);
+
+/**
+ * Tries the operator in a few products: linearity, symmetry, sign, repeatability and the quality
+ * of its diagonal. Returns STICKSLIP_OK or STICKSLIP_BAD_OPERATOR, and writes the report for both.
+ *
+ * @param[in,out] solver the handle
+ * @param[out] report the findings in words, cut to fit and NUL-terminated; it may be NULL
+ * @param[in] capacity the size of report in bytes
+ */
+int32_t stickslip_check_operator(stickslip_solver *solver, char *report, int64_t capacity);
+
+/**
+ * Requires x_n >= lower at each contact. The default is 0.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] lower one value a contact; -INFINITY ties a contact
+ */
+int32_t stickslip_set_lower_bounds(stickslip_solver *solver, const double *lower);
+
+/**
+ * Sets Tresca friction: |x_t| <= slip_bound.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] slip_bound one value a contact; 0 is frictionless, and INFINITY never slips
+ */
+int32_t stickslip_set_tresca(stickslip_solver *solver, const double *slip_bound);
+
+/**
+ * Sets Coulomb friction: |x_t| <= cohesion + mu * max(x_n, 0).
+ *
+ * @param[in,out] solver the handle
+ * @param[in] mu one coefficient a contact, none negative
+ * @param[in] cohesion one force a contact, none negative; NULL means zero
+ */
+int32_t stickslip_set_coulomb(stickslip_solver *solver, const double *mu, const double *cohesion);
+
+/**
+ * Sets Tresca friction in an ellipse, in 3D.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] slip_bound_1 each contact's semi-axis along t1
+ * @param[in] slip_bound_2 each contact's semi-axis along t2
+ */
+int32_t stickslip_set_orthotropic_tresca(stickslip_solver *solver,
+                                         const double *slip_bound_1,
+                                         const double *slip_bound_2);
+
+/**
+ * Sets Coulomb friction in an ellipse with the semi-axes mu * max(x_n, 0), in 3D.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] mu_1 each contact's coefficient along t1
+ * @param[in] mu_2 each contact's coefficient along t2
+ */
+int32_t stickslip_set_orthotropic_coulomb(stickslip_solver *solver,
+                                          const double *mu_1,
+                                          const double *mu_2);
+
+/**
+ * Requires G x = e. Then b - A x + G' alpha = (-gap, slip), and alpha is "multipliers".
+ * In a distributed solve each rank gives its own columns of every row, and the whole of e.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] g any number of rows, and n columns; NULL removes the equalities
+ * @param[in] e one value for each row of g
+ */
+int32_t stickslip_set_equalities(stickslip_solver *solver,
+                                 const stickslip_matrix *g,
+                                 const double *e);
+
+/**
+ * Sets a real option.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] name such as "tolerance"
+ * @param[in] value within the option's range
+ */
+int32_t stickslip_set_real(stickslip_solver *solver, const char *name, double value);
+
+/**
+ * Sets an integer option.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] name such as "max_products", "warm_start" or "memory_budget"
+ * @param[in] value within the option's range
+ */
+int32_t stickslip_set_integer(stickslip_solver *solver, const char *name, int64_t value);
+
+/**
+ * Sets an option that is one of several words.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] name such as "method"
+ * @param[in] value such as "auto", "pf-normal", "pf-augmented" or "kprgp"
+ */
+int32_t stickslip_set_string(stickslip_solver *solver, const char *name, const char *value);
+
+/**
+ * Shows each iteration to a callback, which may stop the solve.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] monitor or NULL, which removes it
+ * @param[in] context handed to the callback
+ */
+int32_t stickslip_set_monitor(stickslip_solver *solver,
+                              stickslip_monitor_fn monitor,
+                              void *context);
+
+/**
+ * Sends a table of the iterations to a callback. Without one, the library prints nothing.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] log or NULL, which removes it
+ * @param[in] context handed to the callback
+ */
+int32_t stickslip_set_log(stickslip_solver *solver, stickslip_log_fn log, void *context);
+
+/**
+ * Makes this solver one rank of a distributed solve, which owns some of the contacts.
+ * All ranks then solve together. A setter refused on one makes the next solve fail on all.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] allreduce or NULL, which removes it
+ * @param[in] context handed to the callback
+ */
+int32_t stickslip_set_allreduce(stickslip_solver *solver,
+                                stickslip_allreduce_fn allreduce,
+                                void *context);
+
+/**
+ * Finds the contact forces. STICKSLIP_OK means that the residual is within the tolerance,
+ * measured with a product of the returned x that is the solve's last.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] b n values; it may be the same array as x
+ * @param[in,out] x n forces; read only under the option "warm_start"
+ */
+int32_t stickslip_solve(stickslip_solver *solver, const double *b, double *x);
+
+/**
+ * Starts a solve whose products come from the host's own loop:
+ *
+ * ```c
+ * status = stickslip_begin(solver, b, x, diagonal);
+ * while (status == STICKSLIP_OK) {
+ *     status = stickslip_advance(solver, v, av, x, &request);
+ *     if (request == STICKSLIP_DONE) break;
+ *     multiply(v, av);
+ * }
+ * ```
+ *
+ * A setter, or another solve, abandons a solve under way.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] b n values
+ * @param[in] x n forces under the option "warm_start"; otherwise not read, and it may be NULL
+ * @param[in] diagonal n values that approximate diag(A); with NULL, the solver estimates them
+ */
+int32_t stickslip_begin(stickslip_solver *solver,
+                        const double *b,
+                        const double *x,
+                        const double *diagonal);
+
+/**
+ * Takes a solve to its next product, or to its end, where the solve's status is returned.
+ * An error ends the solve too.
+ *
+ * @param[in,out] solver the handle
+ * @param[out] v n values to multiply; apart from x
+ * @param[in] av n values: A times the last v; not read the first time; it may be v
+ * @param[out] x n forces, written at the end
+ * @param[out] request STICKSLIP_MULTIPLY, or STICKSLIP_DONE at the end and on an error
+ */
+int32_t stickslip_advance(stickslip_solver *solver,
+                          double *v,
+                          const double *av,
+                          double *x,
+                          int32_t *request);
+
+/**
+ * Ends the solve under way, if there is one. In a distributed solve, all ranks must do so.
+ *
+ * @param[in,out] solver the handle
+ */
+int32_t stickslip_abandon(stickslip_solver *solver);
+
+/**
+ * Reads a real result of the last solve, or a real option.
+ *
+ * @param[in] solver the handle
+ * @param[in] name such as "residual" or "objective"
+ * @param[out] value the result
+ */
+int32_t stickslip_get_real(const stickslip_solver *solver, const char *name, double *value);
+
+/**
+ * Reads an integer result of the last solve, a size of the problem, or an integer option.
+ *
+ * @param[in] solver the handle
+ * @param[in] name such as "products", "iterations" or "unknowns"
+ * @param[out] value the result
+ */
+int32_t stickslip_get_integer(const stickslip_solver *solver, const char *name, int64_t *value);
+
+/**
+ * Reads an array of the last solve, which must have returned forces.
+ *
+ * @param[in] solver the handle
+ * @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
+ *            order) or "multipliers" (one an equality)
+ * @param[in] count the array's exact length
+ * @param[out] values count values
+ */
+int32_t stickslip_get_reals(const stickslip_solver *solver,
+                            const char *name,
+                            int64_t count,
+                            double *values);
+
+/**
+ * Reads each contact's state after the last solve, which must have returned forces.
+ *
+ * @param[in] solver the handle
+ * @param[out] states STICKSLIP_OPEN, STICKSLIP_STICK or STICKSLIP_SLIP for each contact
+ */
+int32_t stickslip_get_states(const stickslip_solver *solver, int32_t *states);
+
+/**
+ * Copies compressed sparse rows with 32-bit indices. Repeated entries are summed.
+ *
+ * @param[in] rows at most 2^31 - 1
+ * @param[in] columns at most 2^31 - 1
+ * @param[in] row_start rows + 1 values: each row's first entry, then one past the last
+ * @param[in] column each entry's column, in any order within a row
+ * @param[in] value each entry's value
+ * @param[in] index_base 0 or 1: the number of the first row, column and entry
+ * @param[in] part STICKSLIP_FULL, STICKSLIP_UPPER or STICKSLIP_LOWER
+ * @param[out] matrix the new handle, or NULL on failure
+ */
+int32_t stickslip_matrix_from_csr32(int64_t rows,
+                                    int64_t columns,
+                                    const int32_t *row_start,
+                                    const int32_t *column,
+                                    const double *value,
+                                    int32_t index_base,
+                                    int32_t part,
+                                    stickslip_matrix **matrix);
+
+/**
+ * Copies compressed sparse rows with 64-bit indices. Repeated entries are summed.
+ *
+ * @param[in] rows at most 2^31 - 1
+ * @param[in] columns at most 2^31 - 1
+ * @param[in] row_start rows + 1 values: each row's first entry, then one past the last
+ * @param[in] column each entry's column, in any order within a row
+ * @param[in] value each entry's value
+ * @param[in] index_base 0 or 1: the number of the first row, column and entry
+ * @param[in] part STICKSLIP_FULL, STICKSLIP_UPPER or STICKSLIP_LOWER
+ * @param[out] matrix the new handle, or NULL on failure
+ */
+int32_t stickslip_matrix_from_csr64(int64_t rows,
+                                    int64_t columns,
+                                    const int64_t *row_start,
+                                    const int64_t *column,
+                                    const double *value,
+                                    int32_t index_base,
+                                    int32_t part,
+                                    stickslip_matrix **matrix);
+
+/**
+ * Copies triplets with 32-bit indices, in any order. Repeated entries are summed.
+ *
+ * @param[in] rows at most 2^31 - 1
+ * @param[in] columns at most 2^31 - 1
+ * @param[in] entries the number of triplets
+ * @param[in] row each entry's row
+ * @param[in] column each entry's column
+ * @param[in] value each entry's value
+ * @param[in] index_base 0 or 1: the number of the first row, column and entry
+ * @param[in] part STICKSLIP_FULL, STICKSLIP_UPPER or STICKSLIP_LOWER
+ * @param[out] matrix the new handle, or NULL on failure
+ */
+int32_t stickslip_matrix_from_triplets32(int64_t rows,
+                                         int64_t columns,
+                                         int64_t entries,
+                                         const int32_t *row,
+                                         const int32_t *column,
+                                         const double *value,
+                                         int32_t index_base,
+                                         int32_t part,
+                                         stickslip_matrix **matrix);
+
+/**
+ * Copies triplets with 64-bit indices, in any order. Repeated entries are summed.
+ *
+ * @param[in] rows at most 2^31 - 1
+ * @param[in] columns at most 2^31 - 1
+ * @param[in] entries the number of triplets
+ * @param[in] row each entry's row
+ * @param[in] column each entry's column
+ * @param[in] value each entry's value
+ * @param[in] index_base 0 or 1: the number of the first row, column and entry
+ * @param[in] part STICKSLIP_FULL, STICKSLIP_UPPER or STICKSLIP_LOWER
+ * @param[out] matrix the new handle, or NULL on failure
+ */
+int32_t stickslip_matrix_from_triplets64(int64_t rows,
+                                         int64_t columns,
+                                         int64_t entries,
+                                         const int64_t *row,
+                                         const int64_t *column,
+                                         const double *value,
+                                         int32_t index_base,
+                                         int32_t part,
+                                         stickslip_matrix **matrix);
+
+/**
+ * Frees a matrix. Solvers that were given it keep what they need.
+ *
+ * @param[in] matrix or NULL, which does nothing
+ */
+void stickslip_matrix_destroy(stickslip_matrix *matrix);
+
+/**
+ * Gives A = B K^-1 B' by B and a solve with K, in place of an operator.
+ * Calling this again says that K has changed.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] b n rows in the solver's layout, and a column for each of K's dofs
+ * @param[in] stiffness_diagonal dofs values: diag(K); with NULL, the solver estimates diag(A)
+ * @param[in] stiffness_solve solves with K
+ * @param[in] context handed to the callback
+ */
+int32_t stickslip_set_model(stickslip_solver *solver,
+                            const stickslip_matrix *b,
+                            const double *stiffness_diagonal,
+                            stickslip_stiffness_solve_fn stiffness_solve,
+                            void *context);
+
+/**
+ * Gives A = B K^-1 B' by B and K, which is factored here, once.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] b n rows in the solver's layout, and a column for each of K's dofs
+ * @param[in] k symmetric, and positive definite but for the rigid modes
+ */
+int32_t stickslip_set_model_matrix(stickslip_solver *solver,
+                                   const stickslip_matrix *b,
+                                   const stickslip_matrix *k);
+
+/**
+ * Gives the rigid-body modes R of a floating model, K R = 0. Call it before setting the model.
+ * They add the equalities (B R)' x = R' f, and "multipliers" then starts with the motion along each.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] dofs the order of K
+ * @param[in] count the number of modes; 0 removes them
+ * @param[in] modes dofs values for each mode, one mode after another
+ */
+int32_t stickslip_set_rigid_modes(stickslip_solver *solver,
+                                  int64_t dofs,
+                                  int64_t count,
+                                  const double *modes);
+
+/**
+ * Solves with b = B K^-1 f - h, and returns u = K^-1 (f - B' x) + R alpha with the forces.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] f dofs values: the load; it may be the same array as u
+ * @param[in] h n values in the layout: the gaps, and each tangent's displacement at the start of
+ *            the step; NULL means zero
+ * @param[in,out] x n forces; read only under the option "warm_start"
+ * @param[out] u dofs displacements, apart from x; NULL if they are not wanted
+ */
+int32_t stickslip_solve_model(stickslip_solver *solver,
+                              const double *f,
+                              const double *h,
+                              double *x,
+                              double *u);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* STICKSLIP_H */
