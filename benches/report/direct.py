@@ -1,0 +1,89 @@
+"""The brick from K to displacements, beside Clarabel, Siconos and CHOLMOD."""
+
+import math
+
+from driver import Run, run
+from markdown import Page, count, megabytes, number, residual, table
+from sizes import COULOMB, TRESCA, Sizes
+
+SICONOS = {"NSGS": "nsgs", "Alart-Curnier Newton": "newton", "PROX": "prox"}
+
+
+def row(name: str, result: Run) -> list[str]:
+    parts = [result["factor_seconds"], result["form_seconds"]]
+    rest = result["seconds"] - sum(part for part in parts if math.isfinite(part))
+    times = map(number, [*parts, rest, result["seconds"]])
+    return [name, *times, megabytes(result["peak_bytes"]), residual(result)]
+
+
+def fastest(runs: list[Run]) -> float:
+    return min((each["seconds"] for each in runs if each.solved), default=math.nan)
+
+
+def compare_factors(page: Page, size: int, ours: Run) -> None:
+    solves = ours["products"] + 1  # one more gives b
+    peer = run(problem="brick", size=size, solver="cholmod", solves=solves)
+    rows = [
+        [
+            name,
+            number(result["factor_seconds"]),
+            number(1e3 * (result["seconds"] - result["factor_seconds"]) / solves),
+            number(result["seconds"]),
+            megabytes(result["added_bytes"]),
+        ]
+        for name, result in [("stickslip", ours), ("CHOLMOD with METIS", peer)]
+    ]
+    total = f"with {count(solves)} solves (s)"
+    header = ["", "order and factor (s)", "a solve (ms)", total, "added MB"]
+    page.fill("factor", table(header, rows))
+    label = "factoring K and solving with it, against CHOLMOD"
+    page.fill_speedup(label, ours.seconds_to_solve, peer["seconds"])
+
+
+def measure(page: Page, sizes: Sizes) -> None:
+    def brick(mu: float, solver: str, **more: object) -> Run:
+        return run(
+            1e-6, 3, problem="brick", size=sizes.brick, mu=mu, solver=solver, **more
+        )
+
+    def siconos(method: str, form: str) -> Run:
+        solver = f"siconos-{method}"
+        return brick(COULOMB, solver, form=form, peer_tolerance=1e-12, limit=30)
+
+    tresca, coulomb = brick(TRESCA, "model"), brick(COULOMB, "model")
+    clarabel = brick(TRESCA, "clarabel")
+    by_schur = {name: siconos(method, "schur") for name, method in SICONOS.items()}
+    best = min(
+        SICONOS, key=lambda name: (not by_schur[name].solved, by_schur[name]["seconds"])
+    )
+    by_solves = siconos(SICONOS[best], "solves")
+
+    law = f"mu = {COULOMB}"
+    rows = [
+        row("Tresca: stickslip", tresca),
+        row("Tresca: stickslip, 2 threads", brick(TRESCA, "model", threads=2)),
+        row("Tresca: Clarabel", clarabel),
+        row(f"{law}: stickslip", coulomb),
+        *(row(f"{law}: Siconos {name}", result) for name, result in by_schur.items()),
+        row(f"{law}: Siconos {best}, A by solves", by_solves),
+    ]
+    times = ["factor K (s)", "form A (s)", "solve (s)", "in all (s)"]
+    page.fill(
+        "direct", table([f"k = {sizes.brick}", *times, "peak MB", "residual"], rows)
+    )
+
+    for label, ours, peers in [
+        ("Tresca brick from K, against Clarabel", tresca, [clarabel]),
+        (
+            "Coulomb brick from K, against Siconos with A by solves",
+            coulomb,
+            [by_solves],
+        ),
+        (
+            "Coulomb brick from K, against Siconos with A as a Schur complement",
+            coulomb,
+            [*by_schur.values()],
+        ),
+    ]:
+        page.fill_speedup(label, ours.seconds_to_solve, fastest(peers))
+    compare_factors(page, sizes.brick, tresca)

@@ -1,0 +1,31 @@
+"""The default method's products on the reference problems, and over the load steps."""
+
+from driver import run
+from markdown import Page, count, residual, table
+from sizes import COULOMB, TRESCA, Sizes
+
+
+def measure(page: Page, sizes: Sizes) -> None:
+    brick, side = f"brick k = {sizes.brick}", sizes.sphere // 2
+    rows = []
+    for name, problem, size, mu in [
+        (f"{brick}, Tresca", "brick", sizes.brick, TRESCA),
+        (f"{brick}, mu = 0.1", "brick", sizes.brick, 0.1),
+        (f"{brick}, mu = {COULOMB}", "brick", sizes.brick, COULOMB),
+        (f"sphere {side} x {side}", "sphere", side, None),
+        (f"chord n = {sizes.chord // 8}", "chord", sizes.chord // 8, None),
+        (f"chord n = {sizes.chord}", "chord", sizes.chord, None),
+    ]:
+        law = {} if mu is None else {"mu": mu}
+        result = run(1e-6, 1, problem=problem, size=size, **law)
+        cells = [count(result[figure]) for figure in ("contacts", "products")]
+        rows.append([name, *cells, residual(result)])
+    page.fill("products", table(["problem", "contacts", "products", "residual"], rows))
+
+    rows = []
+    for name, cold in [("warm start, directions kept", 0), ("each from nothing", 1)]:
+        result = run(repeats=1, problem="steps", size=sizes.load_steps, cold=cold)
+        figures = ("products", "first_products", "last_products")
+        rows.append([name, *(count(result[f]) for f in figures), residual(result)])
+    header = ["20 load steps", "products", "first step", "last step", "worst residual"]
+    page.fill("steps", table(header, rows))

@@ -1,0 +1,39 @@
+"""The problems' sizes: those of the page, and small ones that check the benchmark itself."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Sizes:
+    brick: int
+    sphere: int
+    chord: int
+    load_steps: int
+    bricks: tuple[int, ...]
+    spheres: tuple[int, ...]
+    case_seconds: int
+
+
+FULL = Sizes(
+    brick=16,
+    sphere=256,
+    chord=8192,
+    load_steps=12,
+    bricks=(4, 8, 12, 16, 24, 32),
+    spheres=(64, 128, 256, 512, 1024),
+    case_seconds=10,
+)
+QUICK = Sizes(
+    brick=6,
+    sphere=64,
+    chord=512,
+    load_steps=4,
+    bricks=(4, 6, 8),
+    spheres=(32, 64, 128),
+    case_seconds=1,
+)
+
+# The driver's arguments for the brick's two laws.
+TRESCA = -1.0
+COULOMB = 0.4
+LAWS = {"Tresca": TRESCA, f"mu = {COULOMB}": COULOMB}
