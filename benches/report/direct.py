@@ -21,7 +21,7 @@ def fastest(runs: list[Run]) -> float:
 
 
 def compare_factors(page: Page, size: int, ours: Run) -> None:
-    solves = ours["products"] + 1  # one more gives b
+    solves = ours["products"] + 2  # two more give b and the displacements
     peer = run(problem="brick", size=size, solver="cholmod", solves=solves)
     rows = [
         [
@@ -51,7 +51,10 @@ def measure(page: Page, sizes: Sizes) -> None:
         return brick(COULOMB, solver, form=form, peer_tolerance=1e-12, limit=30)
 
     tresca, coulomb = brick(TRESCA, "model"), brick(COULOMB, "model")
-    clarabel = brick(TRESCA, "clarabel")
+    for tolerance in (1e-10, 1e-11, 1e-12):
+        clarabel = brick(TRESCA, "clarabel", peer_tolerance=tolerance)
+        if clarabel.solved:
+            break
     by_schur = {name: siconos(method, "schur") for name, method in SICONOS.items()}
     best = min(
         SICONOS, key=lambda name: (not by_schur[name].solved, by_schur[name]["seconds"])
