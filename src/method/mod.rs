@@ -7,6 +7,7 @@ mod gauge;
 pub(crate) mod hooks;
 pub(crate) mod job;
 mod opening;
+pub(crate) mod paper;
 mod session;
 pub(crate) mod settings;
 
@@ -30,11 +31,11 @@ pub(crate) async fn solve(
 }
 
 async fn run_method(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    if paper::is_chosen(session) {
+        return paper::solve(session, recycled).await;
+    }
     if session.measure_start().await? {
         return Ok(());
     }
-    match session.job.settings.method {
-        "auto" => auto::solve(session, recycled).await,
-        other => Err(Error::Unsupported(format!("the method \"{other}\"")).into()),
-    }
+    auto::solve(session, recycled).await
 }

@@ -85,6 +85,10 @@ fn check_ranks_match(job: &Job, team: &mut Team) -> Result<(), Error> {
         .map_or(&[][..], |equalities| &equalities.e);
     let shared = [
         ("\"method\"", method.unwrap_or(0) as f64),
+        (
+            "\"coulomb_method\"",
+            f64::from(settings.paper.coulomb_method == "direct"),
+        ),
         ("\"tolerance\"", settings.tolerance),
         ("\"max_products\"", settings.max_products as f64),
         ("\"warm_start\"", f64::from(job.start.is_some())),

@@ -1,5 +1,7 @@
 //! The options of a solve.
 
+use super::paper::parameters::Parameters;
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Settings {
     pub method: &'static str,
@@ -10,6 +12,7 @@ pub(crate) struct Settings {
     pub max_directions: i64,
     pub threads: i64,
     pub index_base: i64,
+    pub paper: Parameters,
 }
 
 pub(crate) const METHODS: &[&str] = &["auto", "pf-normal", "pf-augmented", "kprgp"];
@@ -25,6 +28,7 @@ impl Default for Settings {
             max_directions: 256,
             threads: 1,
             index_base: 0,
+            paper: Parameters::default(),
         }
     }
 }

@@ -4,6 +4,7 @@ mod check;
 mod model;
 mod operator;
 mod options;
+mod paper_options;
 mod problem;
 mod refusal;
 mod results;

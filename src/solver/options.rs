@@ -13,11 +13,11 @@ pub(super) enum Slot<'a> {
     Choice(&'a mut &'static str, &'static [&'static str]),
 }
 
-const FRACTION: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Excluded(1.0));
+pub(super) const FRACTION: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Excluded(1.0));
 
 pub(super) fn slots(settings: &mut Settings) -> Vec<(&'static str, Slot<'_>)> {
     use Slot::{Choice, Integer, Real};
-    vec![
+    let mut slots = vec![
         ("method", Choice(&mut settings.method, METHODS)),
         ("tolerance", Real(&mut settings.tolerance, FRACTION)),
         (
@@ -35,7 +35,9 @@ pub(super) fn slots(settings: &mut Settings) -> Vec<(&'static str, Slot<'_>)> {
         ),
         ("threads", Integer(&mut settings.threads, 1..=1024)),
         ("index_base", Integer(&mut settings.index_base, 0..=1)),
-    ]
+    ];
+    slots.extend(super::paper_options::slots(&mut settings.paper));
+    slots
 }
 
 impl Solver {

@@ -1,0 +1,80 @@
+//! The methods of Kučera, Machalová, Netuka and Ženčák, "An interior-point algorithm for the
+//! minimization arising from 3D contact problems with friction". Numbers in brackets are its
+//! equations; docs/paper.md lists where we depart from it.
+//!
+//! These methods run on one rank, so their sums need no reduction.
+
+mod diagnosis;
+mod kprgp;
+pub(crate) mod parameters;
+mod pf;
+mod run;
+mod spectrum;
+mod stopping;
+mod successive;
+
+use super::Recycled;
+use super::session::{Halt, Session};
+use super::settings::Settings;
+use crate::error::Error;
+use crate::problem::law::DISK;
+use run::Run;
+
+/// Whether the options and the law call for one of the paper's methods.
+pub(super) fn is_chosen(session: &Session) -> bool {
+    let Settings { method, paper, .. } = &session.job.settings;
+    // Ranks must choose alike, whichever contacts they hold.
+    let may_have_coulomb = session.hooks.team.is_distributed() || has_coulomb(session);
+    *method != "auto" || (paper.coulomb_method == "successive" && may_have_coulomb)
+}
+
+fn is_successive(session: &Session) -> bool {
+    let Settings { method, paper, .. } = &session.job.settings;
+    (*method == "kprgp" || paper.coulomb_method == "successive") && has_coulomb(session)
+}
+
+fn has_coulomb(session: &Session) -> bool {
+    session.problem.laws.iter().any(|law| law.mu > 0.0)
+}
+
+pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    check_supported(session)?;
+    if session.measure_start().await? {
+        return Ok(());
+    }
+    let mut run = Run::begin(session).await?;
+    let mut point = run.session.problem.origin()?;
+    if !run.session.read_warm_start(&mut point.x) {
+        point.copy_from(run.session.nearest_to_zero());
+    } else if run.session.verify(&mut point).await? <= run.session.tolerance() {
+        return Ok(());
+    }
+    run.prepare_stopping().await?;
+    let ending = if is_successive(run.session) {
+        successive::solve(&mut run, &mut point, recycled).await
+    } else if run.session.job.settings.method == "kprgp" {
+        kprgp::solve(&mut run, &mut point).await
+    } else {
+        pf::solve(&mut run, &mut point).await
+    };
+    run.explain(ending, &point).await
+}
+
+fn check_supported(session: &mut Session) -> Result<(), Error> {
+    let obstacle = if session.team().is_distributed() {
+        "a distributed solve"
+    } else if session.job.equalities.is_some() {
+        "equalities or rigid-body modes"
+    } else if session.problem.laws.iter().any(|law| law.axes != DISK) {
+        "orthotropic friction"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Unsupported(match session.job.settings.method {
+        "auto" => format!(
+            "successive approximations do not handle {obstacle}: set \"coulomb_method\" to \
+             \"direct\""
+        ),
+        method => format!("the method \"{method}\" does not handle {obstacle}: use \"auto\""),
+    }))
+}

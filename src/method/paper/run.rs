@@ -1,0 +1,102 @@
+//! What the paper's methods share in one solve: products that are watched for a bad operator.
+
+use super::parameters::Parameters;
+use super::stopping::Stopping;
+use crate::error::Error;
+use crate::linear::vector::{add_scaled, dot};
+use crate::method::session::{Halt, Session};
+use crate::problem::residual::Point;
+
+/// Negative curvature beyond this share of |A| is neither rounding nor an inexact product.
+const CLEARLY_NEGATIVE: f64 = 1e-4;
+
+/// The same for u'A v - v'A u. Published matrices are unsymmetric by up to 2.5e-3.
+const CLEARLY_UNSYMMETRIC: f64 = 0.05;
+
+/// So many of the first products are each compared with the one before.
+const SYMMETRY_CHECKS: u32 = 12;
+
+pub(super) struct Run<'s, 'a> {
+    pub session: &'s mut Session<'a>,
+    pub parameters: Parameters,
+    pub stopping: Stopping,
+    /// A's typical curvature, and with that the preconditioner's diagonal.
+    pub typical: f64,
+    /// The best lower bound on |A| so far.
+    pub largest: f64,
+    /// Whether Lanczos' method has made that bound a close one.
+    pub knows_spectrum: bool,
+    last_product: Point,
+    symmetry_checks: u32,
+}
+
+impl<'s, 'a> Run<'s, 'a> {
+    pub async fn begin(session: &'s mut Session<'a>) -> Result<Self, Halt> {
+        let mut run = Self {
+            parameters: session.job.settings.paper,
+            stopping: Stopping::new(session)?,
+            typical: 1.0,
+            largest: 0.0,
+            knows_spectrum: false,
+            last_product: session.problem.origin()?,
+            symmetry_checks: 0,
+            session,
+        };
+        run.check_diagonal().await?;
+        Ok(run)
+    }
+
+    /// av = A v. Returns v'v, and v'A v raised to the least that rounding can tell from zero.
+    pub async fn multiply(&mut self, v: &[f64], av: &mut [f64]) -> Result<(f64, f64), Halt> {
+        self.session.multiply(v, av).await?;
+        let (square, curvature) = (dot(v, v), dot(v, av));
+        if square > 0.0 {
+            self.largest = self.largest.max((dot(av, av) / square).sqrt());
+            self.check_sign(curvature / square)?;
+            self.check_symmetry(v, av)?;
+        }
+        let least = f64::EPSILON * self.largest.max(self.typical) * square;
+        Ok((square, curvature.max(least)))
+    }
+
+    /// Adds `step.x` to the point, for one product. Returns its x'x.
+    pub async fn move_by(&mut self, point: &mut Point, step: &mut Point) -> Result<f64, Halt> {
+        if step.x.iter().all(|&entry| entry == 0.0) {
+            return Ok(0.0);
+        }
+        let (square, _) = self.multiply(&step.x, &mut step.ax).await?;
+        add_scaled(&mut point.x, 1.0, &step.x);
+        add_scaled(&mut point.ax, 1.0, &step.ax);
+        Ok(square)
+    }
+
+    /// Refuses a Rayleigh quotient of A that is clearly negative.
+    pub fn check_sign(&self, quotient: f64) -> Result<(), Error> {
+        if quotient >= -CLEARLY_NEGATIVE * self.largest {
+            return Ok(());
+        }
+        Err(Error::BadOperator(format!(
+            "A is indefinite: a vector has v'Av = {:.1e} |A| v'v; check the signs in matvec",
+            quotient / self.largest
+        )))
+    }
+
+    fn check_symmetry(&mut self, v: &[f64], av: &[f64]) -> Result<(), Error> {
+        if self.symmetry_checks == SYMMETRY_CHECKS {
+            return Ok(());
+        }
+        self.symmetry_checks += 1;
+        let Point { x: u, ax: au, .. } = &mut self.last_product;
+        let scale = self.largest * dot(u, u).sqrt() * dot(v, v).sqrt();
+        let difference = (dot(u, av) - dot(v, au)).abs();
+        if difference > CLEARLY_UNSYMMETRIC * scale {
+            return Err(Error::BadOperator(format!(
+                "A is unsymmetric: two vectors have |u'Av - v'Au| = {:.1e} |A| |u| |v|",
+                difference / scale
+            )));
+        }
+        u.copy_from_slice(v);
+        au.copy_from_slice(av);
+        Ok(())
+    }
+}
