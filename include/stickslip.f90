@@ -1215,8 +1215,11 @@ contains
     type(stickslip_solver), value :: solver
     integer(c_int32_t), intent(in) :: code
     integer, intent(out), optional :: status
+    logical :: is_routine
+    is_routine = code == STICKSLIP_OK
+    if (associated(solver%state)) is_routine = is_routine .and. .not. solver%state%destroyed
     if (present(status)) status = code
-    if (code /= STICKSLIP_OK) call conclude(solver, int(code), '', status)
+    if (.not. is_routine) call conclude(solver, int(code), '', status)
   end subroutine
 
   ! A solve also clears the message.

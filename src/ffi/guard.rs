@@ -81,3 +81,37 @@ fn silence_our_panics() {
         host_hook
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{as_host, guard};
+    use crate::error::Error;
+    use std::{env, panic, process::Command};
+
+    const CHILD: &str = "STICKSLIP_TEST_CHILD";
+
+    /// Runs itself again in a process of its own, since a panic hook is global.
+    #[test]
+    fn a_panic_is_an_error_that_the_hosts_hook_does_not_see() {
+        if env::var_os(CHILD).is_some() {
+            panic::set_hook(Box::new(|panic| eprintln!("{panic}")));
+            let outcome = guard::<()>(|| {
+                as_host(|| panic::catch_unwind(|| panic!("in a callback")).unwrap_err());
+                panic!("ours, {}", line!().min(7));
+            });
+            assert_eq!(outcome, Err(Error::Internal("ours, 7".into())));
+            panic::catch_unwind(|| panic!("afterwards")).unwrap_err();
+            return;
+        }
+        let name = std::thread::current().name().unwrap().to_owned();
+        let mut child = Command::new(env::current_exe().unwrap());
+        child
+            .args([&name, "--exact", "--nocapture"])
+            .env(CHILD, "1");
+        let output = child.output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{printed}");
+        assert!(printed.contains("in a callback") && printed.contains("afterwards"));
+        assert!(!printed.contains("ours"), "{printed}");
+    }
+}

@@ -4,3 +4,6 @@
 mod support;
 
 mod behaviour;
+mod exports;
+mod install;
+mod interfaces;

@@ -1,0 +1,122 @@
+C     The checks and callbacks of fortran77.f.
+      SUBROUTINE CHECK(HOLDS, WHAT)
+      IMPLICIT NONE
+      LOGICAL HOLDS
+      CHARACTER*(*) WHAT
+      IF (HOLDS) RETURN
+      PRINT *, 'failed: ', WHAT
+      STOP 1
+      END
+C
+      SUBROUTINE FAILED(S, IERR, IWANT, PART)
+      IMPLICIT NONE
+      INTEGER*8 S
+      INTEGER IERR, IWANT
+      CHARACTER*(*) PART
+      CHARACTER*200 TEXT
+      CALL STICKSLIP_LAST_ERROR(S, TEXT)
+      CALL CHECK(IERR .EQ. IWANT .AND. INDEX(TEXT, PART) .GT. 0, TEXT)
+      IERR = -99
+      END
+C
+      SUBROUTINE OK(S, IERR)
+      IMPLICIT NONE
+      INTEGER*8 S
+      INTEGER IERR
+      CALL FAILED(S, IERR, 0, '')
+      END
+C
+      SUBROUTINE NEAR(N, X, WANT)
+      IMPLICIT NONE
+      INTEGER N, I
+      DOUBLE PRECISION X(N), WANT(N)
+      DO 10 I = 1, N
+        IF (.NOT. ABS(X(I) - WANT(I)) .LT. 1D-4) THEN
+          PRINT *, 'failed:', X, ' is not', WANT
+          STOP 1
+        END IF
+   10 CONTINUE
+      END
+C
+C     Solves, and checks N forces from FIRST on.
+      SUBROUTINE SOLVES(S, B, FIRST, N, WANT)
+      IMPLICIT NONE
+      INTEGER*8 S
+      INTEGER FIRST, N, IERR
+      DOUBLE PRECISION B(9), WANT(N), X(9)
+      IERR = -99
+      CALL STICKSLIP_SOLVE(S, B, X, IERR)
+      CALL OK(S, IERR)
+      CALL NEAR(N, X(FIRST), WANT)
+      END
+C
+      SUBROUTINE RESET
+      IMPLICIT NONE
+      INTEGER NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      COMMON /SEEN/ NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      NPROD = 0
+      NDIAG = 0
+      NITER = 0
+      NLINE = 0
+      NRED = 0
+      IFAIL = 0
+      END
+C
+      SUBROUTINE TWICE(N, X, Y, IERR)
+      IMPLICIT NONE
+      INTEGER N, IERR, I
+      DOUBLE PRECISION X(N), Y(N)
+      INTEGER NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      COMMON /SEEN/ NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      CALL CHECK(N .EQ. 9, 'the size of a product')
+      DO 10 I = 1, N
+        Y(I) = 2*X(I)
+   10 CONTINUE
+      NPROD = NPROD + 1
+      IERR = IFAIL
+      END
+C
+      SUBROUTINE ONES(N, D, IERR)
+      IMPLICIT NONE
+      INTEGER N, IERR, I
+      DOUBLE PRECISION D(N)
+      INTEGER NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      COMMON /SEEN/ NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      CALL CHECK(IERR .EQ. 0, 'the status starts at zero')
+      DO 10 I = 1, N
+        D(I) = 1
+   10 CONTINUE
+      NDIAG = NDIAG + 1
+      END
+C
+      SUBROUTINE MONIT(ITER, NP, R, IERR)
+      IMPLICIT NONE
+      INTEGER ITER, NP, IERR
+      DOUBLE PRECISION R
+      INTEGER NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      COMMON /SEEN/ NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      NITER = NITER + 1
+      CALL CHECK(ITER .EQ. NITER .AND. NP .EQ. NPROD .AND. R .GE. 0,
+     &  'what the monitor sees')
+      IERR = 0
+      END
+C
+      SUBROUTINE LOGGER(LINE)
+      IMPLICIT NONE
+      CHARACTER*(*) LINE
+      INTEGER NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      COMMON /SEEN/ NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      IF (INDEX(LINE, 'residual') .GT. 0) NLINE = NLINE + 1
+      END
+C
+      SUBROUTINE ALONE(N, VALUES, IOP, IERR)
+      IMPLICIT NONE
+      INTEGER N, IOP, IERR
+      DOUBLE PRECISION VALUES(N)
+      INTEGER NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      COMMON /SEEN/ NPROD, NDIAG, NITER, NLINE, NRED, IFAIL
+      CALL CHECK(N .GT. 0 .AND. (IOP .EQ. 0 .OR. IOP .EQ. 1), 'sum')
+      VALUES(N) = VALUES(N) + 0
+      NRED = NRED + 1
+      IERR = 0
+      END

@@ -1,0 +1,147 @@
+//! Programs outside the checkout, built against an installation, the tarball, and FetchContent.
+
+use crate::support::{library_directory, root, run};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+const PROGRAMS: [&str; 4] = ["c", "cpp", "fortran", "fortran77"];
+
+/// A directory outside the checkout that holds the consumer's sources. It stays after a failure.
+struct Outside(PathBuf);
+
+impl Outside {
+    fn new(name: &str) -> Self {
+        let outside =
+            Self(env::temp_dir().join(format!("stickslip-{name}-{}", std::process::id())));
+        fs::create_dir(&outside.0).expect("a temporary directory");
+        outside.shell("cp -R \"$CHECKOUT/tests/consumer\" .");
+        outside
+    }
+
+    /// `$BUILT` holds the libraries that cargo built with these tests, so make need not build them.
+    #[track_caller]
+    fn shell(&self, script: &str) -> String {
+        let library = fs::canonicalize(library_directory().join("libstickslip.so")).unwrap();
+        let mut shell = Command::new("sh");
+        shell.args(["-euc", script]).current_dir(&self.0);
+        shell
+            .env("CHECKOUT", root())
+            .env("BUILT", library.parent().unwrap());
+        shell.env("VERSION", env!("CARGO_PKG_VERSION"));
+        for inherited in [
+            "LD_LIBRARY_PATH",
+            "MAKEFLAGS",
+            "MAKELEVEL",
+            "DESTDIR",
+            "LIBDIR",
+        ] {
+            shell.env_remove(inherited);
+        }
+        run(&mut shell).stdout
+    }
+
+    /// Runs each program, linked both ways.
+    #[track_caller]
+    fn check_programs(&self, directory: &str) {
+        for name in PROGRAMS {
+            for (linkage, needs_library) in [("shared", true), ("static", false)] {
+                let path = self.0.join(format!("{directory}/{name}_{linkage}"));
+                let output = run(Command::new(&path).env_remove("LD_LIBRARY_PATH"));
+                output.assert_close("forces", &[2.0, 1.0], 1e-5);
+                assert_eq!(
+                    dynamic_section(&path).contains("[libstickslip.so."),
+                    needs_library
+                );
+            }
+        }
+    }
+
+    #[track_caller]
+    fn check_pkg_config(&self, libdir: &str) {
+        self.shell(&format!(
+            "PKG_CONFIG_LIBDIR=$PWD/{libdir}/pkgconfig sh consumer/build.sh by-pkg-config"
+        ));
+        self.check_programs("by-pkg-config");
+    }
+
+    #[track_caller]
+    fn check_cmake(&self, options: &str) {
+        self.shell(&format!(
+            "cmake -S consumer -B by-cmake {options}; cmake --build by-cmake"
+        ));
+        self.check_programs("by-cmake");
+    }
+}
+
+impl Drop for Outside {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            fs::remove_dir_all(&self.0).expect("the temporary directory");
+        }
+    }
+}
+
+fn dynamic_section(program: &Path) -> String {
+    run(Command::new("readelf").arg("-d").arg(program)).stdout
+}
+
+/// Staged as a packager does it: nothing may remember DESTDIR.
+#[test]
+fn installation() {
+    let outside = Outside::new("install");
+    outside.shell(
+        r#"make -C "$CHECKOUT" install BUILT="$BUILT" DESTDIR=$PWD/stage PREFIX=$PWD/opt \
+               LIBDIR=$PWD/opt/lib/other
+           test ! -e opt
+           mv stage$PWD/opt opt
+           rm -r stage
+           test -f opt/lib/other/libstickslip.so.$VERSION
+           test $(PKG_CONFIG_LIBDIR=opt/lib/other/pkgconfig pkg-config --modversion stickslip) = $VERSION"#,
+    );
+    outside.check_pkg_config("opt/lib/other");
+    outside.check_cmake("-Dstickslip_DIR=$PWD/opt/lib/other/cmake/stickslip");
+}
+
+#[test]
+fn tarball() {
+    let outside = Outside::new("dist");
+    outside.shell(
+        r#"make -C "$CHECKOUT" dist BUILT="$BUILT" DIST_DIR=$PWD
+           mkdir unpacked
+           tar -xzf stickslip-$VERSION-*.tar.gz -C unpacked --strip-components=1"#,
+    );
+    let notices =
+        outside.shell("grep -E '^(faer|sprs|----) ' unpacked/share/doc/stickslip/THIRD-*");
+    for part in ["faer v", "sprs v", "COPYING.EIGEN.MPL2"] {
+        assert!(notices.contains(part), "{part}");
+    }
+    outside.check_pkg_config("unpacked/lib");
+    outside.check_cmake("-DCMAKE_PREFIX_PATH=$PWD/unpacked");
+}
+
+/// To save minutes, cargo is handed the dependencies that are already built, and does not optimise
+/// this crate. The repository is made from the working tree, so that it has what is not committed.
+#[test]
+fn fetch_content() {
+    let outside = Outside::new("fetch");
+    outside.shell(
+        r#"mkdir -p repository .cargo cargo/release
+           tar -c -C "$CHECKOUT" --exclude=target --exclude=./build --exclude=.git . |
+               tar -x -C repository --no-same-owner
+           git -C repository init -q
+           git -C repository add .
+           git -C repository -c user.name=test -c user.email=test@example.org commit -qm snapshot
+           git -C repository tag snapshot
+           tar -c -C "$BUILT/.." --format=posix --exclude='*stickslip*' --exclude='suite-*' \
+               deps build .fingerprint | tar -x -C cargo/release
+           printf '[profile.release.package.stickslip]\nopt-level = 0\n' >.cargo/config.toml"#,
+    );
+    outside
+        .check_cmake("-DREPOSITORY=file://$PWD/repository -DSTICKSLIP_CARGO_TARGET_DIR=$PWD/cargo");
+    // That was a plain `cargo build --release`, whose directory must serve the loader too.
+    outside.shell(
+        "cc -Irepository/include consumer/main.c -Lcargo/release -lstickslip -o plain
+         LD_LIBRARY_PATH=cargo/release ./plain",
+    );
+}
