@@ -85,8 +85,8 @@ contains
 
   subroutine check_matrix(part)
     character(len=*), intent(in) :: part
-    call check(status == INVALID .and. index(stickslip_last_error(m), part) > 0, &
-               part//', not '//stickslip_last_error(m))
+    call check(status == INVALID, part)
+    call check(index(stickslip_last_error(m), part) > 0, stickslip_last_error(m))
     call stickslip_matrix_destroy(m)
   end subroutine
 end program

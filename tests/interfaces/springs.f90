@@ -34,8 +34,8 @@ contains
     type(stickslip_solver), intent(in) :: solver
     integer, intent(in) :: status, expected
     character(len=*), intent(in) :: part
-    call check(status == expected .and. index(stickslip_last_error(solver), part) > 0, &
-               part//', not '//stickslip_status_name(status)//' '//stickslip_last_error(solver))
+    call check(status == expected, part//': '//stickslip_status_name(status))
+    call check(index(stickslip_last_error(solver), part) > 0, stickslip_last_error(solver))
   end subroutine
 
   subroutine check_solves(solver, first, expected, what)

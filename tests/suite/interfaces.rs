@@ -1,7 +1,6 @@
 //! The C, C++ and Fortran interfaces, as hosts of each kind use and misuse them.
 
 use crate::support::{Executable, Program, run};
-use std::process::Command;
 
 crate::support::programs! {
     pointers: "tests/interfaces/pointers.c",
@@ -91,16 +90,11 @@ fn module_built_for_other_integers_is_refused() {
     assert_does_not_build(&program, "Type mismatch");
 }
 
-/// Unoptimised, since that is where gfortran keeps trampolines.
+/// Every Fortran test is linked without one; unoptimised code is where gfortran keeps trampolines.
 #[test]
 fn module_needs_no_executable_stack() {
-    let program = with_module("module_calls", &["-O0"]);
-    let (mut command, executable) = program.command();
-    run(command.arg("-Wtrampolines"));
-    let headers = run(Command::new("readelf").arg("-lW").arg(&executable.path)).stdout;
-    let stack = headers.lines().find(|line| line.contains("GNU_STACK"));
-    assert!(stack.unwrap().contains(" RW "), "{headers}");
-    executable.run(&[]);
+    let flags = ["-O0", "-Wtrampolines"];
+    with_module("module_calls", &flags).build().run(&[]);
 }
 
 #[test]
