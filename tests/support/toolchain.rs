@@ -50,6 +50,8 @@ pub fn fortran_compiler(modules: &Path) -> Command {
         "-Iinclude",
     ]);
     command.arg("-Wl,-z,noexecstack").arg("-J").arg(modules);
+    // A program that compiles a module of the support archive again must find its own first.
+    command.arg("-I").arg(modules);
     command
 }
 
