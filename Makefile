@@ -13,7 +13,7 @@ BUILD := build
 LINK := -L$(RELEASE) -Wl,-rpath,$(RELEASE) -lstickslip
 
 DEMO_SOURCES := $(wildcard c_examples/brick/*.c c_examples/fem/*.c)
-DEMO_ARGS := 12 0.4 $(BUILD)/brick.vtk
+DEMO_ARGS := 12 coulomb 0.4
 
 # Fragments add to these two: Debian packages, and crates that are linted with the library.
 TEST_PACKAGES := g++ gfortran binutils valgrind cmake pkg-config git libfftw3-dev
@@ -38,8 +38,8 @@ library:
 
 demo: library
 	@mkdir -p $(BUILD)
-	$(CC) -O3 -Iinclude -Ic_examples/fem $(DEMO_SOURCES) $(LINK) -lm -o $(BUILD)/brick
-	$(BUILD)/brick $(DEMO_ARGS)
+	$(CC) -O3 -Iinclude $(DEMO_SOURCES) $(LINK) -lm -o $(BUILD)/brick
+	cd $(BUILD) && ./brick $(DEMO_ARGS)
 
 test: lint
 	$(CARGO) test --release --locked --no-fail-fast

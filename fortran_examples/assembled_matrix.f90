@@ -2,7 +2,7 @@
 ! above a plane, and its second half inside a tube. Here the unknowns are displacements: the plane
 ! is a "normal" bound, the tube a Tresca disk, and the first half's u1 are free unknowns.
 program assembled_matrix
-  use host
+  use example_host
   implicit none
   integer, parameter :: N = 1024, CONTACTS = N/4, NODES = N/2
   real(dp), parameter :: H = 1.0_dp/(NODES + 1), PI = acos(-1.0_dp)

@@ -1,7 +1,7 @@
 ! A code whose contact search gives a new list at every step. Each list gets a new handle, and the
 ! forces are carried over by node for a warm start. Here a floor slides in under the brick's end.
 program changing_contacts
-  use host
+  use example_host
   implicit none
   type(body), target :: brick
   real(dp), allocatable, save :: force_by_node(:, :)

@@ -1,7 +1,7 @@
 ! A block on a slope, held by nothing but contact. K is singular, so the host names its rigid-body
 ! modes. With mu = 0.4 the friction angle is 21.8 degrees; beyond it there is no equilibrium.
 program floating_block
-  use host
+  use example_host
   implicit none
   real(dp), parameter :: SPECIFIC_WEIGHT = 7850*9.81_dp
   type(body), target :: solid

@@ -1,6 +1,6 @@
 ! The host gives B and the loads, and gets forces and displacements. K comes in one of two ways.
 program from_model
-  use host
+  use example_host
   implicit none
   type(mesh), save :: m
   type(body), target :: brick

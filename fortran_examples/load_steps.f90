@@ -1,7 +1,7 @@
 ! The load-step loop: one handle, warm starts, and friction that remembers where each contact was.
 ! The brick is loaded in four steps, and then its end is released in four more.
 program load_steps
-  use host
+  use example_host
   implicit none
   type(body), target :: brick
   call body_create(brick, steel_brick(4, clamped=.true.))

@@ -1,6 +1,6 @@
 ! Friction that depends on direction: a floor with grooves along the first tangent.
 program orthotropic
-  use host
+  use example_host
   implicit none
   integer, parameter :: K = 4, CONTACTS = 3*K*(K + 1)
   type(body), target :: brick

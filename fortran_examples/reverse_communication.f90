@@ -1,6 +1,6 @@
 ! No callbacks: the host's own loop is handed a vector, and comes back with its product.
 program reverse_communication
-  use host
+  use example_host
   implicit none
   integer, parameter :: K = 4, CONTACTS = 3*K*(K + 1)
   type(body) :: brick

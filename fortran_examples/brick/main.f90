@@ -7,7 +7,7 @@
 program brick_on_a_floor
   use, intrinsic :: iso_fortran_env, only: error_unit, output_unit
   use brick_output
-  use host
+  use example_host
   implicit none
   character(len=64) :: words(3) = [character(len=64) :: '8', 'coulomb', '0.4']
   integer :: i, k, bad_k, bad_mu

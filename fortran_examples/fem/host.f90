@@ -1,5 +1,5 @@
 ! What each example's host code does around the library's calls.
-module host
+module example_host
   use, intrinsic :: iso_fortran_env, only: error_unit
   use brick_mesh
   use elastic_body

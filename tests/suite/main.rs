@@ -4,6 +4,7 @@
 mod support;
 
 mod behaviour;
+mod examples;
 mod exports;
 mod install;
 mod interfaces;

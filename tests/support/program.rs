@@ -108,10 +108,10 @@ impl Executable {
         run(self.command(&valgrind).args(arguments))
     }
 
-    /// Runs it under `ulimit -v`.
+    /// Runs it under a soft `ulimit -v`.
     #[track_caller]
     pub fn run_with_memory_limit(&self, kibibytes: u64, arguments: &[&str]) -> Output {
-        let script = format!("ulimit -v {kibibytes} && exec \"$0\" \"$@\"");
+        let script = format!("ulimit -S -v {kibibytes} && exec \"$0\" \"$@\"");
         run(self.command(&["sh", "-c", &script]).args(arguments))
     }
 }

@@ -138,7 +138,14 @@ pub fn c_support() -> &'static Path {
 }
 
 /// Each module comes after those that it uses.
-const FORTRAN_SUPPORT: &[&str] = &["include/stickslip.f90"];
+const FORTRAN_SUPPORT: &[&str] = &[
+    "include/stickslip.f90",
+    "fortran_examples/fem/skyline.f90",
+    "fortran_examples/fem/mesh.f90",
+    "fortran_examples/fem/body.f90",
+    "fortran_examples/fem/host.f90",
+    "tests/support/fortran/reference.f90",
+];
 
 /// The directory of the Fortran support archive and its module files.
 pub fn fortran_support() -> &'static Path {

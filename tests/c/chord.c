@@ -1,0 +1,18 @@
+/* The chord: free unknowns, the blocked layout, and a condition number that grows as n^2. */
+#include "fixture.h"
+
+static void solve_chord(int64_t n, int64_t most_products, double objective) {
+    fixture f = set_up(chord_problem(n));
+    CHECK_FIXTURE(f);
+    printf("n = %d: %d products\n", (int)n, (int)f.p->products);
+    CHECK_AT_MOST(f.p->products, most_products);
+    if (objective != 0) CHECK_CLOSE(problem_objective(f.p, f.x), objective, 1e-7);
+    tear_down(f);
+}
+
+/* The limits are the best counts of the paper's Table 1 for PF. */
+TEST(chord_64) { solve_chord(64, 357, CHORD_OBJECTIVE_64); }
+
+LARGE_TEST(chord_1024) { solve_chord(1024, 12396, CHORD_OBJECTIVE_1024); }
+
+LARGE_TEST(chord_8192) { solve_chord(8192, 130412, 0); }
