@@ -1,0 +1,26 @@
+# make picture        redraws docs/images/brick.png from the demo's output
+# make examples       builds each C and Fortran example into build/examples
+
+EXAMPLES := $(BUILD)/examples
+FORTRAN_FEM := $(addprefix fortran_examples/fem/,skyline.f90 mesh.f90 body.f90 host.f90)
+
+.PHONY: picture examples
+picture: DEMO_ARGS := 16 coulomb 0.4
+picture: demo $(PYTHON_TOOLS)
+	$(PYTHON) scripts/draw_brick.py $(BUILD)/brick.vtk docs/images/brick.png
+
+examples: library
+	@scripts/install-packages.sh gfortran
+	@mkdir -p $(EXAMPLES)/c $(EXAMPLES)/fortran
+	cd $(EXAMPLES)/c && $(CC) -O3 -I$(CURDIR)/include -c $(abspath $(wildcard c_examples/fem/*.c))
+	cd $(EXAMPLES)/fortran && gfortran -O3 -c $(abspath include/stickslip.f90 $(FORTRAN_FEM))
+	set -e; for source in c_examples/*.c 'c_examples/brick/*.c'; do \
+	    name=$${source#*/}; \
+	    $(CC) -O2 -Iinclude $$source $(EXAMPLES)/c/*.o $(LINK) -lm -o $(EXAMPLES)/c/$${name%%[./]*}; \
+	done
+	set -e; for source in fortran_examples/*.f90 fortran_examples/*.f \
+	        'fortran_examples/brick/output.f90 fortran_examples/brick/main.f90'; do \
+	    name=$${source#*/}; \
+	    gfortran -O2 -Iinclude -J$(EXAMPLES)/fortran $$source $(EXAMPLES)/fortran/*.o $(LINK) \
+	        -o $(EXAMPLES)/fortran/$${name%%[./]*}; \
+	done
