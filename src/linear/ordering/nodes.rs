@@ -10,6 +10,10 @@ use crate::linear::buckets::Buckets;
 use crate::linear::random::scramble;
 use crate::storage::{collected, filled};
 
+/// Consecutive unknowns count as a node when the blocks between such nodes are this full. Pairs
+/// of a scalar problem's unknowns reach a half.
+const MIN_BLOCK_FILL: f64 = 0.55;
+
 pub(crate) struct Nodes {
     pub graph: Graph,
     /// The unknowns of each vertex.
@@ -20,7 +24,21 @@ impl Nodes {
     /// The graph of a square matrix's pattern, made symmetric, without the unknowns in `left_out`.
     pub fn new(matrix: &CsMat<f64>, left_out: &[usize]) -> Result<Self, Error> {
         let pattern = |row: u32| &matrix.indices()[matrix.indptr().outer_inds_sz(row as usize)];
-        let (node_of, nodes) = number_nodes(matrix.rows(), pattern, left_out)?;
+        let (mut node_of, mut nodes) = number_nodes(matrix.rows(), pattern, left_out)?;
+        let mut distinct_rows = 1;
+        // A host that drops the zeros of its matrix leaves a node's rows with different patterns.
+        if nodes > matrix.rows() / 3 * 2
+            && let Some(size) = block_size(matrix)?
+        {
+            (nodes, distinct_rows) = (0, size);
+            for block in node_of.chunks_mut(size) {
+                let mut is_used = false;
+                for node in block.iter_mut().filter(|node| **node != NONE) {
+                    (*node, is_used) = (nodes as u32, true);
+                }
+                nodes += usize::from(is_used);
+            }
+        }
         let unknowns = Buckets::new(nodes, PURPOSE, |put| {
             let kept = node_of.iter().zip(0..).filter(|(node, _)| **node != NONE);
             kept.for_each(|(&node, unknown)| put(node as usize, unknown));
@@ -30,7 +48,8 @@ impl Nodes {
             last_seen_by.fill(NONE);
             for node in 0..nodes as u32 {
                 last_seen_by[node as usize] = node;
-                for &column in pattern(unknowns[node as usize][0]) {
+                let rows = unknowns[node as usize].iter().take(distinct_rows);
+                for &column in rows.flat_map(|&row| pattern(row)) {
                     let other = node_of[column];
                     if other != NONE && last_seen_by[other as usize] != node {
                         last_seen_by[other as usize] = node;
@@ -89,4 +108,24 @@ fn number_nodes<'a>(
         }
     }
     Ok((leader, nodes as usize))
+}
+
+/// The usual number of dofs to a node, if any, in whose blocks the entries lie.
+fn block_size(matrix: &CsMat<f64>) -> Result<Option<usize>, Error> {
+    let order = matrix.rows();
+    for size in [6, 3, 2]
+        .into_iter()
+        .filter(|&size| order.is_multiple_of(size))
+    {
+        let mut last_seen_by = filled(order / size, usize::MAX, PURPOSE)?;
+        let mut blocks = 0;
+        for (_, (row, column)) in matrix {
+            let seen_by = std::mem::replace(&mut last_seen_by[column / size], row / size);
+            blocks += usize::from(seen_by != row / size);
+        }
+        if matrix.nnz() as f64 >= MIN_BLOCK_FILL * (blocks * size * size) as f64 {
+            return Ok(Some(size));
+        }
+    }
+    Ok(None)
 }
