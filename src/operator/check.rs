@@ -1,16 +1,13 @@
 //! Measures a host's operator with a dozen products. Every measure is a ratio, so none depends on
 //! units, and every branch is on a sum over the ranks, so all make the same calls.
 
+use super::check_prober::Prober;
 use crate::error::Error;
 use crate::linear::random::Random;
-use crate::linear::team::Team;
 use crate::linear::vector::{add_scaled, dot, scale};
-use crate::problem::contacts::entry;
-use crate::problem::shape::Shape;
-use crate::storage::filled;
 
 /// The kinds of unknown, each of which gets a probe of its own.
-pub(super) const KINDS: [&str; 4] = [
+const KINDS: [&str; 4] = [
     "normals",
     "first tangents",
     "second tangents",
@@ -19,9 +16,6 @@ pub(super) const KINDS: [&str; 4] = [
 
 /// Steps of CG in search of negative curvature.
 const CURVATURE_STEPS: usize = 4;
-
-/// y = A x, on vectors that it may both write.
-pub(crate) type Product<'a> = &'a mut dyn FnMut(&mut [f64], &mut [f64]) -> Result<(), Error>;
 
 /// What the probes found, with A scaled by the host's diagonal where that is usable.
 #[derive(Default)]
@@ -44,46 +38,7 @@ pub(crate) struct Measures {
     pub(super) reciprocal_fit: f64,
 }
 
-pub(crate) struct Prober<'a> {
-    product: Product<'a>,
-    team: &'a mut Team,
-    shape: Shape,
-    base: usize,
-    /// D^-1/2
-    factors: Vec<f64>,
-    argument: Vec<f64>,
-    found: Measures,
-}
-
-impl<'a> Prober<'a> {
-    pub fn new(
-        product: Product<'a>,
-        team: &'a mut Team,
-        (shape, base): (Shape, usize),
-        diagonal: Option<&[f64]>,
-    ) -> Result<Self, Error> {
-        let mut prober = Self {
-            product,
-            team,
-            shape,
-            base,
-            factors: Vec::new(),
-            argument: Vec::new(),
-            found: Measures::default(),
-        };
-        [prober.factors, prober.argument] = prober.vectors()?;
-        let entries = diagonal.unwrap_or_default();
-        let [largest] = prober
-            .team
-            .maxima([entries.iter().copied().fold(0.0, f64::max)])?;
-        let stand_in = if largest > 0.0 { largest } else { 1.0 };
-        for (index, factor) in prober.factors.iter_mut().enumerate() {
-            let entry = entries.get(index).filter(|&&entry| entry > 0.0);
-            *factor = 1.0 / entry.unwrap_or(&stand_in).sqrt();
-        }
-        Ok(prober)
-    }
-
+impl Prober<'_> {
     pub fn measure(mut self) -> Result<Measures, Error> {
         let [mut w, mut aw, mut v, mut av, mut a0] = self.vectors()?;
         let mut random = Random::new(0);
@@ -174,56 +129,6 @@ impl<'a> Prober<'a> {
             self.multiply(p, ap)?;
         }
         self.found.least_curvature = least / largest;
-        Ok(())
-    }
-
-    fn vectors<const N: usize>(&mut self) -> Result<[Vec<f64>; N], Error> {
-        let mut vectors = [const { Vec::new() }; N];
-        let allocated = vectors.iter_mut().try_for_each(|vector| {
-            *vector = filled(self.shape.unknowns(), 0.0, "the operator's check")?;
-            Ok(())
-        });
-        self.team.agree(allocated).map(|()| vectors)
-    }
-
-    /// |a - b| over the larger of |a| and |b|.
-    fn difference(&mut self, a: &[f64], b: &[f64]) -> Result<f64, Error> {
-        let apart = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
-        let [apart, aa, bb] = self.team.sums([apart, dot(a, a), dot(b, b)])?;
-        Ok((apart / aa.max(bb).max(f64::MIN_POSITIVE)).sqrt())
-    }
-
-    fn multiply(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Error> {
-        av.fill(0.0);
-        self.multiply_into(v, av)
-    }
-
-    /// The scaled product. The host finds in y what `av` holds.
-    fn multiply_into(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Error> {
-        let scaled = || v.iter().zip(&self.factors).map(|(v, factor)| v * factor);
-        self.argument
-            .iter_mut()
-            .zip(scaled())
-            .for_each(|(x, v)| *x = v);
-        self.found.products += 1;
-        let outcome = (self.product)(&mut self.argument, av).and_then(|()| {
-            let Some(index) = av.iter().position(|y| !y.is_finite()) else {
-                return Ok(());
-            };
-            let cause = match self.found.products {
-                1 => "for x = 0; does the host's solver divide by the norm of its load?",
-                _ => "for a finite x; is K singular, or an array not set?",
-            };
-            let (name, value) = (entry("y", index, self.base), av[index]);
-            Err(Error::CallbackFailed(format!(
-                "matvec gave {name} = {value} {cause}"
-            )))
-        });
-        self.team.agree(outcome)?;
-        // Nothing in Rust writes x, so the compiler must be kept from assuming that it is unchanged.
-        let argument = std::hint::black_box(&mut self.argument).iter().copied();
-        self.found.changes_x |= self.team.any(!argument.eq(scaled()))?;
-        av.iter_mut().zip(&self.factors).for_each(|(y, f)| *y *= f);
         Ok(())
     }
 }

@@ -148,8 +148,8 @@ impl Measures {
             Fault(all.into())
         } else if !negative.is_empty() {
             Fault(format!(
-                "x'A x is negative on the {}. Their rows of B have one sign going in and the \
-                 other coming out.",
+                "x'A x is negative on the {}. Do their rows of B have one sign going in and the \
+                 other coming out? Else K is indefinite.",
                 negative.join(" and ")
             ))
         } else if self.least_curvature < -noise.max(self.asymmetry) {

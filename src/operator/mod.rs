@@ -2,6 +2,7 @@
 
 pub(crate) mod channel;
 pub(crate) mod check;
+pub(crate) mod check_prober;
 pub(crate) mod check_report;
 pub(crate) mod matrix;
 mod matrix_assembly;

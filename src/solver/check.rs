@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::error::Error;
-use crate::operator::check::Prober;
+use crate::operator::check_prober::Prober;
 use crate::operator::check_report::{GivenDiagonal, OperatorReport};
 use crate::problem::contacts::{Domain, check};
 

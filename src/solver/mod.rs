@@ -2,6 +2,7 @@
 
 mod check;
 mod model;
+mod model_solve;
 mod operator;
 mod options;
 mod paper_options;

@@ -1,0 +1,103 @@
+//! The products of the operator's check: scaled by the diagonal, watched, and agreed on by all ranks.
+
+use super::check::Measures;
+use crate::error::Error;
+use crate::linear::team::Team;
+use crate::linear::vector::dot;
+use crate::problem::contacts::entry;
+use crate::problem::shape::Shape;
+use crate::storage::filled;
+
+/// y = A x, on vectors that it may both write.
+pub(crate) type Product<'a> = &'a mut dyn FnMut(&mut [f64], &mut [f64]) -> Result<(), Error>;
+
+pub(crate) struct Prober<'a> {
+    product: Product<'a>,
+    pub(super) team: &'a mut Team,
+    pub(super) shape: Shape,
+    base: usize,
+    /// D^-1/2
+    pub(super) factors: Vec<f64>,
+    argument: Vec<f64>,
+    pub(super) found: Measures,
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(
+        product: Product<'a>,
+        team: &'a mut Team,
+        (shape, base): (Shape, usize),
+        diagonal: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let mut prober = Self {
+            product,
+            team,
+            shape,
+            base,
+            factors: Vec::new(),
+            argument: Vec::new(),
+            found: Measures::default(),
+        };
+        [prober.factors, prober.argument] = prober.vectors()?;
+        let entries = diagonal.unwrap_or_default();
+        let [largest] = prober
+            .team
+            .maxima([entries.iter().copied().fold(0.0, f64::max)])?;
+        let stand_in = if largest > 0.0 { largest } else { 1.0 };
+        for (index, factor) in prober.factors.iter_mut().enumerate() {
+            let entry = entries.get(index).filter(|&&entry| entry > 0.0);
+            *factor = 1.0 / entry.unwrap_or(&stand_in).sqrt();
+        }
+        Ok(prober)
+    }
+
+    pub(super) fn vectors<const N: usize>(&mut self) -> Result<[Vec<f64>; N], Error> {
+        let mut vectors = [const { Vec::new() }; N];
+        let allocated = vectors.iter_mut().try_for_each(|vector| {
+            *vector = filled(self.shape.unknowns(), 0.0, "the operator's check")?;
+            Ok(())
+        });
+        self.team.agree(allocated).map(|()| vectors)
+    }
+
+    /// |a - b| over the larger of |a| and |b|.
+    pub(super) fn difference(&mut self, a: &[f64], b: &[f64]) -> Result<f64, Error> {
+        let apart = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
+        let [apart, aa, bb] = self.team.sums([apart, dot(a, a), dot(b, b)])?;
+        Ok((apart / aa.max(bb).max(f64::MIN_POSITIVE)).sqrt())
+    }
+
+    pub(super) fn multiply(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Error> {
+        av.fill(0.0);
+        self.multiply_into(v, av)
+    }
+
+    /// The scaled product. The host finds in y what `av` holds.
+    pub(super) fn multiply_into(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Error> {
+        let scaled = || v.iter().zip(&self.factors).map(|(v, factor)| v * factor);
+        self.argument
+            .iter_mut()
+            .zip(scaled())
+            .for_each(|(x, v)| *x = v);
+        self.found.products += 1;
+        let outcome = (self.product)(&mut self.argument, av).and_then(|()| {
+            let Some(index) = av.iter().position(|y| !y.is_finite()) else {
+                return Ok(());
+            };
+            let cause = match self.found.products {
+                1 => "for x = 0; does the host's solver divide by the norm of its load?",
+                _ => "for a finite x; is K singular, or an array not set?",
+            };
+            let (name, value) = (entry("y", index, self.base), av[index]);
+            Err(Error::CallbackFailed(format!(
+                "matvec gave {name} = {value} {cause}"
+            )))
+        });
+        self.team.agree(outcome)?;
+        // Nothing in Rust writes x, so the compiler must be kept from assuming that it is unchanged.
+        let argument = std::hint::black_box(&mut self.argument).iter().copied();
+        self.found.changes_x |= self.team.any(!argument.eq(scaled()))?;
+        av.iter_mut().zip(&self.factors).for_each(|(y, f)| *y *= f);
+        Ok(())
+    }
+}
