@@ -1,0 +1,15 @@
+# make calculix  solves the brick with the K that CalculiX assembles, in build/calculix
+
+TEST_PACKAGES += calculix-ccx
+CALCULIX_ARGS := 8 0.4
+
+.PHONY: calculix
+calculix: library
+	@scripts/install-packages.sh calculix-ccx
+	@mkdir -p $(BUILD)/calculix
+	$(CC) -O2 -Ic_examples/fem c_examples/calculix/brick_deck.c \
+	    $(addprefix c_examples/fem/,mesh.c hexahedron.c triplets.c) -lm -o $(BUILD)/calculix/brick_deck
+	$(CC) -O2 -Iinclude -Ic_examples/fem $(addprefix c_examples/calculix/,main.c job.c table.c) \
+	    c_examples/fem/triplets.c $(LINK) -lm -o $(BUILD)/calculix/calculix_contact
+	cd $(BUILD)/calculix && ./brick_deck $(CALCULIX_ARGS) && ccx brick > ccx.log && \
+	    ./calculix_contact brick brick.contacts brick.loads
