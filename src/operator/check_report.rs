@@ -177,7 +177,7 @@ impl Measures {
         let ratios: Vec<String> = kinds()
             .map(|(name, ratio)| format!("{ratio:.1e} ({name})"))
             .collect();
-        let measured = format!("A's own is larger by about {}.", ratios.join(", "));
+        let measured = format!("A's own over the one given is about {}.", ratios.join(", "));
         let least = kinds().fold(f64::INFINITY, |all, kind| kind.1.min(all));
         let cause = if GOOD_DIAGONAL.contains(&least) {
             return Fine(measured);

@@ -4,7 +4,9 @@
 mod support;
 
 mod behaviour;
+mod calculix;
 mod examples;
 mod exports;
 mod install;
 mod interfaces;
+mod model;

@@ -1,0 +1,16 @@
+//! Sparse input, the way in from a model, and the operator's check.
+
+crate::support::programs! {
+    matrix_input: "tests/c/matrix_input.c",
+    brick: "tests/c/model.c",
+    floating: "tests/c/model_floating.c",
+    factorization: "tests/c/factorization.c",
+    operator_check: "tests/c/operator_check.c",
+}
+
+/// Not under valgrind, which the limit would strike first.
+#[test]
+fn factorization_short_of_memory() {
+    let program = crate::support::Program::new("tests/c/factorization_memory.c");
+    program.build().run(&[]);
+}
