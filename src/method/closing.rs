@@ -19,7 +19,7 @@ impl Session<'_> {
         };
         self.check_best().await?;
         let (residual, tolerance) = (self.best.residual, self.tolerance());
-        let (status, message) = match residual <= tolerance {
+        let (status, message) = match residual <= tolerance && !self.is_provisional {
             true => (Status::Converged, String::new()),
             false => (
                 short,

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::linear::team::Team;
 use crate::linear::vector::dot;
-use crate::problem::residual::{Point, Problem, relative_residual};
+use crate::problem::residual::{Point, Problem, divisor, relative};
 
 /// A's typical curvature, relative to the host's diagonal, for which that diagonal stands.
 const TRUSTED: std::ops::RangeInclusive<f64> = 0.02..=1000.0;
@@ -20,12 +20,17 @@ pub(super) struct Gauge {
     pub start: Point,
     /// The residual is the largest of these.
     readings: Vec<Reading>,
+    /// The error in A x - b that made a residual of 1, at the point last measured.
+    pub unit: f64,
 }
 
 impl Gauge {
     pub fn new(start: Point) -> Self {
-        let readings = Vec::new();
-        Self { start, readings }
+        Self {
+            start,
+            readings: Vec::new(),
+            unit: 0.0,
+        }
     }
 
     /// Adopts an estimate of A's typical curvature. Returns whether the measure changed.
@@ -59,11 +64,6 @@ impl Gauge {
         Ok(true)
     }
 
-    /// Makes the next `calibrate` start afresh, after the problem was scaled anew.
-    pub fn reset(&mut self) {
-        self.readings.clear();
-    }
-
     /// The factor on the diagonal.
     pub fn factor(&self) -> f64 {
         self.readings[0].factor
@@ -75,22 +75,24 @@ impl Gauge {
     }
 
     pub fn residual(
-        &self,
+        &mut self,
         problem: &Problem,
         point: &Point,
         team: &mut Team,
     ) -> Result<f64, Error> {
         let mut largest = 0.0_f64;
-        for reading in &self.readings {
+        for reading in self.readings.iter().rev() {
             let (error, size) = error_and_size(problem, point, reading.factor, team)?;
-            largest = largest.max(relative_residual(error, size, reading.first_error));
+            let divisor = divisor(size, reading.first_error);
+            largest = largest.max(relative(error, divisor));
+            self.unit = divisor * reading.factor;
         }
         Ok(largest)
     }
 }
 
 /// r(x), with the distance from the plane of the equalities, and |x|.
-fn error_and_size(
+pub(super) fn error_and_size(
     problem: &Problem,
     point: &Point,
     factor: f64,
@@ -102,4 +104,16 @@ fn error_and_size(
     let misses = sums[2..].iter().zip(&problem.totals);
     let off_plane: f64 = misses.map(|(sum, total)| (sum - total).powi(2)).sum();
     Ok(((sums[0] + off_plane).sqrt(), sums[1].sqrt()))
+}
+
+/// e - Q x.
+pub(super) fn misses(problem: &Problem, x: &[f64], team: &mut Team) -> Result<Vec<f64>, Error> {
+    let mut sums: Vec<f64> = problem.rows.iter().map(|row| dot(row, x)).collect();
+    team.sum(&mut sums)?;
+    Ok(problem
+        .totals
+        .iter()
+        .zip(sums)
+        .map(|(total, sum)| total - sum)
+        .collect())
 }

@@ -47,6 +47,7 @@ impl<'a> Session<'a> {
             hooks,
             wants_stop: false,
             is_closing: false,
+            is_provisional: false,
         })
     }
 
@@ -64,6 +65,13 @@ impl<'a> Session<'a> {
         self.gauge = Gauge::new(start);
         self.calibrate(1.0)?;
         Ok(self.gauge.first_error() == 0.0)
+    }
+
+    /// Goes on with a diagonal that the solver has found for itself.
+    pub(super) async fn rescale(&mut self, diagonal: &[f64]) -> Result<(), Halt> {
+        (self.scaling, self.problem, self.combinations) =
+            scale(&self.job, Some(diagonal), &mut self.hooks.team)?;
+        self.measure_start().await.map(drop)
     }
 
     /// A point of zeros, or an error on all ranks.

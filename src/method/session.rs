@@ -50,6 +50,9 @@ pub(crate) struct Session<'a> {
     pub(super) wants_stop: bool,
     /// Set for the closing check, which no limit or wish may prevent.
     pub(super) is_closing: bool,
+    /// Set while the residual rests on a curvature that may be far too large, so that it could
+    /// be far too small. The solve cannot be called converged then.
+    pub(super) is_provisional: bool,
 }
 
 impl Session<'_> {
@@ -96,6 +99,17 @@ impl Session<'_> {
         self.exchange().await?;
         self.scaling.motions_from_host(&self.channel.open().av, av);
         Ok(())
+    }
+
+    /// Leaves a column of A in the channel, in the host's layout and units.
+    pub(super) async fn multiply_unit(&mut self, column: usize) -> Result<(), Halt> {
+        self.check_limit(1)?;
+        {
+            let v = &mut self.channel.open().v;
+            v.fill(0.0);
+            v[column] = 1.0;
+        }
+        self.exchange().await
     }
 
     /// Makes `point.x` feasible, multiplies it afresh into `point.ax`, and returns its residual.

@@ -27,3 +27,17 @@ pub(crate) fn blocks(vector: &[f64]) -> &[Block] {
 pub(crate) fn blocks_mut(vector: &mut [f64]) -> &mut [Block] {
     vector.as_chunks_mut().0
 }
+
+pub(crate) const ZERO: BlockMatrix = [[0.0; 3]; 3];
+
+#[inline(always)]
+pub(crate) fn times(matrix: &BlockMatrix, v: Block) -> Block {
+    let row = |i: usize| matrix[i][0] * v[0] + matrix[i][1] * v[1] + matrix[i][2] * v[2];
+    [row(0), row(1), row(2)]
+}
+
+#[inline(always)]
+pub(crate) fn transposed(matrix: &BlockMatrix) -> BlockMatrix {
+    let column = |j: usize| [matrix[0][j], matrix[1][j], matrix[2][j]];
+    [column(0), column(1), column(2)]
+}

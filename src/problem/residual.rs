@@ -78,12 +78,16 @@ impl Problem {
     }
 }
 
-/// r(x) / clamp(|x|, 1e-6 r0, r0). With r0 = 0 only an exact solution passes.
-pub(crate) fn relative_residual(error: f64, size: f64, first_error: f64) -> f64 {
-    let residual = error / size.max(1e-6 * first_error).min(first_error);
-    match error {
-        0.0 => 0.0,
-        _ if residual.is_nan() => f64::INFINITY,
-        _ => residual,
+/// clamp(|x|, 1e-6 r0, r0), by which r(x) is divided.
+pub(crate) fn divisor(size: f64, first_error: f64) -> f64 {
+    size.max(1e-6 * first_error).min(first_error)
+}
+
+/// With r0 = 0 only an exact solution passes, and NaN never does.
+pub(crate) fn relative(error: f64, divisor: f64) -> f64 {
+    match error / divisor {
+        _ if error == 0.0 => 0.0,
+        residual if residual.is_nan() => f64::INFINITY,
+        residual => residual,
     }
 }

@@ -1,38 +1,88 @@
 //! The default method.
+//!
+//! With products alone it keeps every one, and solves the contact problem of the model of A
+//! that they give before it asks for the next (`recycle`). With an assembled A it needs no
+//! model (`direct`). Either way an interior point finds the contact zones where Newton's method
+//! cannot, and Newton's method finishes.
+
+mod barrier;
+mod cone;
+mod direct;
+mod dual_newton;
+mod forming;
+mod interior;
+mod low_rank;
+mod memory;
+mod model_step;
+mod newton;
+mod no_solution;
+mod recycle;
+mod sparse_system;
+mod spectrum;
+mod system;
+mod watch;
+mod zones;
 
 use super::session::{Halt, Session};
-use crate::linear::vector::dot;
-use crate::problem::blocks_mut;
+use crate::error::{Error, Status};
+use crate::operator::matrix::Matrix;
+use memory::Memory;
+use recycle::Ending;
 
-/// What one solve leaves to the next.
+/// What one solve leaves to the next. It is checked against fresh products, never trusted.
 #[derive(Default)]
-pub(crate) struct Recycled {}
+pub(crate) struct Recycled {
+    memory: Option<Memory>,
+    /// A, where it was cheaper to form than to go on without.
+    formed: Option<Matrix>,
+    /// Whether the host's matrix has been found symmetric and semidefinite.
+    is_checked: bool,
+}
 
 impl Recycled {
     pub fn directions(&self) -> usize {
-        0
+        self.memory
+            .as_ref()
+            .map_or(0, |memory| memory.directions.len())
     }
 }
 
-/// Projected gradient steps of Barzilai and Borwein's length.
-pub(super) async fn solve(session: &mut Session<'_>, _: &mut Recycled) -> Result<(), Halt> {
-    let (mut point, mut next) = (session.team_origin()?, session.team_origin()?);
-    point.copy_from(session.nearest_to_zero());
-    let mut step = 1.0;
+pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    let ending = choose_and_solve(session, recycled).await;
+    if let Err(Halt::Failed(_)) = ending {
+        *recycled = Recycled::default();
+    }
+    ending
+}
+
+async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    no_solution::check_equalities(session)?;
+    no_solution::check_zero_rows(session).await?;
+    if let Some(a) = session.job.matrix.clone() {
+        if session.team().is_distributed() {
+            let reason = "an assembled matrix cannot be spread over ranks: use callbacks";
+            return Err(Error::Unsupported(reason.into()).into());
+        }
+        return direct::solve(session, &a, &mut recycled.is_checked).await;
+    }
+    if let Some(a) = recycled.formed.take() {
+        match forming::solve(session, &a, &mut true).await {
+            // The products are no longer those of this matrix.
+            Err(Halt::Short(Status::InexactProduct, _)) => {}
+            ending => {
+                recycled.formed = Some(a);
+                return ending;
+            }
+        }
+    }
     loop {
-        for (block, x) in blocks_mut(&mut next.x).iter_mut().enumerate() {
-            *x = session.problem.laws[block].project(session.problem.trial(&point, block, step));
+        match recycle::solve(session, &mut recycled.memory).await? {
+            Ending::Converged => return Ok(()),
+            Ending::Stale => recycled.memory = None,
+            Ending::Formed(a) => {
+                recycled.memory = None;
+                return forming::solve(session, recycled.formed.insert(a), &mut false).await;
+            }
         }
-        let residual = session.verify(&mut next).await?;
-        session.report(residual, format_args!("gradient"))?;
-        if residual <= session.tolerance() {
-            return Ok(());
-        }
-        crate::linear::vector::add_scaled(&mut point.x, -1.0, &next.x);
-        crate::linear::vector::add_scaled(&mut point.ax, -1.0, &next.ax);
-        let sums = [dot(&point.x, &point.ax), dot(&point.ax, &point.ax)];
-        let [curvature, square] = session.team().sums(sums)?;
-        step = curvature / square;
-        point.copy_from(&next);
     }
 }

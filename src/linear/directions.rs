@@ -1,0 +1,187 @@
+//! The recycled directions S and their products Y = A S.
+//!
+//! Directions have unit length but are orthogonalized only when they come close to the span of
+//! the others: that saves two passes over the memory for most products.
+
+use super::dense::Llt;
+use super::tall::{add_combination, overlaps};
+use super::team::Team;
+use super::vector::{dot, scale};
+use crate::error::Error;
+use faer::Mat;
+
+/// A direction s and its product y.
+#[derive(Default)]
+pub(crate) struct Pair {
+    pub s: Vec<f64>,
+    pub y: Vec<f64>,
+}
+
+/// S'v, Y'v and v'v for some vector v, over all ranks.
+#[derive(Clone)]
+pub(crate) struct Overlaps {
+    pub with_s: Vec<f64>,
+    pub with_y: Vec<f64>,
+    pub square: f64,
+}
+
+impl Overlaps {
+    /// From sums in the order of `Directions::columns`.
+    pub fn new(sums: &[f64], square: f64) -> Self {
+        Self {
+            with_s: sums.iter().step_by(2).copied().collect(),
+            with_y: sums.iter().skip(1).step_by(2).copied().collect(),
+            square,
+        }
+    }
+}
+
+/// What a new pair says of A, before it is admitted.
+pub(crate) struct Candidate {
+    overlaps: Overlaps,
+    /// S'y.
+    transposed: Vec<f64>,
+    /// s'A s.
+    pub curvature: f64,
+    /// |y|.
+    pub size: f64,
+    /// The largest |s_j'y - y_j's|, relative to those products' sizes. It is rounding error
+    /// unless A is unsymmetric, inexact, or no longer the A of the earlier products.
+    pub asymmetry: f64,
+}
+
+pub(crate) struct Directions {
+    pub(super) pairs: Vec<Pair>,
+    /// S'S.
+    pub gram: Mat<f64>,
+    /// Y'S.
+    pub energy: Mat<f64>,
+    /// |y| of each pair, or an estimate.
+    pub(super) sizes: Vec<f64>,
+}
+
+impl Default for Directions {
+    fn default() -> Self {
+        Self {
+            pairs: Vec::new(),
+            gram: Mat::new(),
+            energy: Mat::new(),
+            sizes: Vec::new(),
+        }
+    }
+}
+
+impl Directions {
+    pub fn len(&self) -> usize {
+        self.pairs.len()
+    }
+
+    /// s0, y0, s1, y1, ...
+    pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
+        self.pairs
+            .iter()
+            .flat_map(|pair| [&pair.s[..], &pair.y[..]])
+    }
+
+    fn s_columns(&self) -> Vec<&[f64]> {
+        self.columns().step_by(2).collect()
+    }
+
+    pub fn overlaps(&self, v: &[f64], team: &mut Team) -> Result<Overlaps, Error> {
+        let mut sums = overlaps(&self.columns().chain([v]).collect::<Vec<_>>(), v);
+        team.sum(&mut sums)?;
+        Ok(Overlaps::new(&sums[..2 * self.len()], sums[2 * self.len()]))
+    }
+
+    /// Takes the part S c out of v, updates `overlaps` to what is left, and returns c.
+    pub fn orthogonalize(
+        &self,
+        v: &mut [f64],
+        overlaps: &mut Overlaps,
+        gram: &Llt,
+        team: &mut Team,
+    ) -> Result<Vec<f64>, Error> {
+        let mut total = vec![0.0; self.len()];
+        for _ in 0..2 {
+            let mut weights = gram.solve(overlaps.with_s.clone());
+            team.max(&mut weights)?;
+            super::vector::add_scaled(&mut total, 1.0, &weights);
+            scale(&mut weights, -1.0);
+            add_combination(&self.s_columns(), &weights, v);
+            let before = overlaps.square;
+            *overlaps = self.overlaps(v, team)?;
+            // Only heavy cancellation leaves enough of the span behind to need a second pass.
+            if overlaps.square > 1e-12 * before {
+                break;
+            }
+        }
+        Ok(total)
+    }
+
+    /// target += Y weights, which is A S weights.
+    pub fn add_products(&self, weights: &[f64], target: &mut [f64]) {
+        let columns: Vec<_> = self.columns().skip(1).step_by(2).collect();
+        add_combination(&columns, weights, target);
+    }
+
+    /// Measures a pair whose s has unit length, and these overlaps before it was given that.
+    pub fn examine(
+        &self,
+        pair: &Pair,
+        mut known: Overlaps,
+        team: &mut Team,
+    ) -> Result<Candidate, Error> {
+        let inverse_length = known.square.sqrt().recip();
+        scale(&mut known.with_s, inverse_length);
+        scale(&mut known.with_y, inverse_length);
+        let mut sums = overlaps(&self.s_columns(), &pair.y);
+        sums.extend([dot(&pair.s, &pair.y), dot(&pair.y, &pair.y)]);
+        team.sum(&mut sums)?;
+        let (curvature, size) = (sums[self.len()], sums[self.len() + 1].sqrt());
+        sums.truncate(self.len());
+        // Two directions near the null space of A must not be compared by their own sizes.
+        let mut sorted = self.sizes.clone();
+        sorted.sort_by(f64::total_cmp);
+        let usual = sorted.get(3 * sorted.len() / 4).copied().unwrap_or(0.0);
+        let asymmetry = (0..self.len())
+            .map(|j| (sums[j] - known.with_y[j]).abs() / (size + self.sizes[j].max(usual)))
+            .fold(0.0, f64::max);
+        Ok(Candidate {
+            overlaps: known,
+            transposed: sums,
+            curvature,
+            size,
+            asymmetry,
+        })
+    }
+
+    pub fn admit(&mut self, pair: Pair, candidate: Candidate) {
+        let Overlaps { with_s, with_y, .. } = &candidate.overlaps;
+        border(&mut self.gram, with_s, with_s, 1.0);
+        border(
+            &mut self.energy,
+            with_y,
+            &candidate.transposed,
+            candidate.curvature,
+        );
+        self.sizes.push(candidate.size);
+        self.pairs.push(pair);
+    }
+
+    /// The symmetric part of Y'S, plus `shift` times S'S.
+    pub fn shifted_energy(&self, shift: f64) -> Mat<f64> {
+        Mat::from_fn(self.len(), self.len(), |i, j| {
+            0.5 * (self.energy[(i, j)] + self.energy[(j, i)]) + shift * self.gram[(i, j)]
+        })
+    }
+}
+
+fn border(matrix: &mut Mat<f64>, column: &[f64], row: &[f64], corner: f64) {
+    let last = column.len();
+    *matrix = Mat::from_fn(last + 1, last + 1, |i, j| match (i == last, j == last) {
+        (true, true) => corner,
+        (true, false) => row[j],
+        (false, true) => column[i],
+        (false, false) => matrix[(i, j)],
+    });
+}

@@ -1,0 +1,24 @@
+//! The linear systems of the interior point and of Newton's method.
+
+use crate::error::Error;
+use crate::linear::team::Team;
+use crate::problem::BlockMatrix;
+
+/// A, or a model of it, that can be solved with for no product. With a block-diagonal G:
+///
+/// ```text
+/// (I - G) dx + G (A dx - Q' dalpha) / theta = r        Q dx = misses
+/// ```
+///
+/// G is the derivative of the contact law's projection, or the barrier's counterpart of it.
+pub(super) trait System {
+    /// theta, the typical curvature of A.
+    fn curvature(&self) -> f64;
+
+    fn multiply(&mut self, v: &[f64], av: &mut [f64], team: &mut Team) -> Result<(), Error>;
+
+    fn factor(&mut self, jacobians: &[BlockMatrix], team: &mut Team) -> Result<(), Error>;
+
+    /// Turns r into dx and `misses` into dalpha. A singular system leaves them not finite.
+    fn solve(&mut self, r: &mut [f64], misses: &mut [f64], team: &mut Team) -> Result<(), Error>;
+}

@@ -1,0 +1,123 @@
+//! Judges the progress of the recycling method, by counts alone so that runs repeat.
+
+use crate::error::{Error, Status};
+use crate::method::session::{Halt, Session};
+
+/// No change of course before this many iterations, which most solves never reach.
+const GRACE: usize = 60;
+
+/// Below this spread of curvatures, A has no large eigenvalues for directions to take out.
+const FLAT: f64 = 30.0;
+
+/// Checks that may fail without gain before the product is blamed.
+const STRIKES: usize = 3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Advice {
+    GoOn,
+    /// The directions cost more than they gain: keep only enough to stay conjugate.
+    Lighten,
+    /// Forming A, a product a column, is likely to cost less than going on.
+    Form,
+    GiveUp,
+}
+
+pub(super) struct Watch {
+    unknowns: usize,
+    tolerance: f64,
+    /// The least residual up to each iteration.
+    records: Vec<f64>,
+    /// The least residual of a failed check, and how many have failed to halve it.
+    failed_checks: Option<(f64, usize)>,
+    target: f64,
+    last_stride: f64,
+    may_form: bool,
+}
+
+impl Watch {
+    pub fn new(session: &mut Session) -> Result<Self, Error> {
+        let unknowns = session.job.contacts.shape.unknowns() as f64;
+        Ok(Self {
+            unknowns: session.team().sums([unknowns])?[0] as usize,
+            tolerance: session.tolerance(),
+            records: Vec::new(),
+            failed_checks: None,
+            target: session.tolerance(),
+            last_stride: f64::INFINITY,
+            may_form: !session.team().is_distributed(),
+        })
+    }
+
+    /// The residual, from the updated A x, at which a fresh product is worth its price.
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
+    /// A fresh product has contradicted the sum of the earlier ones.
+    pub fn note_failed_check(&mut self, residual: f64) -> Result<(), Halt> {
+        let (least, strikes) = match self.failed_checks {
+            Some((least, strikes)) if residual > 0.5 * least => (least.min(residual), strikes + 1),
+            _ => (residual, 1),
+        };
+        self.failed_checks = Some((least, strikes));
+        self.target = 0.1 * residual;
+        self.records.clear();
+        match strikes < STRIKES {
+            true => Ok(()),
+            false => Err(inexact(least)),
+        }
+    }
+
+    /// Whether steps are huge beside the first one, `stride` times as long, and do not shrink.
+    pub fn is_running_away(&mut self, stride: f64) -> bool {
+        let last = std::mem::replace(&mut self.last_stride, stride);
+        stride > 1e7 && stride > 0.5 * last
+    }
+
+    /// True once at most.
+    pub fn try_forming(&mut self) -> bool {
+        std::mem::take(&mut self.may_form)
+    }
+
+    pub fn advise(&mut self, residual: f64, spread: f64) -> Advice {
+        let record = self
+            .records
+            .last()
+            .map_or(residual, |last| last.min(residual));
+        self.records.push(record);
+        let count = self.records.len();
+        if count < GRACE.min(10 + 2 * self.unknowns) {
+            return Advice::GoOn;
+        }
+        let gain = (self.records[count / 2] / record).ln();
+        let remaining = (count / 2) as f64 * (record / self.tolerance).ln() / gain;
+        let is_flat = spread < FLAT;
+        let patience = if is_flat {
+            4 * self.unknowns.min(25_000)
+        } else {
+            400
+        };
+        let is_stuck = !(gain > 0.1);
+        if is_stuck && count >= patience.max(GRACE) {
+            Advice::GiveUp
+        } else if self.may_form
+            && !(remaining < self.unknowns as f64)
+            && 8 * count >= self.unknowns
+            && (is_flat || is_stuck || count >= self.unknowns)
+        {
+            Advice::Form
+        } else if is_flat && !(remaining < 500.0) {
+            Advice::Lighten
+        } else {
+            Advice::GoOn
+        }
+    }
+}
+
+pub(super) fn inexact(residual: f64) -> Halt {
+    let reason = format!(
+        "the accuracy of the product with A is the limit, near a residual of {residual:.0e}; \
+         solve with K more accurately, or raise the tolerance"
+    );
+    Halt::Short(Status::InexactProduct, reason)
+}
