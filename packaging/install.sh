@@ -21,7 +21,7 @@ fill() {
 install -D -m 755 "$built/libstickslip.so" "$lib/libstickslip.so.$version"
 ln -sf "libstickslip.so.$version" "$lib/libstickslip.so.$major"
 ln -sf "libstickslip.so.$major" "$lib/libstickslip.so"
-install -m 644 "$built/libstickslip.a" "$lib"
+packaging/seal-archive.sh "$built" "$lib/libstickslip.a"
 install -D -m 644 -t "$destdir$prefix/include" include/*
 install -D -m 644 -t "$destdir$prefix/share/doc/stickslip" LICENSE
 

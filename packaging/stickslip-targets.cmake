@@ -19,15 +19,15 @@ function(stickslip_define_module name library include_directory)
   add_library(stickslip::${name} ALIAS stickslip_${name})
 endfunction()
 
-function(stickslip_define_targets library_directory include_directory)
+function(stickslip_define_targets shared_library static_library include_directory)
   if(NOT TARGET stickslip::stickslip)
     add_library(stickslip::stickslip SHARED IMPORTED GLOBAL)
     set_target_properties(stickslip::stickslip PROPERTIES
-      IMPORTED_LOCATION "${library_directory}/libstickslip.so"
+      IMPORTED_LOCATION "${shared_library}"
       INTERFACE_INCLUDE_DIRECTORIES "${include_directory}")
     add_library(stickslip::static STATIC IMPORTED GLOBAL)
     set_target_properties(stickslip::static PROPERTIES
-      IMPORTED_LOCATION "${library_directory}/libstickslip.a"
+      IMPORTED_LOCATION "${static_library}"
       INTERFACE_INCLUDE_DIRECTORIES "${include_directory}"
       INTERFACE_LINK_LIBRARIES "pthread;dl;m")
   endif()

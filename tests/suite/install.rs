@@ -99,6 +99,13 @@ fn installation() {
            test -f opt/lib/other/libstickslip.so.$VERSION
            test $(PKG_CONFIG_LIBDIR=opt/lib/other/pkgconfig pkg-config --modversion stickslip) = $VERSION"#,
     );
+    // Above all not sqrt, which would replace the host's.
+    let globals = outside.shell("nm -g --defined-only -j opt/lib/other/libstickslip.a | grep -v :");
+    assert!(
+        globals
+            .split_whitespace()
+            .all(|name| name.starts_with("stickslip_"))
+    );
     outside.check_pkg_config("opt/lib/other");
     outside.check_cmake("-Dstickslip_DIR=$PWD/opt/lib/other/cmake/stickslip");
 }
