@@ -8,7 +8,7 @@
 #include "runs.h"
 #include "solving.h"
 
-static double deadline;
+static double deadline, longest_reduction;
 
 static void need(stickslip_solver *solver, int32_t status) {
     if (status < 0) give_up("%s: %s", stickslip_status_name(status), stickslip_last_error(solver));
@@ -22,6 +22,13 @@ static int32_t monitor(void *with_history, int64_t iteration, int64_t products, 
 
 static void print_line(void *stream, const char *line) { fprintf(stream, "%s\n", line); }
 
+/* The all-reduce of a single rank, which makes the library act as it does on many. */
+static int32_t reduce_alone(void *context, int64_t count, double *values, int32_t operation) {
+    (void)context, (void)values, (void)operation;
+    if (count > longest_reduction) longest_reduction = count;
+    return 0;
+}
+
 static stickslip_solver *configured_solver(problem *p) {
     static const char *const INTEGERS[] = {"threads", "max_products", "max_directions", "memory_budget"};
     stickslip_solver *solver = NULL;
@@ -34,6 +41,7 @@ static stickslip_solver *configured_solver(problem *p) {
     deadline = now() + number_argument("limit", INFINITY);
     need(solver, stickslip_set_monitor(solver, monitor, argument_is("history", "1") ? p : NULL));
     if (argument_is("log", "1")) need(solver, stickslip_set_log(solver, print_line, stderr));
+    if (argument_is("allreduce", "1")) need(solver, stickslip_set_allreduce(solver, reduce_alone, NULL));
     return solver;
 }
 
@@ -41,6 +49,7 @@ static void record_results(stickslip_solver *solver, int32_t status) {
     static const char *const RESULTS[] = {"iterations", "directions", "factorizations", "reductions", "reduced_values"};
     need(solver, status);
     record("status", status);
+    record("longest_reduction", longest_reduction);
     for (int i = 0; i < COUNT(RESULTS); i++) record(RESULTS[i], integer_result(solver, RESULTS[i]));
 }
 

@@ -1,4 +1,4 @@
-"""Runs the benchmark's groups, and writes their figures into docs/performance.md."""
+"""Runs the benchmark's groups, and writes their figures into the pages under docs/."""
 
 import argparse
 import os
@@ -14,10 +14,12 @@ import direct
 import growth
 import matrix_free
 import products
+import reductions
 import sizes
 from driver import DRIVER, ROOT
 from markdown import Page
 
+PAGES = ("performance.md", "mpi.md")
 GROUPS = {
     "products": products.measure,
     "direct": direct.measure,
@@ -27,6 +29,7 @@ GROUPS = {
     "cases": cases.measure,
     "fixed": growth.measure_fixed,
     "growth": growth.measure,
+    "reductions": reductions.measure,
 }
 
 
@@ -70,13 +73,16 @@ def main() -> None:
     if unknown := set(arguments.groups) - set(GROUPS):
         parser.error(f"no group {unknown.pop()}; there are {', '.join(GROUPS)}")
 
-    path = ROOT / "docs/performance.md"
-    page = Page(Path(shutil.copy(path, DRIVER.parent)) if arguments.quick else path)
+    folder = DRIVER.parent if arguments.quick else ROOT / "docs"
+    for page in PAGES if arguments.quick else ():
+        shutil.copy(ROOT / "docs" / page, folder)
+    performance, mpi = (Page(folder / page) for page in PAGES)
     for name in arguments.groups or GROUPS:
         start = time.monotonic()
-        GROUPS[name](page, sizes.QUICK if arguments.quick else sizes.FULL)
+        page_of_group = mpi if name == "reductions" else performance
+        GROUPS[name](page_of_group, sizes.QUICK if arguments.quick else sizes.FULL)
         print(f"The group {name} took {time.monotonic() - start:.0f} s.")
-    page.fill("hardware", hardware())
+    performance.fill("hardware", hardware())
 
 
 if __name__ == "__main__":
