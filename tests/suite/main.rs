@@ -10,3 +10,4 @@ mod exports;
 mod install;
 mod interfaces;
 mod model;
+mod mpi;

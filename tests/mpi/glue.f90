@@ -1,0 +1,75 @@
+! Each rank has one 2D contact, and A = I + (the sum over all ranks). With x_n = rank + 1 planted, and
+! b_t large enough to slip, the answer is x_t = mu x_n.
+module coupled_springs
+  use mpi
+  implicit none
+  integer, parameter :: dp = kind(1d0)
+contains
+  subroutine multiply(context, x, y, status)
+    class(*), intent(inout) :: context
+    real(dp), intent(in) :: x(:)
+    real(dp), intent(out) :: y(:)
+    integer, intent(out) :: status
+    status = 1
+    select type (context)
+    type is (integer)
+      call MPI_Allreduce(x, y, 2, MPI_DOUBLE_PRECISION, MPI_SUM, context, status)
+      y = y + x
+    end select
+  end subroutine
+end module
+
+program glue
+  use coupled_springs
+  use stickslip
+  use stickslip_mpi
+  implicit none
+  type(stickslip_solver) :: solver
+  integer, target :: world
+  real(dp), target :: no_communicator = 0
+  real(dp) :: planted(2), b(2), x(2), too_long(3)
+  integer :: rank, ranks, status
+
+  call MPI_Init(status)
+  world = MPI_COMM_WORLD
+  call MPI_Comm_rank(world, rank, status)
+  call MPI_Comm_size(world, ranks, status)
+  planted = (rank + 1)*[1.0_dp, 0.25_dp]
+  call multiply(world, planted, b, status)
+  b(2) = b(2) + 1
+
+  call stickslip_create(solver, contacts=1, dimension=2, status=status)
+  call stickslip_set_operator(solver, multiply, context=world)
+  call stickslip_set_coulomb(solver, mu=[0.25_dp])
+  call stickslip_set_allreduce(solver, stickslip_mpi_allreduce, context=world)
+  call check_solve()
+
+  ! The module itself refuses an array of the wrong size, and must not leave the others waiting.
+  too_long = 0
+  if (rank == 0) then
+    call stickslip_solve(solver, too_long, x, status)
+    if (status /= STICKSLIP_INVALID_ARGUMENT) error stop 'the wrong size was not refused'
+  else
+    call stickslip_solve(solver, b, x, status)
+    if (status /= STICKSLIP_OTHER_RANK_FAILED) error stop 'the refusal did not reach this rank'
+  end if
+  call check_solve()
+
+  call stickslip_set_allreduce(solver, stickslip_mpi_allreduce, context=no_communicator)
+  call stickslip_solve(solver, b, x, status)
+  if (status /= STICKSLIP_CALLBACK_FAILED) error stop 'a missing communicator went unnoticed'
+
+  call stickslip_destroy(solver)
+  call MPI_Finalize(status)
+
+contains
+  subroutine check_solve()
+    integer :: slipping
+    x = 0
+    call stickslip_solve(solver, b, x, status)
+    if (status /= STICKSLIP_OK) error stop stickslip_last_error(solver)
+    if (.not. all(abs(x - planted) < 1e-4_dp)) error stop 'wrong forces'
+    call stickslip_get_integer(solver, 'slip', slipping)
+    if (slipping /= ranks) error stop 'the count of slipping contacts is not that of all ranks'
+  end subroutine
+end program
