@@ -1,25 +1,33 @@
-//! Why a method does not get on: an inexact product, rounding, or a problem with no solution.
+//! Why a method does not get on: an inexact product, or rounding.
 
 use super::run::Run;
-use crate::error::{Error, Status};
+use crate::error::Status;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Halt;
 use crate::problem::residual::{Point, relative_residual};
-use crate::problem::{blocks, blocks_mut};
 
 /// A product whose error is within so many roundings of |A| |x| counts as exact.
 const ROUNDINGS: f64 = 1e3;
-
-/// Curvature below this share of the typical one is none.
-const FLAT: f64 = 1e-13;
 
 pub(super) fn stalled(reason: &str) -> Halt {
     Halt::Short(Status::Stalled, reason.into())
 }
 
 impl Run<'_, '_> {
+    /// The point's residual, as far as rounding lets it be known: forces so large that the
+    /// gradient is lost in their last digit must not pass for exact.
+    pub fn estimate(&self, point: &Point) -> f64 {
+        let gauge = &self.session.gauge;
+        let [error, size] = self
+            .session
+            .problem
+            .residual_sums(point, 1.0 / gauge.factor())
+            .map(f64::sqrt);
+        relative_residual(error + f64::EPSILON * size, size, gauge.first_error())
+    }
+
     /// The residual that the rounding of x alone can hide.
-    pub fn resolution(&self, point: &Point) -> f64 {
+    fn resolution(&self, point: &Point) -> f64 {
         let size = dot(&point.x, &point.x).sqrt();
         relative_residual(f64::EPSILON * size, size, self.session.gauge.first_error())
     }
@@ -32,9 +40,9 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Ends the solve if the product's error alone gives a residual of `level`. Takes three
+    /// Ends the solve if the product's error alone explains the point's residual. Takes three
     /// products, and leaves a fresh one in the point.
-    pub async fn check_accuracy(&mut self, point: &mut Point, level: f64) -> Result<(), Halt> {
+    pub async fn check_accuracy(&mut self, point: &mut Point) -> Result<(), Halt> {
         let (mut part, mut error) = (
             self.session.problem.origin()?,
             self.session.problem.vector()?,
@@ -53,8 +61,14 @@ impl Run<'_, '_> {
         let (error, size) = (dot(&error, &error).sqrt(), dot(&point.x, &point.x).sqrt());
         let gauge = &self.session.gauge;
         let reach = relative_residual(error / gauge.factor(), size, gauge.first_error());
-        if reach + self.resolution(point) < level {
+        if reach + self.resolution(point)
+            < (0.2 * self.estimate(point)).max(self.session.tolerance())
+        {
             return Ok(());
+        }
+        if self.stopping.inner_tolerance.is_none() {
+            // The best point so far may owe its residual to errors that have piled up in A x.
+            self.verify(point).await?;
         }
         if error <= ROUNDINGS * f64::EPSILON * self.largest * size {
             return Err(stalled("rounding errors are the limit"));
@@ -63,45 +77,6 @@ impl Run<'_, '_> {
             "the product's accuracy is the limit: its error alone gives a residual near {reach:.0e}"
         );
         Err(Halt::Short(Status::InexactProduct, reason))
-    }
-
-    /// Turns a stall into "no solution" where the way that the forces went proves it.
-    pub async fn explain(&mut self, ending: Result<(), Halt>, last: &Point) -> Result<(), Halt> {
-        if !matches!(ending, Err(Halt::Short(Status::Stalled, _))) {
-            return ending;
-        }
-        // The part of the last forces that could grow for ever within the constraints.
-        let mut ray = self.session.problem.origin()?;
-        let laws = self.session.problem.laws.iter().zip(blocks(&last.x));
-        for (ray, (law, x)) in blocks_mut(&mut ray.x).iter_mut().zip(laws) {
-            let is_tied = law.lower == f64::NEG_INFINITY;
-            ray[0] = if is_tied {
-                x[0]
-            } else {
-                (x[0] - law.lower.max(0.0)).max(0.0)
-            };
-            if law.cohesion == f64::INFINITY {
-                ray[1..].copy_from_slice(&x[1..]);
-            }
-        }
-        let work = dot(&ray.x, &self.session.problem.b);
-        if !(work > 0.0 && dot(&ray.x, &ray.x).is_finite()) {
-            return ending;
-        }
-        let (square, _) = self.multiply(&ray.x, &mut ray.ax).await?;
-        let curvature = dot(&ray.x, &ray.ax);
-        // Near a solution the two are of one size.
-        if curvature > FLAT * self.typical * square || curvature > 1e-3 * work {
-            return ending;
-        }
-        let slot = (0..ray.x.len()).max_by(|&i, &j| ray.x[i].abs().total_cmp(&ray.x[j].abs()));
-        let job = &self.session.job;
-        Err(Halt::Failed(Error::NoSolution(format!(
-            "the problem is unbounded: b drives forces that A does not resist, most of all at {}",
-            job.contacts
-                .shape
-                .describe(slot.unwrap_or(0), job.settings.base())
-        ))))
     }
 }
 

@@ -12,12 +12,15 @@ mod run;
 mod spectrum;
 mod stopping;
 mod successive;
+mod unbounded;
 
 use super::Recycled;
 use super::session::{Halt, Session};
 use super::settings::Settings;
-use crate::error::Error;
+use crate::error::{Error, Status};
+use crate::linear::vector::dot;
 use crate::problem::law::DISK;
+use crate::problem::residual::Point;
 use run::Run;
 
 /// Whether the options and the law call for one of the paper's methods.
@@ -44,10 +47,15 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     }
     let mut run = Run::begin(session).await?;
     let mut point = run.session.problem.origin()?;
-    if !run.session.read_warm_start(&mut point.x) {
-        point.copy_from(run.session.nearest_to_zero());
-    } else if run.session.verify(&mut point).await? <= run.session.tolerance() {
+    let is_warm = run.session.read_warm_start(&mut point.x);
+    if is_warm && run.session.verify(&mut point).await? <= run.session.tolerance() {
         return Ok(());
+    }
+    // No solution has more energy than the point nearest to zero, so such a start is a poor one.
+    let (b, cold) = (&run.session.problem.b, run.session.nearest_to_zero());
+    let energy = |point: &Point| 0.5 * dot(&point.x, &point.ax) - dot(&point.x, b);
+    if !(is_warm && energy(&point) < energy(cold)) {
+        point.copy_from(cold);
     }
     run.prepare_stopping().await?;
     let ending = if is_successive(run.session) {
@@ -57,7 +65,10 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     } else {
         pf::solve(&mut run, &mut point).await
     };
-    run.explain(ending, &point).await
+    if matches!(ending, Err(Halt::Short(Status::Stalled, _))) {
+        unbounded::check(&mut run, &point).await?;
+    }
+    ending
 }
 
 fn check_supported(session: &mut Session) -> Result<(), Error> {

@@ -5,7 +5,8 @@ use crate::error::{Error, Status};
 use crate::linear::vector::dot;
 use crate::method::session::{Halt, Session};
 use crate::problem::blocks_mut;
-use crate::problem::residual::{Point, Problem};
+use crate::problem::law::length;
+use crate::problem::residual::Point;
 use std::fmt::Arguments;
 
 pub(super) struct Stopping {
@@ -55,8 +56,7 @@ impl Run<'_, '_> {
 
     /// Ends an iteration, and returns its residual. An inner solve is not shown to the host.
     pub fn record(&mut self, point: &Point, step: Arguments) -> Result<f64, Halt> {
-        // Forces so large that the gradient is lost in their rounding must not pass for exact.
-        let residual = self.session.residual(point)? + self.resolution(point);
+        let residual = self.estimate(point);
         if self.stopping.inner_tolerance.is_none() {
             if residual < self.session.best.residual {
                 self.settle(point);
@@ -86,9 +86,8 @@ impl Run<'_, '_> {
         if !has_fired {
             return Ok(Verdict::GoOn);
         }
-        self.settle(point);
         let tolerance = self.session.tolerance();
-        if self.session.verify(&mut self.stopping.candidate).await? <= tolerance {
+        if self.verify(point).await? <= tolerance {
             return Ok(Verdict::Finished);
         }
         if self.parameters.rule != "none" {
@@ -104,9 +103,15 @@ impl Run<'_, '_> {
         if self.stopping.failed_checks % 2 == 1 {
             return Ok(Verdict::GoOn);
         }
-        self.check_accuracy(point, 2.0 * tolerance).await?;
+        self.check_accuracy(point).await?;
         self.stopping.trigger = 0.5 * tolerance;
         Ok(Verdict::Refreshed)
+    }
+
+    /// The residual of the forces that the point would give the host, by a fresh product.
+    pub async fn verify(&mut self, point: &Point) -> Result<f64, Halt> {
+        self.settle(point);
+        self.session.verify(&mut self.stopping.candidate).await
     }
 
     /// The relative norm of the reduced gradient at the point's projection.
@@ -118,18 +123,20 @@ impl Run<'_, '_> {
         Ok(self.session.problem.residual_sums(projected, step)[0].sqrt() / first)
     }
 
-    /// Makes the point the candidate, with the forces of its open contacts exactly at l.
+    /// Makes the point the candidate, with open contacts exactly at l and sliding ones at g.
     fn settle(&mut self, point: &Point) {
-        let (problem, step): (&Problem, _) =
-            (&self.session.problem, 1.0 / self.session.gauge.factor());
-        self.stopping.candidate.copy_from(point);
-        for (block, x) in blocks_mut(&mut self.stopping.candidate.x)
-            .iter_mut()
-            .enumerate()
-        {
-            let lower = problem.laws[block].lower;
-            if problem.trial(point, block, step)[0] <= lower {
-                x[0] = lower;
+        let (problem, step) = (&self.session.problem, 1.0 / self.session.gauge.factor());
+        let candidate = &mut self.stopping.candidate;
+        candidate.copy_from(point);
+        for (block, x) in blocks_mut(&mut candidate.x).iter_mut().enumerate() {
+            let (law, trial) = (&problem.laws[block], problem.trial(point, block, step));
+            if trial[0] <= law.lower {
+                x[0] = law.lower;
+            }
+            let (bound, radius) = (law.slip_bound(x[0]), length(x[1], x[2]));
+            // A force well inside its disk may point anywhere.
+            if length(trial[1], trial[2]) > bound && radius > 0.5 * bound {
+                (x[1], x[2]) = (x[1] * bound / radius, x[2] * bound / radius);
             }
         }
     }

@@ -33,8 +33,7 @@ pub(super) async fn solve(
         "the slip bounds",
     )?;
     let mut last = run.session.problem.vector()?;
-    let (mut residual, mut precision, mut relaxation) =
-        (run.session.residual(point)?, f64::INFINITY, 1.0);
+    let (mut residual, mut precision, mut relaxation) = (run.estimate(point), f64::INFINITY, 1.0);
     let mut progress = Halving::START;
     loop {
         for ((tresca, coulomb), x) in tresca
@@ -70,7 +69,7 @@ pub(super) async fn solve(
         }
         progress.note(residual);
         if progress.idle as f64 * relaxation >= PATIENCE as f64 {
-            run.check_accuracy(point, 0.1 * residual).await?;
+            run.check_accuracy(point).await?;
             (relaxation, progress) = (0.5 * relaxation, Halving::START);
         }
         if relaxation < LEAST_RELAXATION {

@@ -4,11 +4,11 @@
 mod face;
 
 use super::diagnosis::{Halving, stalled};
-use super::run::Run;
+use super::run::{Run, unchanged};
 use super::stopping::{Verdict, make_feasible};
-use crate::error::Error;
+
 use crate::linear::cg::Cg;
-use crate::linear::team::Team;
+
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Halt;
 use crate::problem::residual::Point;
@@ -49,8 +49,7 @@ pub(super) async fn solve(run: &mut Run<'_, '_>, point: &mut Point) -> Result<()
         if progress.idle >= SUSPICION && progress.idle.is_power_of_two() {
             // On a copy, since a fresh A x would cost CG its conjugacy.
             state.step.copy_from(point);
-            run.check_accuracy(&mut state.step, 0.1 * progress.mark)
-                .await?;
+            run.check_accuracy(&mut state.step).await?;
         }
         if progress.idle >= patience {
             return Err(stalled("KPRGP makes no more progress"));
@@ -126,10 +125,4 @@ impl State {
         (self.stride, self.is_conjugate) = (square / curvature, false);
         Ok(length * length * square)
     }
-}
-
-/// The unknowns are scaled by the diagonal already.
-fn unchanged(residual: &[f64], preconditioned: &mut [f64], _: &mut Team) -> Result<(), Error> {
-    preconditioned.copy_from_slice(residual);
-    Ok(())
 }

@@ -33,11 +33,11 @@ const MOST_FAILURES: u32 = 3;
 pub(super) async fn solve(run: &mut Run<'_, '_>, point: &mut Point) -> Result<(), Halt> {
     for widening in WIDENINGS {
         let mut path = Path::start(run, point, widening).await?;
-        let Some(residual) = path.follow(run, point).await? else {
+        if path.follow(run, point).await? {
             return Ok(());
-        };
+        }
         make_feasible(run.session, point).await?;
-        run.check_accuracy(point, 0.1 * residual).await?;
+        run.check_accuracy(point).await?;
     }
     Err(stalled("the path-following steps make no more progress"))
 }
@@ -71,12 +71,8 @@ impl Path {
         })
     }
 
-    /// Iterates until the stopping rule holds, or returns the residual at which the path stalled.
-    async fn follow(
-        &mut self,
-        run: &mut Run<'_, '_>,
-        point: &mut Point,
-    ) -> Result<Option<f64>, Halt> {
+    /// Iterates until the stopping rule holds, or returns false where the path stalls.
+    async fn follow(&mut self, run: &mut Run<'_, '_>, point: &mut Point) -> Result<bool, Halt> {
         let (mut residuals, mut thetas) = (Halving::START, Halving::START);
         let mut theta_at_progress = self.iterate.theta();
         loop {
@@ -92,7 +88,7 @@ impl Path {
                 self.iterate.log(run.session, point);
             }
             match run.judge(point, residual, error).await? {
-                Verdict::Finished => return Ok(None),
+                Verdict::Finished => return Ok(true),
                 Verdict::Refreshed => self.direction.clear(),
                 Verdict::GoOn => {}
             }
@@ -107,7 +103,7 @@ impl Path {
                 || theta < RUNAWAY * theta_at_progress
                 || self.inner.failures >= MOST_FAILURES
             {
-                return Ok(Some(residual));
+                return Ok(false);
             }
         }
     }
@@ -122,6 +118,8 @@ impl Path {
                     .await?;
             sigma = sigma.max(least.min(parameters.sigma_max));
             parameters.delta = parameters.coulomb_delta;
+            // Each new g is a new problem, to which the beta of the first does not apply.
+            self.beta = f64::INFINITY;
         }
 
         self.precision = match parameters.inner_precision {

@@ -3,6 +3,7 @@
 //! A vector of the augmented system holds x and then nu. One of the normal system holds x alone.
 
 use super::iterate::{Constraint, Direction, Iterate};
+use crate::problem::law::length;
 use crate::problem::residual::{Point, Problem};
 
 pub(super) struct Newton<'i> {
@@ -88,24 +89,38 @@ impl Newton<'_> {
         }
     }
 
-    /// P_SC^-1 r or P_AM^-1 r. Eliminating x first avoids dividing by D22, which tends to zero.
+    /// P_SC^-1 r or P_AM^-1 r, along and across each constraint's normal. This form neither
+    /// divides by D22, which tends to zero, nor finds a stiff component as a difference.
     pub fn precondition(&self, residual: &[f64], result: &mut [f64]) {
         let (first, second) = result.split_at_mut(self.iterate.moves.len());
         let inverse = 1.0 / self.diagonal;
-        first
-            .iter_mut()
-            .zip(residual)
-            .for_each(|(entry, r)| *entry = r * inverse);
+        for (entry, r) in first.iter_mut().zip(residual) {
+            *entry = r * inverse;
+        }
         for (i, c) in self.iterate.constraints.iter().enumerate() {
+            let (r, given) = (
+                &residual[c.slot..],
+                residual.get(first.len() + i).unwrap_or(&0.0),
+            );
+            let steepness = length(c.normal[0], c.normal[1]);
+            let [cos, sin] = if steepness > 0.0 {
+                c.normal.map(|part| part / steepness)
+            } else {
+                [1.0, 0.0]
+            };
+            let (along, across) = (cos * r[0] + sin * r[1], cos * r[1] - sin * r[0]);
             let d11 = self.diagonal + c.nu * c.bend;
-            let given = residual.get(first.len() + i).unwrap_or(&0.0);
-            let square = c.normal[0] * c.normal[0] + c.normal[1] * c.normal[1];
-            let nu = c.nu * (c.along(residual) - d11 * given) / (d11 * c.z + c.nu * square);
-            for j in 0..1 + usize::from(c.is_disk) {
-                first[c.slot + j] = (residual[c.slot + j] - nu * c.normal[j]) / d11;
+            let pivot = 1.0 / (d11 * c.z + c.nu * steepness * steepness);
+            if let Some(nu) = second.get_mut(i) {
+                *nu = c.nu * (steepness * along - d11 * given) * pivot;
             }
-            if let Some(entry) = second.get_mut(i) {
-                *entry = nu;
+            let (along, across) = (
+                (c.z * along + c.nu * steepness * given) * pivot,
+                across / d11,
+            );
+            first[c.slot] = cos * along - sin * across;
+            if c.is_disk {
+                first[c.slot + 1] = sin * along + cos * across;
             }
         }
     }

@@ -48,7 +48,7 @@ pub(super) fn backtrack(
             parameters.rho[0]
         } else if theta > (1.0 - alpha * parameters.omega * (1.0 - sigma)) * first_theta {
             parameters.rho[1]
-        } else if misfit(alpha) > beta * theta {
+        } else if beta.is_finite() && misfit(alpha) > beta * theta {
             parameters.rho[2]
         } else {
             return alpha;

@@ -1,0 +1,114 @@
+/* The paper's methods on the reference problems: their answers and their counts. */
+#include "variants.h"
+
+static void check_brick(const brick_reference *reference, double millimetres) {
+    problem *p = steel_brick_problem(reference->k, reference->mu);
+    if (millimetres != 1) {
+        p = assembled(p);
+        for (int64_t e = 0; e < p->a.entries; e++) p->a.value[e] *= millimetres;
+        for (int64_t i = 0; i < p->n; i++) p->b[i] *= millimetres, p->diagonal[i] *= millimetres;
+    }
+    double *x = reals(p->n);
+    EACH_VARIANT(v, p) {
+        stickslip_solver *solver = variant_solver(p, v, "the brick");
+        CHECK_SOLVES(solver, p, x);
+        for (int j = 0; j < 3; j++) CHECK_CLOSE(problem_sum(p, x, j), reference->sum[j], 2e-5);
+        if (p->law == TRESCA) CHECK_CLOSE(problem_objective(p, x), reference->objective * millimetres, 1e-7);
+        stickslip_destroy(solver);
+    }
+    free(x);
+    problem_destroy(p);
+}
+
+LARGE_TEST(all_agree_on_the_bricks_in_si_units) {
+    for (int i = 0; i < COUNT(BRICK_REFERENCES); i++) check_brick(&BRICK_REFERENCES[i], 1);
+}
+
+LARGE_TEST(all_agree_on_the_bricks_in_newtons_and_millimetres) {
+    for (int i = 0; i < COUNT(BRICK_REFERENCES); i++) check_brick(&BRICK_REFERENCES[i], 1000);
+}
+
+TEST(all_agree_on_the_chord) {
+    for (int n = 64; n <= (small_run() ? 64 : 1024); n *= 16) {
+        problem *p = chord_problem(n);
+        double *x = reals(n);
+        EACH_VARIANT(v, p) {
+            stickslip_solver *solver = variant_solver(p, v, "the chord");
+            CHECK_OK(stickslip_set_real(solver, "pf_r_tol", 0.01));
+            CHECK_OK(stickslip_set_real(solver, "pf_c_fact", 0.9));
+            CHECK_SOLVES(solver, p, x);
+            CHECK_CLOSE(problem_objective(p, x), n == 64 ? CHORD_OBJECTIVE_64 : CHORD_OBJECTIVE_1024, 1e-7);
+            CHECK_AT_MOST(p->products, 1.5 * 12396);
+            stickslip_destroy(solver);
+        }
+        free(x);
+        problem_destroy(p);
+    }
+}
+
+LARGE_TEST(all_agree_with_hertz_on_the_sphere) {
+    problem *p = sphere_problem(32);
+    double *x = reals(p->n);
+    EACH_VARIANT(v, p) {
+        stickslip_solver *solver = variant_solver(p, v, "the sphere");
+        CHECK_SOLVES(solver, p, x);
+        CHECK_CLOSE(problem_sum(p, x, 0), SPHERE_NORMAL_LOAD, 1e-3);
+        double stuck_area = integer_result(solver, "stick") * pow(SPHERE_WIDTH / 32, 2);
+        CHECK_CLOSE(sqrt(stuck_area / acos(-1)), sqrt(0.5), 0.03);
+        stickslip_destroy(solver);
+    }
+    free(x);
+    problem_destroy(p);
+}
+
+LARGE_TEST(pf_solves_the_tresca_brick_in_310_products) {
+    problem *p = steel_brick_problem(8, BRICK_TRESCA);
+    double *x = reals(p->n);
+    for (int inner = 0; inner < 2; inner++) {
+        stickslip_solver *solver = variant_solver(p, &VARIANTS[inner], "the brick");
+        CHECK_SOLVES(solver, p, x);
+        CHECK_AT_MOST(p->products, 310);
+        stickslip_destroy(solver);
+    }
+    free(x);
+    problem_destroy(p);
+}
+
+/* Rule (11) at 1e-2 ends the solve early, and the status depends on our residual alone. */
+TEST(a_rule_of_the_paper_is_ok_only_if_the_residual_holds) {
+    problem *p = steel_brick_problem(2, BRICK_TRESCA);
+    double *x = reals(p->n);
+    const char *rules[] = {"step", "reduced-gradient"};
+    EACH_VARIANT(v, p) for (int rule = 0; rule < 2; rule++) {
+        stickslip_solver *solver = variant_solver(p, v, rules[rule]);
+        CHECK_OK(stickslip_set_string(solver, "paper_rule", rules[rule]));
+        CHECK_OK(stickslip_set_real(solver, "paper_epsilon", 1e-2));
+        CHECK_STATUS(SOLVE(solver, p, x), STICKSLIP_PAPER_RULE);
+        CHECK_MESSAGE(solver, rules[rule]);
+        CHECK_CLOSE(real_result(solver, "residual"), problem_residual(p, x, NULL), 1e-6);
+        CHECK_OK(stickslip_set_real(solver, "paper_epsilon", 1e-9));
+        CHECK_OK(stickslip_set_real(solver, "tolerance", 1e-3));
+        CHECK_SOLVES(solver, p, x);
+        stickslip_destroy(solver);
+    }
+    free(x);
+    problem_destroy(p);
+}
+
+TEST(the_defaults_are_those_of_section_5) {
+    const struct {
+        const char *name;
+        double value;
+    } defaults[] = {{"pf_sigma_min", 1e-30}, {"pf_sigma_max", 0.5}, {"pf_c_sigma", 1.25e-5}, {"pf_delta", 0.999},
+                    {"pfc_delta", 0.9},      {"pf_rho_1", 0.9},     {"pf_rho_2", 0.9},       {"pf_rho_3", 0.5},
+                    {"pf_omega", 0.1},       {"pf_gamma", 0.001},   {"pf_beta_0", 1e9},      {"pf_c_nu", 1},
+                    {"pf_c_z", 1},           {"pf_r_tol", 0.01},    {"pf_c_fact", 0.9}};
+    stickslip_solver *solver = NULL;
+    CHECK_OK(stickslip_create(1, 3, 0, STICKSLIP_INTERLEAVED, &solver));
+    for (int i = 0; i < COUNT(defaults); i++) {
+        describe("%s", defaults[i].name);
+        CHECK_EQUAL(real_result(solver, defaults[i].name), defaults[i].value);
+        CHECK_STATUS(stickslip_set_real(solver, defaults[i].name, 0), STICKSLIP_INVALID_ARGUMENT);
+    }
+    stickslip_destroy(solver);
+}
