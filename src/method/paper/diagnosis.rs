@@ -4,7 +4,7 @@ use super::run::Run;
 use crate::error::Status;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Halt;
-use crate::problem::residual::{Point, relative_residual};
+use crate::problem::residual::{Point, divisor, relative};
 
 /// A product whose error is within so many roundings of |A| |x| counts as exact.
 const ROUNDINGS: f64 = 1e3;
@@ -17,19 +17,20 @@ impl Run<'_, '_> {
     /// The point's residual, as far as rounding lets it be known: forces so large that the
     /// gradient is lost in their last digit must not pass for exact.
     pub fn estimate(&self, point: &Point) -> f64 {
-        let gauge = &self.session.gauge;
-        let [error, size] = self
-            .session
-            .problem
-            .residual_sums(point, 1.0 / gauge.factor())
+        let step = 1.0 / self.session.gauge.factor();
+let [error, size] = self.session.problem.residual_sums(point, step)
             .map(f64::sqrt);
-        relative_residual(error + f64::EPSILON * size, size, gauge.first_error())
-    }
+        self.as_residual(error + f64::EPSILON * size, size) }
+
+/// The residual that an error in forces of this size amounts to.
+fn as_residual(&self, error: f64, size: f64) -> f64 {
+relative(error, divisor(size, self.session.gauge.first_error()))
+}
 
     /// The residual that the rounding of x alone can hide.
     fn resolution(&self, point: &Point) -> f64 {
         let size = dot(&point.x, &point.x).sqrt();
-        relative_residual(f64::EPSILON * size, size, self.session.gauge.first_error())
+        self.as_residual(f64::EPSILON * size, size)
     }
 
     /// Ends a solve whose forces have outgrown the loads by all the digits of a double.
@@ -59,8 +60,7 @@ impl Run<'_, '_> {
             add_scaled(&mut error, -1.0, &part.ax);
         }
         let (error, size) = (dot(&error, &error).sqrt(), dot(&point.x, &point.x).sqrt());
-        let gauge = &self.session.gauge;
-        let reach = relative_residual(error / gauge.factor(), size, gauge.first_error());
+        let reach = self.as_residual(error / self.session.gauge.factor(), size);
         if reach + self.resolution(point)
             < (0.2 * self.estimate(point)).max(self.session.tolerance())
         {
