@@ -23,9 +23,13 @@ struct Run<'a, 's> {
 pub(super) async fn solve(
     session: &mut Session<'_>,
     a: &Matrix,
-    _is_checked: &mut bool,
+    is_checked: &mut bool,
 ) -> Result<(), Halt> {
     let system = SparseSystem::new(a, session)?;
+    if !*is_checked {
+        super::soundness::check(&system, session)?;
+        *is_checked = true;
+    }
     session.calibrate(system.curvature())?;
     let newton = Newton::new(&session.problem)?;
     let mut run = Run {
@@ -71,13 +75,15 @@ impl Run<'_, '_> {
         let scale = error.max(size) / (problem.b.len() as f64).sqrt();
         let mut interior = InteriorPoint::new(problem, team)?;
         interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
+        let mut last = 0.0;
         let mut next_try = 1e-4;
         for _ in 0..60 {
             let (problem, team) = self.session.problem_and_team();
-            self.system.shift = 1e-10;
+            self.system.shift = 1e-10.max(0.0 * last);
             let step = interior.step(problem, &mut self.system, team)?;
             let residual = self.session.residual(&interior.point)?;
             self.session.offer(&interior.point, residual);
+            last = residual;
             self.session
                 .report(residual, format_args!("interior point, step {step:.2}"))?;
             if residual <= next_try {

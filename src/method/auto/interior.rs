@@ -38,9 +38,27 @@ impl InteriorPoint {
         team.agree(allocate())
     }
 
-    /// Starts afresh. `guess` gives a known A x, the held slip bounds, and which contacts are
-    /// far apart; `scale` is the size of a typical force.
+    /// Starts afresh and takes the first step. `guess` gives a known A x, the held slip bounds,
+    /// and which contacts are far apart; `scale` is the size of a typical force.
     pub fn start(
+        &mut self,
+        problem: &Problem,
+        system: &mut impl System,
+        (guess, scale): (&Point, f64),
+        friction: Friction,
+        team: &mut Team,
+    ) -> Result<(), Error> {
+        // A start that is too large costs a few steps, and one too small costs hundreds.
+        for growth in [1.0, 1e2, 1e4, 1e6] {
+            self.place(problem, system, (guess, growth * scale), friction, team)?;
+            if self.step(problem, system, team)? > 0.25 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn place(
         &mut self,
         problem: &Problem,
         system: &mut impl System,

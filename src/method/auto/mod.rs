@@ -17,6 +17,7 @@ mod model_step;
 mod newton;
 mod no_solution;
 mod recycle;
+mod soundness;
 mod sparse_system;
 mod spectrum;
 mod system;

@@ -1,0 +1,74 @@
+//! Refuses an assembled A that is clearly unsymmetric or indefinite. Matrices from real codes
+//! are a little of both, which the methods bear.
+
+use super::sparse_system::SparseSystem;
+use crate::error::Error;
+use crate::linear::cholesky::{BadPivot, Cholesky};
+use crate::method::session::Session;
+use crate::storage::{ensure_room, reserved};
+use sprs::CsMat;
+
+/// The largest |a_ij - a_ji|, as a share of sqrt(a_ii a_jj).
+const UNSYMMETRIC: f64 = 0.05;
+
+/// The most negative eigenvalue, as a share of the largest row sum.
+const INDEFINITE: f64 = 1e-4;
+
+const PURPOSE: &str = "the check of A";
+
+pub(super) fn check(system: &SparseSystem, session: &Session) -> Result<(), Error> {
+    let (slots, job) = (session.problem.b.len(), &session.job);
+    let name = |slot| job.contacts.shape.describe(slot, job.settings.base());
+    let count = (0..slots).map(|slot| system.row(slot).count()).sum();
+    let mut starts = reserved(slots + 1, PURPOSE)?;
+    let (mut columns, mut values) = (reserved(count, PURPOSE)?, reserved(count, PURPOSE)?);
+    let mut norm = 0.0_f64;
+    starts.push(0);
+    for slot in 0..slots {
+        norm = norm.max(system.row(slot).map(|(_, value)| value.abs()).sum());
+        let entries = system
+            .row(slot)
+            .filter(|&(column, value)| value != 0.0 || column == slot);
+        for (column, value) in entries {
+            columns.push(column);
+            values.push(value);
+        }
+        starts.push(columns.len());
+    }
+    // sprs allocates without a way to fail.
+    ensure_room(64 * (count + slots), PURPOSE)?;
+    let a = CsMat::new((slots, slots), starts, columns, values);
+    let diagonal = a.diag().to_dense();
+    let mut both =
+        sprs::binop::csmat_binop(a.view(), a.transpose_view().to_csr().view(), |a, b| {
+            0.5 * (a + b)
+        });
+    let mut is_dominant = true;
+    for (i, row) in a.outer_iterator().enumerate() {
+        let mut others = 0.0;
+        for (j, value) in row.iter().filter(|&(j, _)| j != i) {
+            let mean = both.get(i, j).copied().unwrap_or(0.0);
+            let size = (diagonal[i] * diagonal[j]).abs().sqrt().max(mean.abs());
+            if 2.0 * (value - mean).abs() > UNSYMMETRIC * size.max(INDEFINITE * norm) {
+                return Err(Error::BadOperator(format!(
+                    "A is unsymmetric between {} and {}. Is it one triangle, given as a full matrix?",
+                    name(i),
+                    name(j)
+                )));
+            }
+            others += mean.abs();
+        }
+        is_dominant &= others <= diagonal[i] + INDEFINITE * norm;
+    }
+    if is_dominant {
+        return Ok(());
+    }
+    both = &both + &CsMat::<f64>::eye(slots).map(|one| one * INDEFINITE * norm);
+    match Cholesky::new(&both, &[], 1)? {
+        Ok(_) => Ok(()),
+        Err(BadPivot(slot)) => Err(Error::BadOperator(format!(
+            "A is indefinite: its factorization meets a negative pivot at {}",
+            name(slot)
+        ))),
+    }
+}
