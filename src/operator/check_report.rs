@@ -144,7 +144,7 @@ impl Measures {
         let negative: Vec<&str> = negative.map(|kind| kind.0).collect();
         if negative.len() == self.curvatures.len() {
             let all = "x'A x is negative. Return B K^-1 B' x itself: the minus sign of the contact \
-                load -B' x is not part of A.";
+                load -B' x is not part of A. Else K is singular or indefinite.";
             Fault(all.into())
         } else if !negative.is_empty() {
             Fault(format!(

@@ -20,12 +20,13 @@ typedef struct {
 
 static int32_t matvec(void *context, int64_t n, const double *x, double *y) {
     host *h = context;
-    double norm = 0, *ax = h->result;
+    double norm = 0, buckling = 0, *ax = h->result;
     h->products++;
     for (int64_t i = 0; i < n; i++) {
         h->load[i] = x[i] + (h->made == KEEPS_THE_LAST_LOAD ? h->load[i] : 0);
         if (h->made == OPENS_CONTACTS && i % 3 == 0) h->load[i] = fmax(x[i], 0);
         norm += x[i] * x[i];
+        buckling += x[i] * sin((double)i); /* one mode of negative stiffness */
     }
     problem_matvec(h->p, n, h->load, ax);
     for (int64_t i = 0; i < n && h->made != WRITES_NOTHING; i++) {
@@ -34,7 +35,7 @@ static int32_t matvec(void *context, int64_t n, const double *x, double *y) {
         if (h->made == SINGLE_PRECISION) value = (float)value;
         if (h->made == ITERATES_LOOSELY) value *= 1 + 1e-4 * sin(1e6 * x[i] / sqrt(norm + 1e-300));
         if (h->made == NEGATED || (h->made == NORMALS_NEGATED && i % 3 == 0)) value = -value;
-        if (h->made == INDEFINITE) value -= h->p->diagonal[i] * x[i];
+        if (h->made == INDEFINITE) value -= h->p->diagonal[0] * buckling * sin((double)i);
         if (h->made == DIVIDES_BY_NORM && norm == 0) value = NAN;
         y[i] = h->unit * value + (h->made == ADDS_INTO_Y ? y[i] : 0);
     }
