@@ -40,7 +40,7 @@ static int32_t counted_allreduce(void *context, int64_t count, double *values, i
     return stickslip_mpi_allreduce((void *)(intptr_t)MPI_Comm_c2f(MPI_COMM_WORLD), count, values, operation);
 }
 
-static void gather(const share *s, const double *own, double *all) {
+void share_gather(const share *s, const double *own, double *all) {
     memset(all, 0, s->whole->n * sizeof *all);
     for (int64_t i = 0; i < s->own->n; i++) all[s->unknown[i]] = own[i];
     MPI_Allreduce(MPI_IN_PLACE, all, (int)s->whole->n, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
@@ -50,7 +50,7 @@ static void multiply(void *model, const double *x, double *y) {
     share *s = model;
     double *all = reals(s->whole->n), *product = reals(s->whole->n);
     meet(-1);
-    gather(s, x, all);
+    share_gather(s, x, all);
     s->whole->multiply(s->whole->model, all, product);
     for (int64_t i = 0; i < s->own->n; i++) y[i] = product[s->unknown[i]];
     free(all), free(product);
@@ -128,7 +128,7 @@ int32_t share_solve(share *s) {
     CHECK_EQUAL(integer_result(s->solver, "reduced_values"), s->reduced_values);
     CHECK_EQUAL(integer_result(s->solver, "open") + integer_result(s->solver, "stick") + integer_result(s->solver, "slip"),
                 s->whole->contacts);
-    gather(s, s->x, s->all);
+    share_gather(s, s->x, s->all);
     if (status == STICKSLIP_OK)
         CHECK_AT_MOST(residual_of(s->solver, s->whole, s->all), real_result(s->solver, "tolerance") + 1e-13);
     return status;

@@ -30,6 +30,9 @@ void share_reload(share *s);
    results; OK must mean that the gathered forces solve the whole problem. */
 int32_t share_solve(share *s);
 
+/* Puts the ranks' parts of a vector together, on every rank. */
+void share_gather(const share *s, const double *own, double *all);
+
 /* Whether every rank has the same value. */
 int ranks_agree(double value);
 

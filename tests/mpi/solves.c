@@ -60,10 +60,6 @@ static problem *block_on_slope(double slope) {
 
 static problem *floating_block(void) { return block_on_slope(0.3); }
 
-static void without_diagonal(stickslip_solver *solver, problem *p) {
-    CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));
-}
-
 static void with_ten_directions(stickslip_solver *solver, problem *p) {
     (void)p;
     CHECK_OK(stickslip_set_integer(solver, "max_directions", 10));
@@ -76,8 +72,28 @@ TEST(blocked_layout_and_free_unknowns) { compare_with_one_process(short_chord, w
 TEST(orthotropic) { compare_with_one_process(orthotropic_brick, with_defaults); }
 TEST(preload_on_one_rank) { compare_with_one_process(preloaded_brick, with_defaults); }
 TEST(equalities) { compare_with_one_process(floating_block, with_defaults); }
-TEST(no_diagonal) { compare_with_one_process(coulomb_brick, without_diagonal); }
 TEST(few_directions) { compare_with_one_process(tresca_brick, with_ten_directions); }
+
+/* The residual is then in the solver's own metric, so the forces are judged instead. */
+TEST(no_diagonal) {
+    for (deal how = 0; how < DEALS; how++) {
+        describe("deal %d", how);
+        share *s = share_create(coulomb_brick(), how);
+        stickslip_solver *alone = solver_for(s->whole);
+        double *expected = SOLUTION_TO(s->whole, 1e-9);
+        s->whole->products = 0;
+        CHECK_OK(stickslip_set_operator(alone, problem_matvec, NULL, s->whole));
+        CHECK_OK(stickslip_solve(alone, s->whole->b, s->all));
+        CHECK_OK(stickslip_set_operator(s->solver, problem_matvec, NULL, s->own));
+        CHECK_OK(stickslip_solve(s->solver, s->own->b, s->x));
+        CHECK_CLOSE(s->own->products, s->whole->products, 0.1);
+        share_gather(s, s->x, s->all);
+        CHECK_AT_MOST(relative_error(s->whole->n, s->all, expected), 2e-5);
+        stickslip_destroy(alone);
+        share_destroy(s);
+        free(expected);
+    }
+}
 
 TEST(a_budget_that_only_the_largest_rank_fills) {
     share *s = share_create(coulomb_brick(), UNEVEN);
