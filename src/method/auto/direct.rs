@@ -58,7 +58,7 @@ impl Run<'_, '_> {
             return Ok(());
         }
         guess.copy_from(&self.session.best.point);
-        if self.polish(&guess, 1e-2, 1000).await? {
+        if self.polish(&guess, 1e-2, 3000).await? {
             return Ok(());
         }
         no_solution::check_unbounded(self.session, &self.newton.point.x, self.system.curvature())
@@ -75,15 +75,13 @@ impl Run<'_, '_> {
         let scale = error.max(size) / (problem.b.len() as f64).sqrt();
         let mut interior = InteriorPoint::new(problem, team)?;
         interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
-        let mut last = 0.0;
         let mut next_try = 1e-4;
         for _ in 0..60 {
             let (problem, team) = self.session.problem_and_team();
-            self.system.shift = 1e-10.max(0.0 * last);
+            self.system.shift = 1e-10;
             let step = interior.step(problem, &mut self.system, team)?;
             let residual = self.session.residual(&interior.point)?;
             self.session.offer(&interior.point, residual);
-            last = residual;
             self.session
                 .report(residual, format_args!("interior point, step {step:.2}"))?;
             if residual <= next_try {
@@ -113,15 +111,15 @@ impl Run<'_, '_> {
             newton.centre.copy_from(&newton.point);
             let (problem, team) = self.session.problem_and_team();
             let first = newton.error(problem, &newton.point, theta, team)?;
-            let (mut steps, mut ceiling, mut is_solved) = (0, first * 10.0, false);
-            while steps < 8 && self.system.factorizations < last && !is_solved {
+            let (mut steps, mut ceiling, mut is_solved) = (0, first * 1e6, false);
+            while steps < 6 && self.system.factorizations < last && !is_solved {
                 let (problem, team) = self.session.problem_and_team();
                 let Some(error) = self.newton.step(problem, &mut self.system, ceiling, team)?
                 else {
                     break;
                 };
                 (steps, ceiling, is_solved) =
-                    (steps + 1, (0.5 * ceiling).max(error), error <= 0.1 * first);
+                    (steps + 1, (0.5 * ceiling).max(error), error <= 0.5 * first);
                 let residual = self.session.residual(&self.newton.point)?;
                 self.session.offer(&self.newton.point, residual);
                 let weight = self.newton.weight;
@@ -139,7 +137,7 @@ impl Run<'_, '_> {
             }
             newton.weight = (newton.weight
                 * match steps {
-                    _ if !is_solved => 10.0,
+                    _ if !is_solved => 3.0,
                     0..=2 => 0.2,
                     3..=4 => 0.5,
                     _ => 1.0,

@@ -51,7 +51,7 @@ impl InteriorPoint {
         // A start that is too large costs a few steps, and one too small costs hundreds.
         for growth in [1.0, 1e2, 1e4, 1e6] {
             self.place(problem, system, (guess, growth * scale), friction, team)?;
-            if self.step(problem, system, team)? > 0.25 {
+            if self.step(problem, system, team)? > 0.1 {
                 break;
             }
         }

@@ -9,7 +9,7 @@ use crate::storage::{ensure_room, reserved};
 use sprs::CsMat;
 
 /// The largest |a_ij - a_ji|, as a share of sqrt(a_ii a_jj).
-const UNSYMMETRIC: f64 = 0.05;
+const UNSYMMETRIC: f64 = 0.1;
 
 /// The most negative eigenvalue, as a share of the largest row sum.
 const INDEFINITE: f64 = 1e-4;

@@ -18,14 +18,18 @@ impl Run<'_, '_> {
     /// gradient is lost in their last digit must not pass for exact.
     pub fn estimate(&self, point: &Point) -> f64 {
         let step = 1.0 / self.session.gauge.factor();
-let [error, size] = self.session.problem.residual_sums(point, step)
+        let [error, size] = self
+            .session
+            .problem
+            .residual_sums(point, step)
             .map(f64::sqrt);
-        self.as_residual(error + f64::EPSILON * size, size) }
+        self.as_residual(error + f64::EPSILON * size, size)
+    }
 
-/// The residual that an error in forces of this size amounts to.
-fn as_residual(&self, error: f64, size: f64) -> f64 {
-relative(error, divisor(size, self.session.gauge.first_error()))
-}
+    /// The residual that an error in forces of this size amounts to.
+    fn as_residual(&self, error: f64, size: f64) -> f64 {
+        relative(error, divisor(size, self.session.gauge.first_error()))
+    }
 
     /// The residual that the rounding of x alone can hide.
     fn resolution(&self, point: &Point) -> f64 {
