@@ -123,3 +123,21 @@ TEST(modes_must_fit_the_model) {
     if (CHECK_OK(model_set(m, BY_MATRIX))) model_check_solves(m);
     model_destroy(m);
 }
+
+/* A tool with no stiffness of its own, under a force of 6, presses on springs of 100 and 200. */
+TEST(a_rigid_tool_is_a_dof_with_a_mode) {
+    int32_t diagonal[] = {0, 1}, row[] = {0, 0, 2, 2}, column[] = {0, 2, 1, 2};
+    double springs[] = {100, 200}, closing[] = {-1, 1, -1, 1}, x[4], u[3];
+    stickslip_matrix *k, *b;
+    stickslip_solver *solver;
+    CHECK_OK(stickslip_matrix_from_triplets32(3, 3, 2, diagonal, diagonal, springs, 0, STICKSLIP_FULL, &k));
+    CHECK_OK(stickslip_matrix_from_triplets32(4, 3, 4, row, column, closing, 0, STICKSLIP_FULL, &b));
+    CHECK_OK(stickslip_create(2, 2, 0, STICKSLIP_INTERLEAVED, &solver));
+    CHECK_OK(stickslip_set_rigid_modes(solver, 3, 1, (double[]){0, 0, 1}));
+    CHECK_OK(stickslip_set_model_matrix(solver, b, k));
+    CHECK_OK(stickslip_solve_model(solver, (double[]){0, 0, 6}, NULL, x, u));
+    CHECK_CLOSE(x[0], 2, 1e-5), CHECK_CLOSE(x[2], 4, 1e-5);
+    for (int dof = 0; dof < 3; dof++) CHECK_CLOSE(u[dof], 0.02, 1e-5);
+    stickslip_matrix_destroy(k), stickslip_matrix_destroy(b);
+    stickslip_destroy(solver);
+}

@@ -4,6 +4,7 @@ crate::support::programs! {
     matrix_input: "tests/c/matrix_input.c",
     brick: "tests/c/model.c",
     floating: "tests/c/model_floating.c",
+    ranks: "tests/c/model_ranks.c",
     factorization: "tests/c/factorization.c",
     operator_check: "tests/c/operator_check.c",
 }
