@@ -2,7 +2,7 @@
 ! with -lstickslip. docs/fortran.md describes it; stickslip.h says what each argument means.
 !
 ! Each procedure has the name of its C function. Arrays carry their sizes, which are checked.
-! A call that fails while its optional `status` is absent makes the next solve fail with its
+! A setter that fails while its optional `status` is absent makes the next solve fail with its
 ! message, so no error is lost and none stops the program.
 !
 ! Every procedure that can be active during a callback is recursive, and no function has a result
@@ -823,15 +823,18 @@ contains
     call finish(solver, c_abandon(solver%handle), status)
   end subroutine
 
-  ! ---- Results. Where a scalar cannot be had, it is set to -huge.
+  ! ---- Results. What cannot be read is set to -huge. That does not fail the next solve, which may
+  ! be the retry of the very solve that left no results.
 
   recursive subroutine stickslip_get_real(solver, name, value, status)
     type(stickslip_solver), value :: solver
     character(len=*), intent(in) :: name
     real(c_double), intent(out) :: value
     integer, intent(out), optional :: status
+    integer :: outcome
     value = -huge(value)
-    call finish(solver, c_get_real(solver%handle, trim(name)//c_null_char, value), status)
+    call finish(solver, c_get_real(solver%handle, trim(name)//c_null_char, value), outcome)
+    if (present(status)) status = outcome
   end subroutine
 
   recursive subroutine get_integer64(solver, name, value, status)
@@ -839,8 +842,10 @@ contains
     character(len=*), intent(in) :: name
     integer(c_int64_t), intent(out) :: value
     integer, intent(out), optional :: status
+    integer :: outcome
     value = -huge(value)
-    call finish(solver, c_get_integer(solver%handle, trim(name)//c_null_char, value), status)
+    call finish(solver, c_get_integer(solver%handle, trim(name)//c_null_char, value), outcome)
+    if (present(status)) status = outcome
   end subroutine
 
   recursive subroutine get_integer32(solver, name, value, status)
@@ -849,47 +854,51 @@ contains
     integer(c_int32_t), intent(out) :: value
     integer, intent(out), optional :: status
     integer(c_int64_t) :: wide
+    integer :: outcome
 
     value = -huge(value)
-    call get_integer64(solver, name, wide, status)
+    call get_integer64(solver, name, wide, outcome)
     if (wide > huge(value)) then
       call conclude(solver, STICKSLIP_INVALID_ARGUMENT, 'invalid argument: value is a 4-byte '// &
-                  'integer, too small for "'//trim(name)//'"', status)
-    else if (wide > value) then
-      value = int(wide, c_int32_t)
+                    'integer, too small for "'//trim(name)//'"', outcome)
     end if
+    if (outcome == STICKSLIP_OK) value = int(wide, c_int32_t)
+    if (present(status)) status = outcome
   end subroutine
 
   recursive subroutine stickslip_get_reals(solver, name, values, status)
     type(stickslip_solver), value :: solver
     character(len=*), intent(in) :: name
-    real(c_double), intent(inout), contiguous, target :: values(:)
+    real(c_double), intent(out), contiguous, target :: values(:)
     integer, intent(out), optional :: status
+    integer :: outcome
+    values = -huge(values)
     call finish(solver, c_get_reals(solver%handle, trim(name)//c_null_char, &
-                                    size(values, kind=c_int64_t), address(values)), status)
+                                    size(values, kind=c_int64_t), address(values)), outcome)
+    if (present(status)) status = outcome
   end subroutine
 
   recursive subroutine stickslip_get_states(solver, states, status)
     type(stickslip_solver), value :: solver
-    integer, intent(inout) :: states(:)
+    integer, intent(out) :: states(:)
     integer, intent(out), optional :: status
     integer(c_int32_t), allocatable, target :: buffer(:)
     character(len=FAULT_LENGTH) :: fault
-    integer(c_int32_t) :: code
-    integer :: allocation
+    integer :: allocation, outcome
 
+    states = -huge(states)
     fault = ''
     call expect_size(fault, 'states', size(states, kind=c_int64_t), solver%contacts)
     allocate (buffer(solver%contacts + 1), stat=allocation)
     if (fault /= '') then
-      call conclude(solver, STICKSLIP_INVALID_ARGUMENT, fault, status)
+      call conclude(solver, STICKSLIP_INVALID_ARGUMENT, fault, outcome)
     else if (allocation /= 0) then
-      call conclude(solver, STICKSLIP_OUT_OF_MEMORY, 'out of memory for the states', status)
+      call conclude(solver, STICKSLIP_OUT_OF_MEMORY, 'out of memory for the states', outcome)
     else
-      code = c_get_states(solver%handle, c_loc(buffer))
-      if (code == STICKSLIP_OK) states = buffer(:solver%contacts)
-      call finish(solver, code, status)
+      call finish(solver, c_get_states(solver%handle, c_loc(buffer)), outcome)
+      if (outcome == STICKSLIP_OK) states = buffer(:solver%contacts)
     end if
+    if (present(status)) status = outcome
   end subroutine
 
   ! ---- Sparse matrices. index_base is 1 and part is STICKSLIP_FULL unless given.
@@ -903,11 +912,11 @@ contains
     integer, intent(out) :: status
     integer, intent(in), optional :: index_base, part
     character(len=FAULT_LENGTH) :: fault
-    integer(c_int64_t) :: last
+    integer(c_int64_t) :: ends(2)
 
-    last = 0
-    if (size(row_start) > 0) last = row_start(size(row_start))
-    call start_csr(matrix, fault, rows, columns, size(row_start, kind=c_int64_t), last, &
+    ends = 0
+    if (size(row_start) > 0) ends = [row_start(1), row_start(size(row_start))]
+    call start_csr(matrix, fault, rows, columns, size(row_start, kind=c_int64_t), ends, &
                    size(column, kind=c_int64_t), value, index_base)
     if (fault == '') status = c_matrix_from_csr32( &
       matrix%rows, matrix%columns, address32(row_start), address32(column), address(value), &
@@ -943,11 +952,11 @@ contains
     integer, intent(out) :: status
     integer, intent(in), optional :: index_base, part
     character(len=FAULT_LENGTH) :: fault
-    integer(c_int64_t) :: last
+    integer(c_int64_t) :: ends(2)
 
-    last = 0
-    if (size(row_start) > 0) last = row_start(size(row_start))
-    call start_csr(matrix, fault, rows, columns, size(row_start, kind=c_int64_t), last, &
+    ends = 0
+    if (size(row_start) > 0) ends = [row_start(1), row_start(size(row_start))]
+    call start_csr(matrix, fault, rows, columns, size(row_start, kind=c_int64_t), ends, &
                    size(column, kind=c_int64_t), value, index_base)
     if (fault == '') status = c_matrix_from_csr64( &
       matrix%rows, matrix%columns, address64(row_start), address64(column), address(value), &
@@ -975,11 +984,11 @@ contains
   end subroutine
 
   ! column and value may be longer than row_start says, as arrays of a fixed size are.
-  recursive subroutine start_csr(matrix, fault, rows, columns, starts, last, indices, value, base)
+  recursive subroutine start_csr(matrix, fault, rows, columns, starts, ends, indices, value, base)
     type(stickslip_matrix), intent(inout) :: matrix
     character(len=*), intent(out) :: fault
     integer, intent(in) :: rows, columns
-    integer(c_int64_t), intent(in) :: starts, last, indices
+    integer(c_int64_t), intent(in) :: starts, ends(2), indices
     real(c_double), intent(in) :: value(:)
     integer, intent(in), optional :: base
     integer(c_int64_t) :: entries
@@ -988,8 +997,10 @@ contains
     matrix%columns = columns
     fault = ''
     if (rows < 0) return
-    entries = last - given_or(base, 1)
     call expect_size(fault, 'row_start', starts, matrix%rows + 1)
+    ! The library names these faults, and reads no entry.
+    if (ends(1) /= given_or(base, 1) .or. ends(2) < ends(1)) return
+    entries = ends(2) - ends(1)
     call expect_size(fault, 'column', min(indices, entries), entries)
     call expect_size(fault, 'value', min(size(value, kind=c_int64_t), entries), entries)
   end subroutine

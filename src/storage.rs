@@ -11,8 +11,13 @@ const SMALL_BYTES: usize = 32 << 10;
 
 /// Fails unless `bytes` and the headroom could be allocated now.
 pub(crate) fn ensure_room(bytes: usize, purpose: &'static str) -> Result<(), Error> {
+    ensure_exactly(bytes.saturating_add(HEADROOM_BYTES), purpose)
+}
+
+/// Fails unless `bytes` could be allocated now.
+pub(crate) fn ensure_exactly(bytes: usize, purpose: &'static str) -> Result<(), Error> {
     let mut probe = Vec::<u8>::new();
-    let outcome = probe.try_reserve_exact(bytes.saturating_add(HEADROOM_BYTES));
+    let outcome = probe.try_reserve_exact(bytes);
     // The optimiser may otherwise remove an allocation that is never used.
     std::hint::black_box(&probe);
     outcome.map_err(|_| Error::OutOfMemory(purpose))

@@ -144,8 +144,8 @@ impl<const N: usize> Outputs<N> {
     }
 
     pub unsafe fn into_slices<'a>(self) -> [&'a mut [f64]; N] {
-        // SAFETY: `new` checked each array, and that they are apart.
         self.arrays.map(|(name, pointer, length)| {
+            // SAFETY: `new` checked each array, and that they are apart.
             unsafe { output(name, pointer, length) }.unwrap_or_default()
         })
     }

@@ -10,14 +10,35 @@ use super::constants::STICKSLIP_OK;
 use super::floating_point::State;
 use super::message::THREAD_MESSAGE;
 use crate::error::Error;
+use crate::storage::ensure_exactly;
 
 thread_local! {
     /// The host's floating-point state, while this thread runs the library's own code.
     static HOST_STATE: Cell<Option<State>> = const { Cell::new(None) };
 }
 
+/// Enough for a call's messages and boxes, whose allocation cannot fail but by aborting. Below the
+/// size at which freeing makes glibc tidy its heap, so that trying it is cheap.
+const SMALL_CHANGE_BYTES: usize = 60 << 10;
+
 /// Runs `body` in the default floating-point state, and turns a panic into an error.
 pub(super) fn guard<T>(body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    cross(|| {
+        ensure_exactly(SMALL_CHANGE_BYTES, "even the smallest call")?;
+        body()
+    })
+}
+
+/// The guard of what only frees memory, and so must run even when there is none.
+pub(super) fn release(body: impl FnOnce()) {
+    // After a panic in a destructor there is nothing left to do.
+    let _ = cross(|| {
+        body();
+        Ok(())
+    });
+}
+
+fn cross<T>(body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     silence_our_panics();
     let outer = HOST_STATE.replace(Some(State::reset()));
     let outcome = catch(body);
@@ -97,7 +118,7 @@ mod tests {
             panic::set_hook(Box::new(|panic| eprintln!("{panic}")));
             let outcome = guard::<()>(|| {
                 as_host(|| panic::catch_unwind(|| panic!("in a callback")).unwrap_err());
-                panic!("ours, {}", line!().min(7));
+                panic!("ours, {}", std::hint::black_box(7));
             });
             assert_eq!(outcome, Err(Error::Internal("ours, 7".into())));
             panic::catch_unwind(|| panic!("afterwards")).unwrap_err();

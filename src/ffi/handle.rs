@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, RwLock};
 
 use super::constants::{STICKSLIP_INVALID_STATE, STICKSLIP_OK};
-use super::guard::{as_host, fail_on_thread, guard, without_solver};
+use super::guard::{as_host, fail_on_thread, guard, release};
 use super::message::Message;
 use crate::error::{Error, Status};
 use crate::solver::Solver;
@@ -78,11 +78,8 @@ pub(super) unsafe fn destroy(pointer: *mut SolverHandle) {
     };
     handle.host.is_destroyed.store(true, Relaxed);
     if handle.solver.try_write().is_ok() {
-        without_solver(|| {
-            // SAFETY: it came from `create`, and no call holds it.
-            drop(unsafe { Box::from_raw(pointer) });
-            Ok(())
-        });
+        // SAFETY: it came from `create`, and no call holds it.
+        release(|| drop(unsafe { Box::from_raw(pointer) }));
     }
 }
 
@@ -113,13 +110,18 @@ pub(super) unsafe fn exclusive(
     let Ok(mut solver) = handle.solver.try_write() else {
         return handle.refuse_reentry();
     };
-    let status = guard(|| body(&mut solver, handle)).unwrap_or_else(|error| {
-        if matches!(error, Error::Internal(_)) {
-            // A panic leaves its solve under way, holding the callbacks.
-            let _ = guard(|| {
-                solver.abandon();
-                Ok(())
-            });
+    let mut has_run = false;
+    let outcome = guard(|| {
+        has_run = true;
+        body(&mut solver, handle)
+    });
+    let status = outcome.unwrap_or_else(|error| {
+        if !has_run {
+            solver.note_refusal(&error);
+        }
+        if !has_run || matches!(error, Error::Internal(_)) {
+            // The guard's own refusal, or a panic, would leave a solve under way.
+            release(|| solver.abandon());
         }
         handle.fail(&error)
     });

@@ -53,10 +53,13 @@ pub unsafe extern "C" fn stickslip_create(
     layout: i32,
     solver: *mut *mut SolverHandle,
 ) -> i32 {
+    if !solver.is_null() {
+        // SAFETY: not NULL, so it can be written.
+        unsafe { solver.write_unaligned(null_mut()) };
+    }
     without_solver(|| {
         // SAFETY: the header's contract.
         let handle = unsafe { scalar_output("solver", solver) }?;
-        *handle = null_mut();
         *handle = SolverHandle::create(new_solver(
             contacts,
             dimension.into(),

@@ -3,7 +3,7 @@
 use std::ptr::null_mut;
 
 use super::arguments::{present, scalar_output};
-use super::guard::without_solver;
+use super::guard::{release, without_solver};
 use super::matrix_arguments::Description;
 use crate::{Error, Matrix};
 
@@ -35,10 +35,13 @@ unsafe fn construct(
     matrix: *mut *mut MatrixHandle,
     make: impl FnOnce(Description) -> Result<Matrix, Error>,
 ) -> i32 {
+    if !matrix.is_null() {
+        // SAFETY: not NULL, so it can be written.
+        unsafe { matrix.write_unaligned(null_mut()) };
+    }
     without_solver(|| {
         // SAFETY: NULL or writable.
         let handle = unsafe { scalar_output("matrix", matrix) }?;
-        *handle = null_mut();
         *handle = MatrixHandle::create(make(Description::new(
             rows,
             columns,
@@ -170,9 +173,8 @@ pub unsafe extern "C" fn stickslip_matrix_from_triplets64(
 /// @param[in] matrix or NULL, which does nothing
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stickslip_matrix_destroy(matrix: *mut MatrixHandle) {
-    without_solver(|| {
+    if !matrix.is_null() {
         // SAFETY: the header's contract; it came from `create`.
-        drop((!matrix.is_null()).then(|| unsafe { Box::from_raw(matrix) }));
-        Ok(())
-    });
+        release(|| drop(unsafe { Box::from_raw(matrix) }));
+    }
 }

@@ -19,6 +19,13 @@ fn floating_point_state() {
     program.flags(&["-frounding-math"]).build().run(&[]);
 }
 
+/// Not under valgrind, which needs memory of its own.
+#[test]
+fn exhausted_heap() {
+    let program = Program::new("tests/interfaces/exhausted_heap.c").build();
+    assert_eq!(program.run_with_memory_limit(200_000, &[]).stderr, "");
+}
+
 /// The flexibility's inverse is tridiagonal, so pressing all m nodes by 1 takes (m + 2) / 3.
 #[test]
 fn cpp_example() {
