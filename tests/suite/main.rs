@@ -11,3 +11,4 @@ mod install;
 mod interfaces;
 mod model;
 mod mpi;
+mod paper;

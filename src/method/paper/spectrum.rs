@@ -2,6 +2,7 @@
 
 use super::run::Run;
 use crate::error::Error;
+use crate::linear::random::Random;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::session::Halt;
 use faer::{Mat, Side};
@@ -38,15 +39,10 @@ impl Run<'_, '_> {
         Ok(self.parameters.kprgp.alpha / self.largest)
     }
 
-    /// The same entries every time, in (-1, 1), and zero in the slots that nothing fills.
+    /// The same entries every time, and zero in the slots that nothing fills.
     pub(super) fn fill_with_noise(&self, vector: &mut [f64]) {
-        let mut state = 1_u64;
-        self.session.job.contacts.shape.for_each_unknown(|_, slot| {
-            state = state
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1_442_695_040_888_963_407);
-            vector[slot] = state as i64 as f64 / i64::MAX as f64;
-        });
+        let (shape, mut random) = (self.session.job.contacts.shape, Random::new(0));
+        shape.for_each_unknown(|_, slot| vector[slot] = random.probe_entry());
     }
 
     /// Raises `largest` to about |A|, and returns the median of A's nonzero eigenvalues.

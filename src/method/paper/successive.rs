@@ -86,7 +86,10 @@ async fn solve_tresca(
 ) -> Result<(), Halt> {
     let method = run.session.job.settings.method;
     if method == "auto" {
-        return solve_by_default_method(run.session, point, precision, recycled).await;
+        return match solve_by_default_method(run.session, point, precision, recycled).await? {
+            true => Ok(()),
+            false => run.check_accuracy(point).await,
+        };
     }
     make_feasible(run.session, point).await?;
     match method {
@@ -96,30 +99,30 @@ async fn solve_tresca(
 }
 
 /// The default method gets a session of its own, with the same products and directions.
+/// Returns whether it reached the precision; what it did reach may still serve.
 async fn solve_by_default_method(
     session: &mut Session<'_>,
     point: &mut Point,
     precision: f64,
     recycled: &mut Recycled,
-) -> Result<(), Halt> {
+) -> Result<bool, Halt> {
     let mut hooks = Hooks::default();
     let job = tresca_job(session, point, precision);
     session.best.is_latest = false;
     let mut inner = Session::open(job, session.channel.clone(), &mut hooks)?;
-    if !inner.measure_start().await? {
-        match auto::solve(&mut inner, recycled).await {
-            // What it reached may still serve.
-            Ok(()) | Err(Halt::Short(Status::Stalled, _)) => {}
+    let has_converged = inner.measure_start().await?
+        || match auto::solve(&mut inner, recycled).await {
+            Ok(()) => true,
+            Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => false,
             Err(halt) => return Err(halt),
-        }
-    }
+        };
     session.factorizations += inner.factorizations;
     for slot in 0..point.x.len() {
         let ratio = inner.scaling.factors[slot] / session.scaling.factors[slot];
         point.x[slot] = inner.best.point.x[slot] * ratio;
         point.ax[slot] = inner.best.point.ax[slot] / ratio;
     }
-    Ok(())
+    Ok(has_converged)
 }
 
 /// The session's present laws in the host's units, to be started from the point.

@@ -1,5 +1,5 @@
 /* Awkward models, which the paper's methods must solve at about their usual cost. */
-#include "variants.h"
+#include "methods.h"
 
 static const double LAWS[] = {BRICK_TRESCA, 0.3};
 #define EACH_BRICK(p) \
@@ -82,22 +82,19 @@ LARGE_TEST(steel_beside_rubber_and_a_thin_plate) {
 
 /* Powers of two scale every number exactly, so the steps must be the same. */
 TEST(units_change_nothing) {
-    EACH_BRICK(p) EACH_VARIANT(v, p) {
-        double *first = reals(p->n), *x = reals(p->n), force = 1;
+    const double units[][2] = {{1, 1}, {0x1p66, 0x1p-66}, {0x1p-66, 0x1p-66}, {0x1p-66, 0x1p66}, {0x1p66, 0x1p66}};
+    EACH_BRICK(base) EACH_VARIANT(v, base) {
+        double *first = reals(base->n), *x = reals(base->n);
         int64_t products = 0;
-        const double changes[][2] = {{1, 1}, {0x1p66, 0x1p-66}, {0x1p-132, 1}, {1, 0x1p132}, {0x1p66, 0x1p-66}};
-        for (int i = 0; i < COUNT(changes); i++) {
-            double by_length = changes[i][0], by_force = changes[i][1];
-            for (int64_t e = 0; e < p->a.entries; e++) p->a.value[e] *= by_length / by_force;
-            for (int64_t j = 0; j < p->n; j++) p->b[j] *= by_length, p->diagonal[j] *= by_length / by_force;
-            for (int64_t c = 0; c < p->contacts; c++) p->cohesion[0][c] *= by_force;
-            force *= by_force;
+        for (int i = 0; i < COUNT(units); i++) {
+            problem *p = problem_scaled(base, units[i][0], units[i][1]);
             stickslip_solver *solver = variant_solver(p, v, "other units");
             CHECK_SOLVES(solver, p, i ? x : first);
             if (i == 0) products = p->products;
-            for (int64_t j = 0; i > 0 && j < p->n; j++) CHECK_EQUAL(x[j] / force, first[j]);
+            for (int64_t j = 0; i > 0 && j < p->n; j++) CHECK_EQUAL(x[j] / units[i][1], first[j]);
             CHECK_EQUAL(p->products, products);
             stickslip_destroy(solver);
+            problem_destroy(p);
         }
         free(first), free(x);
     }
@@ -123,19 +120,10 @@ TEST(no_diagonal_or_a_wrong_one) {
 
 TEST(every_contact_listed_twice) {
     EACH_BRICK(once) {
-        problem *p = problem_create(2 * once->contacts, 3, 0, 0);
-        triplets a = triplets_create(p->n, p->n, p->n * p->n);
-        for (int64_t e = 0; e < once->a.entries; e++)
-            for (int part = 0; part < 4; part++)
-                triplets_add(&a, once->a.row[e] + part / 2 * once->n, once->a.column[e] + part % 2 * once->n,
-                             once->a.value[e]);
-        problem_set_matrix(p, a);
-        p->law = once->law;
-        for (int64_t i = 0; i < p->n; i++) p->b[i] = once->b[i % once->n];
-        for (int64_t c = 0; c < p->contacts; c++) {
-            p->cohesion[0][c] = once->cohesion[0][c % once->contacts] / 2;
-            p->mu[0][c] = once->mu[0][0];
-        }
+        int64_t *list = allocate(2 * once->contacts, sizeof *list);
+        for (int64_t c = 0; c < 2 * once->contacts; c++) list[c] = c % once->contacts;
+        problem *p = problem_selected(once, 2 * once->contacts, list, 3, STICKSLIP_INTERLEAVED);
+        for (int64_t c = 0; c < p->contacts; c++) p->cohesion[0][c] /= 2;
         double *expected = accurate_forces(once), *x = reals(p->n);
         EACH_VARIANT(v, p) {
             stickslip_solver *solver = variant_solver(p, v, "a singular A");
@@ -145,7 +133,7 @@ TEST(every_contact_listed_twice) {
             CHECK_AT_MOST(p->products, 2500);
             stickslip_destroy(solver);
         }
-        free(expected), free(x);
+        free(expected), free(x), free(list);
         problem_destroy(p);
     }
 }

@@ -1,5 +1,5 @@
 /* Solves that cannot succeed must end promptly, with a true status. */
-#include "variants.h"
+#include "methods.h"
 
 static void check_all_end(problem *p, const char *what, int32_t status, const char *words, int64_t most_products) {
     double *x = reals(p->n);
@@ -16,10 +16,10 @@ static void check_all_end(problem *p, const char *what, int32_t status, const ch
     problem_destroy(p);
 }
 
-static problem *small_brick(int has_coulomb) { return assembled(steel_brick_problem(2, has_coulomb ? 0.3 : BRICK_TRESCA)); }
+static problem *dense_brick(int has_coulomb) { return assembled(steel_brick_problem(2, has_coulomb ? 0.3 : BRICK_TRESCA)); }
 
 TEST(orthotropic_friction_is_refused) {
-    problem *p = small_brick(0);
+    problem *p = dense_brick(0);
     p->law = ORTHOTROPIC_TRESCA;
     for (int64_t c = 0; c < p->contacts; c++) p->cohesion[1][c] = 2 * p->cohesion[0][c];
     check_all_end(p, "an ellipse", STICKSLIP_UNSUPPORTED, "orthotropic", 0);
@@ -39,7 +39,7 @@ static int32_t reduce_alone(void *context, int64_t count, double *values, int32_
 }
 
 TEST(a_distributed_solve_is_refused) {
-    problem *p = small_brick(1);
+    problem *p = dense_brick(1);
     double *x = reals(p->n);
     EACH_VARIANT(v, p) {
         stickslip_solver *solver = variant_solver(p, v, "one rank of many");
@@ -54,7 +54,7 @@ TEST(a_distributed_solve_is_refused) {
 
 TEST(a_bad_operator_is_named) {
     for (int kind = 0; kind < 6; kind++) {
-        problem *p = small_brick(kind % 2);
+        problem *p = dense_brick(kind % 2);
         for (int64_t e = 0; e < p->a.entries; e++) {
             int32_t i = p->a.row[e], j = p->a.column[e];
             if (kind / 2 == 0 || (kind / 2 == 1 && i % 3 == 0 && j % 3 == 0)) p->a.value[e] *= -1;
@@ -66,7 +66,7 @@ TEST(a_bad_operator_is_named) {
 
 TEST(a_clamped_contact_that_penetrates_has_no_solution) {
     for (int kind = 0; kind < 2; kind++) {
-        problem *p = small_brick(kind);
+        problem *p = dense_brick(kind);
         for (int64_t e = 0; e < p->a.entries; e++)
             if (p->a.row[e] / 3 == 5 || p->a.column[e] / 3 == 5) p->a.value[e] = 0;
         for (int j = 0; j < 3; j++) p->diagonal[15 + j] = 0, p->b[15 + j] = j ? 0 : 1e-3;
@@ -76,24 +76,24 @@ TEST(a_clamped_contact_that_penetrates_has_no_solution) {
 
 /* Like an iterative solve with K, its error is repeatable but not linear. */
 static void multiply_to_five_digits(void *model, const double *x, double *y) {
-    triplets_multiply(model, x, y);
+    multiply_dense(model, x, y);
     for (int64_t i = 0; i < ((triplets *)model)->rows; i++) {
         uint64_t state;
         memcpy(&state, &y[i], sizeof state);
-        y[i] *= 1 + 1e-5 * draw(&state);
+        y[i] *= 1 + random_real(&state, -1e-5, 1e-5);
     }
 }
 
 TEST(an_inexact_product_is_named) {
     for (int kind = 0; kind < 2; kind++) {
-        problem *p = small_brick(kind);
+        problem *p = dense_brick(kind);
         p->multiply = multiply_to_five_digits;
         check_all_end(p, "five digits", STICKSLIP_INEXACT_PRODUCT, "accuracy", 3000);
     }
 }
 
 TEST(a_tolerance_below_rounding_stalls) {
-    for (int kind = 0; kind < 2; kind++) check_all_end(small_brick(kind), "1e-19", STICKSLIP_STALLED, "not converged", 10000);
+    for (int kind = 0; kind < 2; kind++) check_all_end(dense_brick(kind), "1e-19", STICKSLIP_STALLED, "not converged", 10000);
 }
 
 static int32_t stop_at_the_third(void *context, int64_t iteration, int64_t products, double residual) {
@@ -102,7 +102,7 @@ static int32_t stop_at_the_third(void *context, int64_t iteration, int64_t produ
 }
 
 TEST(limits_and_monitors_are_obeyed) {
-    problem *p = small_brick(1);
+    problem *p = dense_brick(1);
     double *x = reals(p->n);
     EACH_VARIANT(v, p) {
         stickslip_solver *solver = variant_solver(p, v, "an early end");

@@ -1,10 +1,10 @@
-/* Random problems with a planted solution, over all laws, dimensions and layouts. */
-#include "variants.h"
+/* Random problems with a planted solution, whose contacts mix all kinds of bounds. */
+#include "methods.h"
 
 /* A = R'R, where R has `rank` rows. */
 static void set_random_matrix(problem *p, int64_t rank, uint64_t *state) {
     double *r = reals(rank * p->n);
-    for (int64_t i = 0; i < rank * p->n; i++) r[i] = draw(state);
+    for (int64_t i = 0; i < rank * p->n; i++) r[i] = random_real(state, -1, 1);
     triplets a = triplets_create(p->n, p->n, p->n * p->n);
     for (int64_t i = 0; i < p->n; i++)
         for (int64_t j = 0; j < p->n; j++) {
@@ -22,17 +22,17 @@ static double *plant(problem *p, uint64_t *state) {
     const double lowers[] = {0, 0, 0, 0, 0.3, -0.5, -INFINITY, -1e20};
     const double cohesions[] = {0.5, 0.5, 1, 0.1, 1e-9, 0, INFINITY, 1e30};
     for (int64_t c = 0; c < p->contacts; c++) {
-        p->lower[c] = lowers[(int)(4 + 4 * draw(state))];
-        if (p->law == TRESCA) p->cohesion[0][c] = cohesions[(int)(4 + 4 * draw(state))];
-        if (p->law == COULOMB) p->mu[0][c] = fmax(0, 0.2 + 0.3 * draw(state));
-        if (p->law == COULOMB) p->cohesion[0][c] = fmax(0, draw(state) - 0.5);
+        p->lower[c] = lowers[random_below(state, 8)];
+        if (p->law == TRESCA) p->cohesion[0][c] = cohesions[random_below(state, 8)];
+        if (p->law == COULOMB) p->mu[0][c] = fmax(0, random_real(state, -0.1, 0.5));
+        if (p->law == COULOMB) p->cohesion[0][c] = fmax(0, random_real(state, -1.5, 0.5));
     }
-    for (int64_t i = 0; i < p->n; i++) x[i] = y[i] = draw(state);
+    for (int64_t i = 0; i < p->n; i++) x[i] = y[i] = random_real(state, -1, 1);
     problem_project(p, x);
     p->multiply(p->model, x, p->b);
     /* One contact in ten touches its constraints with no gap and no slip. */
     for (int64_t c = 0; c < p->contacts; c++) {
-        if (draw(state) > 0.8) continue;
+        if (random_below(state, 10) == 0) continue;
         for (int j = 0; j < p->dimension; j++) {
             int64_t i = problem_index(p, c, j);
             p->b[i] += y[i] - x[i];
@@ -43,7 +43,7 @@ static double *plant(problem *p, uint64_t *state) {
 }
 
 static void try_seed(int seed, int is_singular) {
-    uint64_t state = 977u * seed + 1;
+    uint64_t state = seed;
     problem *p = problem_create(seed % 13, 2 + seed / 2 % 2, seed % 13 ? seed % 5 : 4, seed % 2);
     p->law = (friction_law)(seed % 3);
     set_random_matrix(p, is_singular ? 1 + 2 * p->n / 3 : 3 * p->n, &state);

@@ -1,31 +1,27 @@
 /* The paper's methods on the reference problems: their answers and their counts. */
-#include "variants.h"
+#include "methods.h"
 
-static void check_brick(const brick_reference *reference, double millimetres) {
-    problem *p = steel_brick_problem(reference->k, reference->mu);
-    if (millimetres != 1) {
-        p = assembled(p);
-        for (int64_t e = 0; e < p->a.entries; e++) p->a.value[e] *= millimetres;
-        for (int64_t i = 0; i < p->n; i++) p->b[i] *= millimetres, p->diagonal[i] *= millimetres;
-    }
+static void check_brick(problem *p, const brick_reference *reference, double length) {
     double *x = reals(p->n);
     EACH_VARIANT(v, p) {
-        stickslip_solver *solver = variant_solver(p, v, "the brick");
+        stickslip_solver *solver = variant_solver(p, v, length == 1 ? "the brick in m" : "the brick in mm");
         CHECK_SOLVES(solver, p, x);
         for (int j = 0; j < 3; j++) CHECK_CLOSE(problem_sum(p, x, j), reference->sum[j], 2e-5);
-        if (p->law == TRESCA) CHECK_CLOSE(problem_objective(p, x), reference->objective * millimetres, 1e-7);
+        if (p->law == TRESCA) CHECK_CLOSE(problem_objective(p, x), reference->objective * length, 1e-7);
+        if (p->law == TRESCA && v < VARIANTS + 2) CHECK_AT_MOST(p->products, 310);
         stickslip_destroy(solver);
     }
     free(x);
-    problem_destroy(p);
 }
 
-LARGE_TEST(all_agree_on_the_bricks_in_si_units) {
-    for (int i = 0; i < COUNT(BRICK_REFERENCES); i++) check_brick(&BRICK_REFERENCES[i], 1);
-}
-
-LARGE_TEST(all_agree_on_the_bricks_in_newtons_and_millimetres) {
-    for (int i = 0; i < COUNT(BRICK_REFERENCES); i++) check_brick(&BRICK_REFERENCES[i], 1000);
+LARGE_TEST(all_agree_on_the_bricks_in_metres_and_in_millimetres) {
+    for (const brick_reference *r = BRICK_REFERENCES; r < BRICK_REFERENCES + COUNT(BRICK_REFERENCES); r++) {
+        problem *p = assembled(steel_brick_problem(r->k, r->mu)), *in_millimetres = problem_scaled(p, 1000, 1);
+        check_brick(p, r, 1);
+        check_brick(in_millimetres, r, 1000);
+        problem_destroy(in_millimetres);
+        problem_destroy(p);
+    }
 }
 
 TEST(all_agree_on_the_chord) {
@@ -55,19 +51,6 @@ LARGE_TEST(all_agree_with_hertz_on_the_sphere) {
         CHECK_CLOSE(problem_sum(p, x, 0), SPHERE_NORMAL_LOAD, 1e-3);
         double stuck_area = integer_result(solver, "stick") * pow(SPHERE_WIDTH / 32, 2);
         CHECK_CLOSE(sqrt(stuck_area / acos(-1)), sqrt(0.5), 0.03);
-        stickslip_destroy(solver);
-    }
-    free(x);
-    problem_destroy(p);
-}
-
-LARGE_TEST(pf_solves_the_tresca_brick_in_310_products) {
-    problem *p = steel_brick_problem(8, BRICK_TRESCA);
-    double *x = reals(p->n);
-    for (int inner = 0; inner < 2; inner++) {
-        stickslip_solver *solver = variant_solver(p, &VARIANTS[inner], "the brick");
-        CHECK_SOLVES(solver, p, x);
-        CHECK_AT_MOST(p->products, 310);
         stickslip_destroy(solver);
     }
     free(x);
