@@ -7,8 +7,9 @@ static void check_theory(fixture f, int side) {
     int64_t stick = integer_result(f.solver, "stick"), slip = integer_result(f.solver, "slip");
     CHECK_CLOSE(problem_sum(f.p, f.x, 0), SPHERE_NORMAL_LOAD, 2e-4);
     CHECK_CLOSE(problem_sum(f.p, f.x, 1), 0.3 * SPHERE_NORMAL_LOAD * (1 - pow(0.5, 1.5)), 2e-3);
-    CHECK_CLOSE(radius_of(side, stick + slip), 1, 5e-3);
-    CHECK_CLOSE(radius_of(side, stick), sqrt(0.5), 5e-3);
+    /* Radii come from counts of cells, so they are good to a fraction of a cell. */
+    CHECK_NEAR(radius_of(side, stick + slip), 1, 0.25 * SPHERE_WIDTH / side);
+    CHECK_NEAR(radius_of(side, stick), sqrt(0.5), 0.25 * SPHERE_WIDTH / side);
 
     double peak = 1.5 * SPHERE_NORMAL_LOAD / acos(-1) * pow(SPHERE_WIDTH / side, 2);
     double pressure_error = 0, shear_error = 0;
