@@ -34,7 +34,12 @@ LARGE_TEST(boxes_of_other_shapes_and_materials) {
         {"soft coating", {{15, 5, 5}, {3, 1, 1}, coated, 0.35, 1}},
         {"chequered", {{18, 6, 4}, {3, 1, 1}, chequered, 0.3, 1}},
     };
-    for (int i = 0; i < COUNT(boxes); i++) check_laws(brick_problem(boxes[i].mesh), boxes[i].name, 150);
+    for (int i = 0; i < COUNT(boxes); i++) {
+        problem *p = brick_problem(boxes[i].mesh);
+        /* The usual pull would lift a tall box clear of the floor. */
+        if (boxes[i].mesh.size[2] > 1) brick_set_loading(p, &(loading){.top = {0, 0, -6e7}, .end = {2e6, 1e6, -3e7}});
+        check_laws(p, boxes[i].name, 150);
+    }
 }
 
 LARGE_TEST(the_brick_on_other_floors) {

@@ -23,6 +23,7 @@ programs! {
     bad_operators: "tests/c/bad_operators.c",
     many_solves: "tests/c/many_solves.c",
     planted: "tests/c/planted.c",
+    random_models: "tests/c/random_models.c",
     invariance: "tests/c/invariance.c",
     call_sequences: "tests/c/call_sequences.c",
     fortran_reference: "tests/fortran/reference.f90",
