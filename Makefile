@@ -45,6 +45,7 @@ test: lint
 	$(CARGO) test --release --locked --no-fail-fast
 
 lint: packages $(PYTHON_TOOLS)
+	@($(CARGO) fmt --version && $(CARGO) clippy --version) >/dev/null 2>&1 || rustup component add rustfmt clippy
 	set -e; for manifest in Cargo.toml $(OTHER_CRATES); do \
 	    $(CARGO) fmt --manifest-path $$manifest --check; \
 	    $(CARGO) clippy --manifest-path $$manifest --release --locked --all-targets -- -D warnings; \

@@ -60,6 +60,32 @@ TEST(threads_share_neither_results_nor_messages) {
     CHECK(*stickslip_last_error(NULL) == 0);
 }
 
+static void *solve_by_every_method(void *argument) {
+    job *j = argument;
+    const char *methods[] = {"pf-normal", "pf-augmented", "kprgp", "auto"};
+    stickslip_solver *s = j->p->a.entries ? matrix_solver_for(j->p) : solver_for(j->p);
+    stickslip_set_integer(s, "max_products", 300);
+    for (int i = 0; i < COUNT(methods); i++) {
+        stickslip_set_string(s, "method", methods[i]);
+        j->status = stickslip_solve(s, j->p->b, j->x);
+        if (j->status < 0) break;
+    }
+    stickslip_destroy(s);
+    return NULL;
+}
+
+LARGE_TEST(every_method_fits_a_small_stack) {
+    job jobs[THREADS] = {{.p = sphere_problem(64)}, {.p = chord_problem(1024)}};
+    for (int i = 0; i < THREADS; i++) jobs[i].x = calloc((size_t)jobs[i].p->n, sizeof(double));
+    run_threads(solve_by_every_method, jobs, sizeof *jobs);
+    for (int i = 0; i < THREADS; i++) {
+        CHECK_OK(jobs[i].status);
+        CHECK_AT_MOST(problem_residual(jobs[i].p, jobs[i].x, NULL), 1e-6);
+        free(jobs[i].x);
+        problem_destroy(jobs[i].p);
+    }
+}
+
 typedef enum { SETTER, SOLVE, BEGIN, FIRST_ADVANCE, LATER_ADVANCE, SOLVE_MODEL, FAULTS } fault;
 
 typedef struct {
