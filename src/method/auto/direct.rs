@@ -3,15 +3,34 @@
 use super::barrier::Friction;
 use super::interior::InteriorPoint;
 use super::newton::Newton;
-use super::no_solution;
 use super::sparse_system::SparseSystem;
 use super::system::System;
-use super::watch::inexact;
-use crate::error::Status;
+use super::watch::{inexact, stalled};
+use super::{no_solution, soundness};
 use crate::method::gauge::error_and_size;
 use crate::method::session::{Halt, Session};
 use crate::operator::matrix::Matrix;
 use crate::problem::residual::Point;
+
+const MAX_INTERIOR_STEPS: usize = 60;
+
+/// Keeps the interior point's systems regular where A is singular.
+const INTERIOR_SHIFT: f64 = 1e-10;
+
+/// The residual at which the interior point first lets Newton's method try.
+const HANDOVER: f64 = 1e-3;
+
+/// How many factorizations Newton's method may take without halving the residual: on a quick
+/// try, after a path has failed, and as the last resort.
+const PATIENCE: [u64; 3] = [3, 30, 600];
+
+/// Coulomb's central path can fold. Another start, or held slip bounds, lead elsewhere.
+const PATHS: [(Friction, f64); 4] = [
+    (Friction::Coulomb, 1.0),
+    (Friction::Held, 1.0),
+    (Friction::Coulomb, 1e3),
+    (Friction::Held, 1e3),
+];
 
 struct Run<'a, 's> {
     session: &'a mut Session<'s>,
@@ -27,156 +46,156 @@ pub(super) async fn solve(
 ) -> Result<(), Halt> {
     let system = SparseSystem::new(a, session)?;
     if !*is_checked {
-        super::soundness::check(&system, session)?;
+        soundness::check(&system, session)?;
         *is_checked = true;
     }
     session.calibrate(system.curvature())?;
-    let newton = Newton::new(&session.problem)?;
     let mut run = Run {
+        newton: Newton::new(&session.problem)?,
         session,
         system,
-        newton,
         failed_checks: 0,
     };
-    let ending = run.attempts().await;
+    let ending = run.try_each_way().await;
     run.session.factorizations += run.system.factorizations;
     ending
 }
 
 impl Run<'_, '_> {
-    async fn attempts(&mut self) -> Result<(), Halt> {
+    async fn try_each_way(&mut self) -> Result<(), Halt> {
         let mut guess = self.session.team_origin()?;
         if self.session.read_warm_start(&mut guess.x) {
             self.system
                 .multiply(&guess.x, &mut guess.ax, self.session.team())?;
-            if self.polish(&guess, 1e-8, 10).await? {
+            if self.finish(&guess, 1e-9, 2 * PATIENCE[0]).await? {
                 return Ok(());
             }
         }
-        guess.copy_from(self.session.nearest_to_zero());
-        if self.follow_path(&guess, Friction::Coulomb).await? {
-            return Ok(());
+        for (friction, growth) in PATHS {
+            guess.copy_from(match friction {
+                Friction::Held => &self.session.best.point,
+                _ => self.session.nearest_to_zero(),
+            });
+            if self.follow_path(&mut guess, friction, growth).await?
+                || self.finish(&guess, 1e-3, PATIENCE[1]).await?
+            {
+                return Ok(());
+            }
+            self.explain_failure(&guess).await?;
         }
-        guess.copy_from(&self.session.best.point);
-        if self.polish(&guess, 1e-2, 3000).await? {
-            return Ok(());
+        for (is_cold, weight) in [(false, 1e-2), (true, 1.0)] {
+            guess.copy_from(if is_cold {
+                self.session.nearest_to_zero()
+            } else {
+                &self.session.best.point
+            });
+            if self.finish(&guess, weight, PATIENCE[2]).await? {
+                return Ok(());
+            }
         }
-        no_solution::check_unbounded(self.session, &self.newton.point.x, self.system.curvature())
-            .await?;
-        Err(Halt::Short(
-            Status::Stalled,
-            "the residual has stopped falling".into(),
-        ))
+        self.explain_failure(&guess).await?;
+        Err(stalled())
     }
 
-    async fn follow_path(&mut self, guess: &Point, friction: Friction) -> Result<bool, Halt> {
+    /// Leaves the path's last point in `guess`. True if Newton's method finished from it.
+    async fn follow_path(
+        &mut self,
+        guess: &mut Point,
+        friction: Friction,
+        growth: f64,
+    ) -> Result<bool, Halt> {
         let (problem, team) = self.session.problem_and_team();
         let (error, size) = error_and_size(problem, guess, self.system.curvature(), team)?;
-        let scale = error.max(size) / (problem.b.len() as f64).sqrt();
+        let scale = growth * error.max(size) / (problem.b.len() as f64).sqrt();
         let mut interior = InteriorPoint::new(problem, team)?;
+        self.system.shift = INTERIOR_SHIFT;
         interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
-        let mut next_try = 1e-4;
-        for _ in 0..60 {
+        let mut handover = HANDOVER;
+        for _ in 0..MAX_INTERIOR_STEPS {
             let (problem, team) = self.session.problem_and_team();
-            self.system.shift = 1e-10;
+            self.system.shift = INTERIOR_SHIFT;
             let step = interior.step(problem, &mut self.system, team)?;
             let residual = self.session.residual(&interior.point)?;
             self.session.offer(&interior.point, residual);
             self.session
                 .report(residual, format_args!("interior point, step {step:.2}"))?;
-            if residual <= next_try {
-                if self.polish(&interior.point, residual * 0.01, 4).await? {
+            if residual <= handover {
+                if self
+                    .finish(&interior.point, 0.1 * residual, PATIENCE[0])
+                    .await?
+                {
                     return Ok(true);
                 }
-                next_try = residual / 100.0;
+                handover = residual / 100.0;
             }
             if step < 1e-3 || interior.is_spent() {
                 break;
             }
         }
+        guess.copy_from(&interior.point);
         Ok(false)
     }
 
-    async fn polish(&mut self, start: &Point, weight: f64, budget: usize) -> Result<bool, Halt> {
-        let theta = self.system.curvature();
-        self.newton.point.copy_from(start);
-        self.newton.weight = weight.max(1e-12);
-        let last = self.system.factorizations + budget as u64;
-        let residual = self.session.residual(start)?;
-        if self.is_answer(residual).await? {
-            return Ok(true);
-        }
-        while self.system.factorizations < last {
-            let newton = &mut self.newton;
-            newton.centre.copy_from(&newton.point);
+    /// Newton's method from `start`, with a first proximal weight. True if it converged.
+    async fn finish(&mut self, start: &Point, weight: f64, patience: u64) -> Result<bool, Halt> {
+        let (problem, team) = self.session.problem_and_team();
+        self.newton
+            .restart(problem, start, weight, self.system.curvature(), team)?;
+        let mut residual = self.session.residual(start)?;
+        let (mut record, mut steps_left) = (residual, patience);
+        while !(residual <= self.session.tolerance() && self.check().await?) {
+            if steps_left == 0 {
+                return Ok(false);
+            }
             let (problem, team) = self.session.problem_and_team();
-            let first = newton.error(problem, &newton.point, theta, team)?;
-            let (mut steps, mut ceiling, mut is_solved) = (0, first * 1e6, false);
-            while steps < 6 && self.system.factorizations < last && !is_solved {
-                let (problem, team) = self.session.problem_and_team();
-                let Some(error) = self.newton.step(problem, &mut self.system, ceiling, team)?
-                else {
-                    break;
-                };
-                (steps, ceiling, is_solved) =
-                    (steps + 1, (0.5 * ceiling).max(error), error <= 0.5 * first);
-                let residual = self.session.residual(&self.newton.point)?;
-                self.session.offer(&self.newton.point, residual);
-                let weight = self.newton.weight;
-                self.session.report(
-                    residual,
-                    format_args!("Newton, proximal weight {weight:.1e}"),
-                )?;
-                if self.is_answer(residual).await? {
-                    return Ok(true);
-                }
+            self.newton.step(problem, &mut self.system, team)?;
+            residual = self.session.residual(&self.newton.point)?;
+            self.session.offer(&self.newton.point, residual);
+            let step = format_args!("Newton, proximal weight {:.1e}", self.system.shift);
+            self.session.report(residual, step)?;
+            steps_left -= 1;
+            if residual < 0.5 * record {
+                (record, steps_left) = (residual, patience);
             }
-            let newton = &mut self.newton;
-            if !is_solved {
-                newton.point.copy_from(&newton.centre);
-            }
-            newton.weight = (newton.weight
-                * match steps {
-                    _ if !is_solved => 3.0,
-                    0..=2 => 0.2,
-                    3..=4 => 0.5,
-                    _ => 1.0,
-                })
-            .clamp(1e-12, 10.0);
         }
-        Ok(false)
+        Ok(true)
     }
 
-    /// Checks Newton's point with a fresh product, if its residual promises success.
-    async fn is_answer(&mut self, residual: f64) -> Result<bool, Halt> {
-        if residual > self.session.tolerance() {
-            return Ok(false);
-        }
-        let (problem, step) = (&self.session.problem, self.system.curvature().recip());
-        let answer = &mut self.newton.trial;
-        answer.copy_from(&self.newton.point);
-        for (block, x) in crate::problem::blocks_mut(&mut answer.x)
-            .iter_mut()
-            .enumerate()
-        {
-            let law = &problem.laws[block];
-            if problem.trial(&self.newton.point, block, step)[0] <= law.lower {
-                x[0] = law.lower;
-            }
-            *x = law.project(*x);
-        }
+    /// Whether Newton's point, made feasible, passes with a fresh product.
+    async fn check(&mut self) -> Result<bool, Halt> {
+        let tolerance = self.session.tolerance();
+        let answer = self
+            .newton
+            .feasible_point(&self.session.problem, self.system.curvature());
         self.system
             .multiply(&answer.x, &mut answer.ax, self.session.team())?;
-        if self.session.residual(answer)? > self.session.tolerance() {
+        if self.session.residual(answer)? > tolerance {
             return Ok(false);
         }
         let fresh = self.session.verify(answer).await?;
+        if fresh <= tolerance {
+            return Ok(true);
+        }
         self.failed_checks += 1;
-        match fresh <= self.session.tolerance() {
-            false if self.failed_checks >= 3 || fresh > 100.0 * self.session.tolerance() => {
-                Err(inexact(fresh))
-            }
-            is_answer => Ok(is_answer),
+        match self.failed_checks >= 5 || fresh > 100.0 * tolerance {
+            true => Err(inexact(fresh)),
+            false => Ok(false),
+        }
+    }
+
+    /// Ends the solve if no further attempt can help: rounding is the limit, or forces run away.
+    async fn explain_failure(&mut self, path_end: &Point) -> Result<(), Halt> {
+        let theta = self.system.curvature();
+        for direction in [&path_end.x, &self.newton.point.x] {
+            no_solution::check_unbounded(self.session, direction, theta).await?;
+        }
+        let best = &self.session.best;
+        let (least, noise) = (best.residual, self.system.rounding(&best.point.x));
+        self.newton.point.copy_from(&best.point);
+        self.session.residual(&self.newton.point)?;
+        match least < 1e-3 && least * self.session.gauge.unit <= 10.0 * noise {
+            true => Err(inexact(least)),
+            false => Ok(()),
         }
     }
 }

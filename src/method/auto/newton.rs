@@ -1,8 +1,8 @@
 //! Semismooth Newton steps on x = P(y) with an assembled A, inside a proximal point iteration.
 //!
 //! Redundant contacts make A singular, and high friction makes the problem non-monotone. Adding
-//! weight * (x - centre) to A x cures both; the centre follows x, and the weight falls for as
-//! long as Newton's method keeps up.
+//! weight * theta * (x - centre) to A x cures both. The centre follows x, and the weight falls
+//! for as long as Newton's method keeps up. Steps are whole: a line search stops at every kink.
 
 use super::sparse_system::SparseSystem;
 use super::system::System;
@@ -14,16 +14,20 @@ use crate::problem::residual::{Point, Problem};
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut};
 use crate::storage::filled;
 
-const MAX_HALVINGS: usize = 8;
+/// The steps in which the error around one centre must halve.
+const MAX_STEPS: usize = 6;
 
 pub(super) struct Newton {
     pub point: Point,
-    pub centre: Point,
-    /// Relative to theta.
-    pub weight: f64,
-    pub trial: Point,
+    centre: Point,
+    weight: f64,
+    /// The error at the centre, and the steps taken from it.
+    first_error: f64,
+    steps: usize,
+    /// P(y) - x and the equalities' misses at `point`; then the step.
     change: Point,
     jacobians: Vec<BlockMatrix>,
+    feasible: Point,
 }
 
 impl Newton {
@@ -32,77 +36,100 @@ impl Newton {
             point: problem.origin()?,
             centre: problem.origin()?,
             weight: 0.0,
-            trial: problem.origin()?,
+            first_error: 0.0,
+            steps: 0,
             change: problem.origin()?,
             jacobians: filled(problem.laws.len(), ZERO, "the contact zones")?,
+            feasible: problem.origin()?,
         })
     }
 
-    /// y of the proximal problem.
-    #[inline(always)]
-    fn target(&self, problem: &Problem, point: &Point, block: usize, theta: f64) -> [f64; 3] {
-        let (x, centre) = (blocks(&point.x)[block], blocks(&self.centre.x)[block]);
-        let y = problem.trial(point, block, theta.recip());
-        [0, 1, 2].map(|j| y[j] - self.weight * (x[j] - centre[j]))
-    }
-
-    /// r(x) of the proximal problem.
-    pub fn error(
-        &self,
+    pub fn restart(
+        &mut self,
         problem: &Problem,
-        point: &Point,
+        start: &Point,
+        weight: f64,
         theta: f64,
         team: &mut Team,
-    ) -> Result<f64, Error> {
-        let misses = misses(problem, &point.x, team)?;
-        let mut sum = dot(&misses, &misses);
-        for (block, x) in blocks(&point.x).iter().enumerate() {
-            let projected = problem.laws[block].project(self.target(problem, point, block, theta));
-            sum += (0..3).map(|j| (x[j] - projected[j]).powi(2)).sum::<f64>();
-        }
-        Ok(if sum.is_nan() {
-            f64::INFINITY
-        } else {
-            sum.sqrt()
-        })
+    ) -> Result<(), Error> {
+        self.point.copy_from(start);
+        self.recentre(problem, weight, theta, team)
     }
 
-    /// One step, cut short until the error is below `ceiling`. Returns the new error, if any.
+    fn recentre(
+        &mut self,
+        problem: &Problem,
+        weight: f64,
+        theta: f64,
+        team: &mut Team,
+    ) -> Result<(), Error> {
+        self.centre.copy_from(&self.point);
+        (self.weight, self.steps) = (weight.clamp(1e-12, 100.0), 0);
+        self.first_error = self.linearize(problem, theta, team)?;
+        Ok(())
+    }
+
+    /// Prepares a step, and returns r(x) of the proximal problem.
+    fn linearize(&mut self, problem: &Problem, theta: f64, team: &mut Team) -> Result<f64, Error> {
+        for (block, (x, centre)) in blocks(&self.point.x)
+            .iter()
+            .zip(blocks(&self.centre.x))
+            .enumerate()
+        {
+            let y = problem.trial(&self.point, block, theta.recip());
+            let y = [0, 1, 2].map(|j| y[j] - self.weight * (x[j] - centre[j]));
+            let (projected, jacobian) = problem.laws[block].linearize(y);
+            blocks_mut(&mut self.change.x)[block] = [0, 1, 2].map(|j| projected[j] - x[j]);
+            self.jacobians[block] = jacobian;
+        }
+        let mut misses = misses(problem, &self.point.x, team)?;
+        let pull = SparseSystem::multiplier_shift(self.weight) / theta;
+        add_scaled(&mut misses, -pull, &self.point.multipliers);
+        add_scaled(&mut misses, pull, &self.centre.multipliers);
+        let square = dot(&misses, &misses) + dot(&self.change.x, &self.change.x);
+        self.change.multipliers = misses;
+        Ok(square.sqrt())
+    }
+
+    /// One factorization. Steps that lead nowhere are taken back, for a larger weight.
     pub fn step(
         &mut self,
         problem: &Problem,
         system: &mut SparseSystem,
-        ceiling: f64,
         team: &mut Team,
-    ) -> Result<Option<f64>, Error> {
+    ) -> Result<(), Error> {
         let theta = system.curvature();
-        for (block, x) in blocks(&self.point.x).iter().enumerate() {
-            let (projected, jacobian) =
-                problem.laws[block].linearize(self.target(problem, &self.point, block, theta));
-            blocks_mut(&mut self.change.x)[block] = [0, 1, 2].map(|j| projected[j] - x[j]);
-            self.jacobians[block] = jacobian;
-        }
         system.shift = self.weight;
         system.factor(&self.jacobians, team)?;
-        self.change.multipliers = misses(problem, &self.point.x, team)?;
         system.solve(&mut self.change.x, &mut self.change.multipliers, team)?;
-        system.multiply(&self.change.x, &mut self.change.ax, team)?;
-        for halvings in 0..=MAX_HALVINGS {
-            let length = 0.5_f64.powi(halvings as i32);
-            self.trial.copy_from(&self.point);
-            add_scaled(&mut self.trial.x, length, &self.change.x);
-            add_scaled(&mut self.trial.ax, length, &self.change.ax);
-            add_scaled(
-                &mut self.trial.multipliers,
-                length,
-                &self.change.multipliers,
-            );
-            let error = self.error(problem, &self.trial, theta, team)?;
-            if error < ceiling {
-                std::mem::swap(&mut self.point, &mut self.trial);
-                return Ok(Some(error));
+        add_scaled(&mut self.point.x, 1.0, &self.change.x);
+        add_scaled(&mut self.point.multipliers, 1.0, &self.change.multipliers);
+        system.multiply(&self.point.x, &mut self.point.ax, team)?;
+        self.steps += 1;
+        let error = self.linearize(problem, theta, team)?;
+        let growth = match self.steps {
+            1 if error <= 0.5 * self.first_error => 0.1,
+            2 if error <= 0.5 * self.first_error => 0.2,
+            _ if error <= 0.5 * self.first_error => 0.5,
+            steps if steps < MAX_STEPS && error.is_finite() => return Ok(()),
+            _ => {
+                self.point.copy_from(&self.centre);
+                3.0
             }
+        };
+        self.recentre(problem, growth * self.weight, theta, team)
+    }
+
+    /// The point with exact zeros at open contacts and friction within its bounds, without A x.
+    pub fn feasible_point(&mut self, problem: &Problem, theta: f64) -> &mut Point {
+        self.feasible.copy_from(&self.point);
+        for (block, x) in blocks_mut(&mut self.feasible.x).iter_mut().enumerate() {
+            let law = &problem.laws[block];
+            if problem.trial(&self.point, block, theta.recip())[0] <= law.lower {
+                x[0] = law.lower;
+            }
+            *x = law.project(*x);
         }
-        Ok(None)
+        &mut self.feasible
     }
 }

@@ -100,6 +100,21 @@ impl SparseSystem {
         })
     }
 
+    /// The proximal term on the multipliers, which open contacts would leave undetermined.
+    pub fn multiplier_shift(shift: f64) -> f64 {
+        (shift * shift).clamp(1e-14, 1.0)
+    }
+
+    /// The size of the rounding error in A x.
+    pub fn rounding(&self, x: &[f64]) -> f64 {
+        let terms = (0..x.len()).flat_map(|slot| self.row(slot));
+        f64::EPSILON
+            * terms
+                .map(|(column, value)| (value * x[column]).powi(2))
+                .sum::<f64>()
+                .sqrt()
+    }
+
     /// The scaled A's row, as (column, value).
     pub fn row(&self, slot: usize) -> impl Iterator<Item = (usize, f64)> {
         let entries = self.row_start[slot]..self.row_start[slot + 1];
@@ -151,7 +166,12 @@ impl System for SparseSystem {
             self.lu.solve(response);
         }
         let entry = |i: usize, j: usize| {
-            dot(&self.rows[i], &self.responses[j]) + if i == j { 1e-13 } else { 0.0 }
+            dot(&self.rows[i], &self.responses[j])
+                + if i == j {
+                    Self::multiplier_shift(self.shift)
+                } else {
+                    0.0
+                }
         };
         self.schur = Some(Lu::new(vec![1.0; self.rows.len()], entry));
         Ok(())

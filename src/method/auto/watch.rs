@@ -121,3 +121,7 @@ pub(super) fn inexact(residual: f64) -> Halt {
     );
     Halt::Short(Status::InexactProduct, reason)
 }
+
+pub(super) fn stalled() -> Halt {
+    Halt::Short(Status::Stalled, "the residual has stopped falling".into())
+}
