@@ -1,16 +1,15 @@
-/* The library's runs. */
+/* The library's runs by callbacks and from an assembled A. */
 #include <math.h>
 #include <string.h>
 
-#include "elastic.h"
+#include "library.h"
 #include "measure.h"
 #include "reference.h"
 #include "runs.h"
-#include "solving.h"
 
 static double deadline, longest_reduction;
 
-static void need(stickslip_solver *solver, int32_t status) {
+void need(stickslip_solver *solver, int32_t status) {
     if (status < 0) give_up("%s: %s", stickslip_status_name(status), stickslip_last_error(solver));
 }
 
@@ -29,12 +28,15 @@ static int32_t reduce_alone(void *context, int64_t count, double *values, int32_
     return 0;
 }
 
-static stickslip_solver *configured_solver(problem *p) {
+stickslip_solver *configured_solver(problem *p) {
     static const char *const INTEGERS[] = {"threads", "max_products", "max_directions", "memory_budget"};
+    static const char *const REALS[] = {"tolerance", "pf_r_tol", "pf_c_fact", "kprgp_gamma"};
     stickslip_solver *solver = NULL;
     need(NULL, stickslip_create(p->contacts, p->dimension, p->free_unknowns, p->layout, &solver));
     update_solver(solver, p);
-    need(solver, stickslip_set_real(solver, "tolerance", tolerance()));
+    for (int i = 0; i < COUNT(REALS); i++)
+        if (text_argument(REALS[i], NULL))
+            need(solver, stickslip_set_real(solver, REALS[i], number_argument(REALS[i], 0)));
     for (int i = 0; i < COUNT(INTEGERS); i++)
         if (text_argument(INTEGERS[i], NULL))
             need(solver, stickslip_set_integer(solver, INTEGERS[i], (int64_t)number_argument(INTEGERS[i], 0)));
@@ -45,7 +47,7 @@ static stickslip_solver *configured_solver(problem *p) {
     return solver;
 }
 
-static void record_results(stickslip_solver *solver, int32_t status) {
+void record_results(stickslip_solver *solver, int32_t status) {
     static const char *const RESULTS[] = {"iterations", "directions", "factorizations", "reductions", "reduced_values"};
     need(solver, status);
     record("status", status);
@@ -57,8 +59,6 @@ void run_callbacks(problem *p, const char *method) {
     double *x = filled(p->n, 0), start = start_measuring();
     stickslip_solver *solver = configured_solver(p);
     need(solver, stickslip_set_string(solver, "method", method));
-    for (const char *const *name = (const char *[]){"pf_r_tol", "pf_c_fact", NULL}; *name; name++)
-        if (text_argument(*name, NULL)) need(solver, stickslip_set_real(solver, *name, number_argument(*name, 0)));
     need(solver, stickslip_set_operator(solver, timed_matvec, problem_diagonal, p));
     int32_t status = stickslip_solve(solver, p->b, x);
     stop_measuring(start);
@@ -104,42 +104,4 @@ void run_load_steps(problem *brick) {
         worst = fmax(worst, problem_residual(brick, forces + step * brick->n, NULL));
     }
     record("residual", worst);
-}
-
-/* B u, once CHOLMOD's product with K has confirmed that K u = f - B' x. */
-static void contact_displacements(elastic *solid, const double *x, double *u, double *bu) {
-    cholmod_dense displacements = *solid->load;
-    displacements.x = u;
-    triplets_multiply_transposed(&solid->b, x, solid->load->x);
-    cholmod_sdmult(solid->k, 0, (double[]){1, 0}, (double[]){1, 0}, &displacements, solid->load, &solid->common);
-    double imbalance = relative_error(solid->dofs, solid->load->x, solid->f->x);
-    if (!(imbalance < 1e-8)) give_up("the displacements miss equilibrium by %g", imbalance);
-    triplets_multiply(&solid->b, u, bu);
-}
-
-void run_model(problem *brick) {
-    elastic *solid = brick->model;
-    stickslip_matrix *k = NULL, *b = matrix_from(&solid->b, STICKSLIP_FULL);
-    /* The columns of the upper triangle are the rows of the lower. */
-    need(NULL, stickslip_matrix_from_csr32(solid->dofs, solid->dofs, solid->k->p, solid->k->i, solid->k->x, 0,
-                                           STICKSLIP_LOWER, &k));
-    double *x = reals(brick->n), *u = reals(solid->dofs), *gradient = reals(brick->n);
-    double start = start_measuring();
-    stickslip_solver *solver = configured_solver(brick);
-    need(solver, stickslip_set_model_matrix(solver, b, k));
-    record("factor_seconds", now() - start);
-    int32_t status = stickslip_solve_model(solver, solid->f->x, NULL, x, u);
-    stop_measuring(start);
-    record_results(solver, status);
-    record("products", integer_result(solver, "products"));
-    contact_displacements(solid, x, u, gradient);
-    for (int64_t i = 0; i < brick->n; i++) gradient[i] = -gradient[i];
-
-    /* With no friction and wide gaps the forces are zero, which gives b = B K^-1 f. */
-    double *gaps = filled(brick->n, 1e3), *none = reals(brick->n);
-    need(solver, stickslip_set_tresca(solver, none));
-    need(solver, stickslip_solve_model(solver, solid->f->x, gaps, none, u));
-    contact_displacements(solid, none, u, brick->b);
-    record("contacts", brick->contacts);
-    record("residual", problem_residual_from(brick, x, gradient));
 }

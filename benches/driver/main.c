@@ -33,7 +33,7 @@ static void run_brick(const char *solver) {
 static void run_sphere(const char *solver) {
     int side = (int)number_argument("size", 256);
     problem *sphere = sphere_problem(side);
-    use_blocked_fft(sphere, side);
+    if (!argument_is("fft", "repeatable")) use_blocked_fft(sphere, side);
     run_matrix_free(sphere, solver);
 }
 

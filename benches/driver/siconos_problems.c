@@ -9,13 +9,26 @@
 #include "runs.h"
 #include "siconos.h"
 
-void run_siconos_on_matrix(problem *p, const char *method) {
+/* Up to this order, the Newton steps of "newton" and "prox" are faster by a dense LU. */
+enum { DENSE_LIMIT = 200 };
+
+static NumericsMatrix *stored_for(const problem *p, const char *method) {
     NumericsMatrix *entries = NM_create(NM_SPARSE, p->n, p->n);
     NM_triplet_alloc(entries, p->a.entries);
     for (int64_t e = 0; e < p->a.entries; e++) NM_entry(entries, p->a.row[e], p->a.column[e], p->a.value[e]);
+    if (p->dimension == 3 && p->n <= DENSE_LIMIT && strcmp(method, "nsgs") != 0) {
+        NumericsMatrix *dense = NM_create_from_data(NM_DENSE, p->n, p->n, reals(p->n * p->n));
+        NM_to_dense(entries, dense);
+        return dense;
+    }
     SparseBlockStructuredMatrix *blocks = SBM_new();
     SBM_from_csparse(p->dimension, NM_csc(entries), blocks);
-    double start = start_measuring(), *x = siconos_solve(p, NM_new_SBM(p->n, p->n, blocks), method, NULL, &start);
+    return NM_new_SBM(p->n, p->n, blocks);
+}
+
+void run_siconos_on_matrix(problem *p, const char *method) {
+    NumericsMatrix *a = stored_for(p, method);
+    double start = start_measuring(), *x = siconos_solve(p, a, method, NULL, &start);
     stop_measuring(start);
     judge(p, x);
 }

@@ -29,7 +29,7 @@ def measure(page: Page, sizes: Sizes) -> None:
     runs = {
         name: [
             run(
-                tolerance,
+                tolerance=tolerance,
                 problem="case",
                 folder=folder,
                 solver=solver,

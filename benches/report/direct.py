@@ -42,9 +42,7 @@ def compare_factors(page: Page, size: int, ours: Run) -> None:
 
 def measure(page: Page, sizes: Sizes) -> None:
     def brick(mu: float, solver: str, **more: object) -> Run:
-        return run(
-            1e-6, 3, problem="brick", size=sizes.brick, mu=mu, solver=solver, **more
-        )
+        return run(problem="brick", size=sizes.brick, mu=mu, solver=solver, **more)
 
     def siconos(method: str, form: str) -> Run:
         solver = f"siconos-{method}"

@@ -11,7 +11,7 @@ DRIVER = ROOT / "build/bench/run"
 
 # A short run is repeated, up to this often and within this many seconds, and the fastest counts.
 REPEATS = 3
-REPEAT_SECONDS = 8.0
+REPEAT_SECONDS = 10.0
 
 
 @dataclass
@@ -38,8 +38,13 @@ class Run:
         return self["seconds"] - self["callback_seconds"]
 
 
-def run_once(words: list[str], tolerance: float, timeout: float | None) -> Run:
-    result = Run(tolerance)
+def run_once(**arguments: object) -> Run:
+    """Takes the driver's arguments. A solver that overruns its `limit` by far is ended."""
+    words = [f"{name}={value}" for name, value in arguments.items()]
+    print(DRIVER.relative_to(ROOT), *words, flush=True)
+    limit = arguments.get("limit")
+    timeout = 2 * limit + 5 if isinstance(limit, int) else None
+    result = Run(float(str(arguments.get("tolerance", 1e-6))))
     try:
         process = subprocess.run(
             [DRIVER, *words],
@@ -63,14 +68,8 @@ def run_once(words: list[str], tolerance: float, timeout: float | None) -> Run:
     return result
 
 
-def run(tolerance: float = 1e-6, repeats: int = REPEATS, **arguments: object) -> Run:
-    """Takes the driver's arguments. A solver that overruns its `limit` by far is ended."""
-    words = [f"{name}={value}" for name, value in arguments.items()]
-    words.append(f"tolerance={tolerance}")
-    print(DRIVER.relative_to(ROOT), *words, flush=True)
-    limit = arguments.get("limit")
-    timeout = 2 * limit + 5 if isinstance(limit, int) else None
-    runs = [run_once(words, tolerance, timeout)]
-    while len(runs) < repeats and runs[0]["seconds"] * (len(runs) + 1) < REPEAT_SECONDS:
-        runs.append(run_once(words, tolerance, timeout))
+def run(**arguments: object) -> Run:
+    runs = [run_once(**arguments)]
+    while len(runs) < REPEATS and runs[0]["seconds"] * (len(runs) + 1) < REPEAT_SECONDS:
+        runs.append(run_once(**arguments))
     return min(runs, key=lambda result: result["seconds"])

@@ -37,7 +37,7 @@ def fixed_row(side: int) -> list[str]:
 def measure_fixed(page: Page, sizes: Sizes) -> None:
     header = [
         f"budget {BUDGET_PER_CONTACT} bytes a contact, {FIXED_PRODUCTS} products",
-        "directions",
+        "directions at the end",
         "own ns a contact, an iteration",
         "own ns a contact, a product",
         "added MB",

@@ -9,19 +9,28 @@ from sizes import LAWS, Sizes
 OURS = "auto"
 GRADIENT = "accelerated gradient"
 
-# Each rival with its best settings.
-RIVALS: dict[str, dict[str, object]] = {
-    GRADIENT: {"solver": "gradient"},
-    "pf-normal": {"solver": "pf-normal"},
-    "kprgp": {"solver": "kprgp"},
+RIVALS = {GRADIENT: "gradient", "pf-normal": "pf-normal", "kprgp": "kprgp"}
+
+# The paper's methods do better on these problems than with the paper's defaults.
+TUNED = {
+    "brick": {"pf_r_tol": 0.5, "pf_c_fact": 0.99, "kprgp_gamma": 10},
+    "sphere": {"pf_r_tol": 0.8, "pf_c_fact": 0.99, "kprgp_gamma": 3},
+    "chord": {"pf_r_tol": 0.8, "pf_c_fact": 0.99},
 }
 
 
-def race(limit: int, **problem: object) -> dict[str, Run]:
+def race(limit: int, problem: str, **more: object) -> dict[str, Run]:
     """The default method, then each rival for at most `limit` seconds."""
-    runs = {OURS: run(1e-6, 3, **problem, history=1)}
-    for name, settings in RIVALS.items():
-        runs[name] = run(1e-6, 3, **problem, **settings, history=1, limit=limit)
+    runs = {OURS: run(problem=problem, **more, history=1)}
+    for name, solver in RIVALS.items():
+        runs[name] = run(
+            problem=problem,
+            **more,
+            solver=solver,
+            **TUNED[problem],
+            history=1,
+            limit=limit,
+        )
     return runs
 
 

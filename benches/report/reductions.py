@@ -1,6 +1,6 @@
 """What a distributed solve sends, and an estimate of its cost on a thousand ranks."""
 
-from driver import run
+from driver import run_once
 from markdown import Page, count, number, table
 from sizes import COULOMB, Sizes
 
@@ -23,7 +23,7 @@ def measure(page: Page, sizes: Sizes) -> None:
     }
     measured, estimated = [], []
     for name, problem in problems.items():
-        result = run(1e-6, 1, **problem, allreduce=1)
+        result = run_once(**problem, allreduce=1)
         iterations, calls = result["iterations"], result["reductions"]
         size = 8 * result["reduced_values"]
         totals = map(count, [result["products"], iterations, calls, size / 1e3])

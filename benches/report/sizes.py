@@ -21,7 +21,7 @@ FULL = Sizes(
     load_steps=12,
     bricks=(4, 8, 12, 16, 24, 32),
     spheres=(64, 128, 256, 512, 1024),
-    case_seconds=10,
+    case_seconds=5,
 )
 QUICK = Sizes(
     brick=6,
