@@ -32,3 +32,6 @@ clarabel-peer:
 $(BENCH)/%.o: %.c $(wildcard benches/driver/*.h c_examples/fem/*.h tests/support/c/*.h include/stickslip.h)
 	@mkdir -p $(@D)
 	@$(CC) $(BENCH_FLAGS) -c $< -o $@
+
+# The driver must compile without warnings, like all other code.
+lint: bench-packages $(BENCH_OBJECTS)
