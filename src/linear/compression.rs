@@ -108,6 +108,14 @@ impl Directions {
         self.gram = Mat::from_fn(kept, kept, |i, j| both[j * kept + i]);
         self.energy = Mat::from_fn(kept, kept, |i, j| both[(kept + j) * kept + i]);
         self.sizes = (0..kept).map(|j| self.energy[(j, j)].abs()).collect();
+        let doubt = |j| {
+            self.doubts
+                .iter()
+                .enumerate()
+                .map(|(i, doubt)| (doubt * change[(i, j)]).powi(2))
+                .sum::<f64>()
+        };
+        self.doubts = (0..kept).map(|j| doubt(j).sqrt()).collect();
         Ok(())
     }
 }

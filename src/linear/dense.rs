@@ -105,8 +105,8 @@ impl Llt {
 
     /// What is left of the last diagonal entry once the other rows are eliminated.
     pub fn last_pivot(&self) -> f64 {
-        let last = self.0.nrows() - 1;
-        self.0[(last, last)].powi(2)
+        let last = self.0.nrows().checked_sub(1);
+        last.map_or(1.0, |last| self.0[(last, last)].powi(2))
     }
 
     /// v' M^-1 v.

@@ -48,6 +48,8 @@ pub(crate) struct Candidate {
     /// The largest |s_j'y - y_j's|, relative to those products' sizes. It is rounding error
     /// unless A is unsymmetric, inexact, or no longer the A of the earlier products.
     pub asymmetry: f64,
+    /// The error of y, where it is no plain product.
+    pub doubt: f64,
 }
 
 pub(crate) struct Directions {
@@ -58,6 +60,8 @@ pub(crate) struct Directions {
     pub energy: Mat<f64>,
     /// |y| of each pair, or an estimate.
     pub(super) sizes: Vec<f64>,
+    /// The known error of each y, which is not A's fault.
+    pub(super) doubts: Vec<f64>,
 }
 
 impl Default for Directions {
@@ -67,6 +71,7 @@ impl Default for Directions {
             gram: Mat::new(),
             energy: Mat::new(),
             sizes: Vec::new(),
+            doubts: Vec::new(),
         }
     }
 }
@@ -144,7 +149,10 @@ impl Directions {
         sorted.sort_by(f64::total_cmp);
         let usual = sorted.get(3 * sorted.len() / 4).copied().unwrap_or(0.0);
         let asymmetry = (0..self.len())
-            .map(|j| (sums[j] - known.with_y[j]).abs() / (size + self.sizes[j].max(usual)))
+            .map(|j| {
+                let excess = (sums[j] - known.with_y[j]).abs() - 30.0 * self.doubts[j];
+                excess / (size + self.sizes[j].max(usual))
+            })
             .fold(0.0, f64::max);
         Ok(Candidate {
             overlaps: known,
@@ -152,6 +160,7 @@ impl Directions {
             curvature,
             size,
             asymmetry,
+            doubt: 0.0,
         })
     }
 
@@ -165,6 +174,7 @@ impl Directions {
             candidate.curvature,
         );
         self.sizes.push(candidate.size);
+        self.doubts.push(candidate.doubt);
         self.pairs.push(pair);
     }
 

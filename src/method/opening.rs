@@ -67,10 +67,10 @@ impl<'a> Session<'a> {
         Ok(self.gauge.first_error() == 0.0)
     }
 
-    /// Goes on with a diagonal that the solver has found for itself.
-    pub(super) async fn rescale(&mut self, diagonal: &[f64]) -> Result<(), Halt> {
+    /// Starts again with a diagonal that the solver has found for itself, or with none.
+    pub(super) async fn rescale(&mut self, diagonal: Option<&[f64]>) -> Result<(), Halt> {
         (self.scaling, self.problem, self.combinations) =
-            scale(&self.job, Some(diagonal), &mut self.hooks.team)?;
+            scale(&self.job, diagonal, &mut self.hooks.team)?;
         self.measure_start().await.map(drop)
     }
 

@@ -5,7 +5,7 @@
 //! system F(p) = C^-1 p - Z'(x(p) - anchor) = 0. Every x(p) is feasible, with exact zeros.
 
 use super::low_rank::LowRank;
-use super::spectrum::Metric;
+use super::spectrum::{Metric, Place};
 use super::zones::Pass;
 use crate::error::Error;
 use crate::linear::dense;
@@ -37,8 +37,7 @@ pub(super) struct Trial {
     defect: Vec<f64>,
     /// Of the step x(p) - anchor.
     pub overlaps: Overlaps,
-    /// The length of the step's part outside the span.
-    pub novelty: f64,
+    pub place: Place,
     /// How far x(p) is from solving the model, in the model's energy norm.
     mismatch: f64,
     pub is_solved: bool,
@@ -61,7 +60,7 @@ impl DualNewton<'_, '_> {
         let mut trial = self.evaluate(weights, SLACK, team)?;
         let (mut slack, mut sweeps) = (SLACK, 1);
         while trial.mismatch > self.goal(&trial) && sweeps < MAX_SWEEPS {
-            self.model.factor_core(team)?;
+            self.model.factor_core(&mut [], team)?;
             let (step, size) = self.correction(&trial, team)?;
             if !size.is_finite() {
                 break;
@@ -101,9 +100,10 @@ impl DualNewton<'_, '_> {
             amplification,
             negligible,
         } = *self.accuracy;
-        match trial.novelty <= closing {
-            true => 0.3 * trial.novelty.max(negligible) / amplification,
-            false => trial.novelty,
+        let novelty = trial.place.novelty;
+        match novelty <= closing {
+            true => 0.3 * novelty.max(negligible) / amplification,
+            false => novelty,
         }
     }
 
@@ -113,18 +113,18 @@ impl DualNewton<'_, '_> {
             return Ok(Vec::new());
         }
         let (problem, anchor, step) = (self.model.problem, self.anchor, self.model.theta.recip());
-        let mut sums = self.sweep(&[], SLACK, team, |block, _, _| {
+        let mut sums = self.sweep(&[], SLACK, |block, _, _| {
             let (x, old) = (blocks(&anchor.x)[block], blocks(reaction)[block]);
             let new = problem.gradient(anchor, block);
             let (force, jacobian) =
                 problem.laws[block].linearize([0, 1, 2].map(|j| x[j] - step * old[j]));
             let moved = times(&jacobian, [0, 1, 2].map(|j| step * (old[j] - new[j])));
             ([0, 1, 2].map(|j| force[j] - x[j] + moved[j]), jacobian)
-        })?;
+        });
+        self.model.factor_core(&mut sums, team)?;
         sums.iter_mut()
             .zip(self.misses)
             .for_each(|(sum, miss)| *sum -= miss);
-        self.model.factor_core(team)?;
         let mut weights = self.model.solve_core(&sums);
         if !weights.iter().all(|weight| weight.is_finite()) {
             weights.fill(0.0);
@@ -136,18 +136,14 @@ impl DualNewton<'_, '_> {
     fn evaluate(&mut self, weights: Vec<f64>, slack: f64, team: &mut Team) -> Result<Trial, Error> {
         let (problem, anchor, theta) = (self.model.problem, self.anchor, self.model.theta);
         let step = theta.recip();
-        let sums = self.sweep(
-            &weights,
-            slack,
-            team,
-            |block, combined, [force, reaction]| {
-                let (x, y) = (blocks(&anchor.x)[block], problem.trial(anchor, block, step));
-                let y = [0, 1, 2].map(|j| y[j] - combined[j]);
-                let (projected, jacobian) = problem.laws[block].linearize(y);
-                (*force, *reaction) = (projected, [0, 1, 2].map(|j| theta * (projected[j] - y[j])));
-                ([0, 1, 2].map(|j| projected[j] - x[j]), jacobian)
-            },
-        )?;
+        let mut sums = self.sweep(&weights, slack, |block, combined, [force, reaction]| {
+            let (x, y) = (blocks(&anchor.x)[block], problem.trial(anchor, block, step));
+            let y = [0, 1, 2].map(|j| y[j] - combined[j]);
+            let (projected, jacobian) = problem.laws[block].linearize(y);
+            (*force, *reaction) = (projected, [0, 1, 2].map(|j| theta * (projected[j] - y[j])));
+            ([0, 1, 2].map(|j| projected[j] - x[j]), jacobian)
+        });
+        team.sum(&mut sums)?;
         let (first, width) = (self.misses.len(), weights.len());
         let mut defect = dense::times(&self.model.base, &weights);
         add_scaled(&mut defect, -1.0, &sums[..width]);
@@ -162,15 +158,18 @@ impl DualNewton<'_, '_> {
         } else {
             mismatch.sqrt()
         };
-        let [mismatch, novelty] = team.maxima([mismatch, self.metric.novelty(&overlaps)])?;
-        let enough = novelty
+        let [novelty, weight, energy] = self.metric.place(&overlaps);
+        let [mismatch, place @ ..] = team.maxima([mismatch, novelty, weight, energy])?;
+        let place = Place::from(place);
+        let enough = place
+            .novelty
             .max(self.accuracy.negligible)
             .max(1e-3 * overlaps.square.sqrt());
         Ok(Trial {
             weights,
             defect,
             overlaps,
-            novelty,
+            place,
             mismatch,
             is_solved: mismatch <= enough && mismatch.is_finite(),
         })
@@ -202,9 +201,8 @@ impl DualNewton<'_, '_> {
         &mut self,
         weights: &[f64],
         slack: f64,
-        team: &mut Team,
         rule: impl super::zones::BlockRule,
-    ) -> Result<Vec<f64>, Error> {
+    ) -> Vec<f64> {
         let model = &mut *self.model;
         let pass = Pass {
             columns: &model.columns,
@@ -214,8 +212,6 @@ impl DualNewton<'_, '_> {
             threads: model.threads,
         };
         let outputs = model.outputs.each_mut().map(|output| &mut **output);
-        let mut sums = model.zones.sweep(&pass, outputs, rule);
-        team.sum(&mut sums)?;
-        Ok(sums)
+        model.zones.sweep(&pass, outputs, rule)
     }
 }

@@ -50,7 +50,7 @@ pub(super) async fn solve(
 ) -> Result<(), Halt> {
     if session.job.diagonal.is_none() {
         let diagonal = a.diagonal()?;
-        session.rescale(&diagonal).await?;
+        session.rescale(Some(&diagonal)).await?;
     }
     session.is_provisional = false;
     direct::solve(session, a, is_checked).await

@@ -75,11 +75,13 @@ impl<'a> LowRank<'a> {
         panels(self.problem.b.len()).collect()
     }
 
-    /// Factors C^-1 + Z' G Z for the G that the zones hold.
-    pub fn factor_core(&mut self, team: &mut Team) -> Result<(), Error> {
-        self.coupling = entries(&self.zones.coupling);
-        team.sum(&mut self.coupling)?;
+    /// Factors C^-1 + Z' G Z for the G that the zones hold. `sums` ride in the same reduction.
+    pub fn factor_core(&mut self, sums: &mut [f64], team: &mut Team) -> Result<(), Error> {
         let width = self.columns.len();
+        self.coupling = entries(&self.zones.coupling);
+        self.coupling.extend_from_slice(sums);
+        team.sum(&mut self.coupling)?;
+        sums.copy_from_slice(&self.coupling.split_off(width * width));
         let coupling = |i: usize, j: usize| self.coupling[j * width + i];
         let scale = |i| {
             (self.base[(i, i)].abs() + coupling(i, i).abs())
@@ -132,7 +134,7 @@ impl System for LowRank<'_> {
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
         self.zones
             .sweep(&pass, outputs, |block, zero, _| (zero, jacobians[block]));
-        self.factor_core(team)
+        self.factor_core(&mut [], team)
     }
 
     fn solve(&mut self, r: &mut [f64], misses: &mut [f64], team: &mut Team) -> Result<(), Error> {

@@ -23,7 +23,11 @@ pub(super) struct Memory {
     /// The last solve's answer, from which a warm start needs no product.
     pub answer: Option<Iterate>,
     pub capacity: usize,
+    /// Whether the scaling is known to suit all parts of A.
+    pub is_even: bool,
     spare: Vec<Pair>,
+    /// Of the directions as they stand, if it has been computed.
+    metric: Option<Metric>,
     /// The scaling that the directions belong to.
     factors: Vec<f64>,
     had_equalities: bool,
@@ -62,14 +66,22 @@ impl Memory {
             zones: Zones::new(session.problem.laws.len())?,
             answer: None,
             capacity: 0,
+            is_even: false,
             spare: Vec::new(),
+            metric: None,
             factors: collected(session.scaling.factors.iter().copied(), "the scaling")?,
             had_equalities: false,
         })
     }
 
-    /// Vectors for the next pair. Where there is no room, older directions make way.
-    pub fn make_room(&mut self, problem: &Problem, team: &mut Team) -> Result<Pair, Error> {
+    /// Vectors for the next pair, and the metric of the directions that stay.
+    pub fn prepare(&mut self, session: &mut Session) -> Result<(Pair, Metric), Error> {
+        let (problem, team) = session.problem_and_team();
+        Ok((self.make_room(problem, team)?, self.metric(team)?))
+    }
+
+    /// Where there is no room, older directions make way.
+    fn make_room(&mut self, problem: &Problem, team: &mut Team) -> Result<Pair, Error> {
         if self.spare.is_empty() && self.directions.len() <= self.capacity {
             let fresh = room_for(self.directions.len() + 1, problem.rows.len()).and_then(|()| {
                 Ok(Pair {
@@ -101,6 +113,7 @@ impl Memory {
         self.spare
             .truncate(self.capacity + 1 - self.directions.len());
         self.zones.clear();
+        self.metric = None;
         Ok(())
     }
 
@@ -114,19 +127,24 @@ impl Memory {
         candidate: Candidate,
         team: &mut Team,
     ) -> Result<(), Error> {
-        self.spectrum.asymmetry = self.spectrum.asymmetry.max(candidate.asymmetry);
         self.directions.admit(pair, candidate);
-        self.spectrum.learn(&self.directions, team)
+        self.metric = self.spectrum.learn(&self.directions, team)?;
+        Ok(())
     }
 
     pub fn metric(&mut self, team: &mut Team) -> Result<Metric, Error> {
-        if let Some(metric) = self.spectrum.factor(&self.directions, team)? {
+        if let Some(metric) = self.metric.take() {
+            return Ok(metric);
+        }
+        if let Some((metric, _)) = self.spectrum.factor(&self.directions, team)? {
             return Ok(metric);
         }
         // Rounding has made the directions dependent; compressing leaves independent ones.
         self.compress(team)?;
         let metric = self.spectrum.factor(&self.directions, team)?;
-        metric.ok_or_else(|| Error::Internal("the directions are dependent".into()))
+        metric
+            .map(|(metric, _)| metric)
+            .ok_or_else(|| Error::Internal("the directions are dependent".into()))
     }
 }
 

@@ -7,10 +7,12 @@
 
 mod barrier;
 mod cone;
+mod diagonal;
 mod direct;
 mod dual_newton;
 mod forming;
 mod interior;
+mod learning;
 mod low_rank;
 mod memory;
 mod model_step;
@@ -34,6 +36,8 @@ use recycle::Ending;
 #[derive(Default)]
 pub(crate) struct Recycled {
     memory: Option<Memory>,
+    /// For a host that gives none.
+    estimated_diagonal: Option<Vec<f64>>,
     /// A, where it was cheaper to form than to go on without.
     formed: Option<Matrix>,
     /// Whether the host's matrix has been found symmetric and semidefinite.
@@ -76,12 +80,31 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
             }
         }
     }
+    let lacks_diagonal = session.job.diagonal.is_none();
+    if !lacks_diagonal || session.team().any(recycled.estimated_diagonal.is_none())? {
+        recycled.estimated_diagonal = None;
+    }
+    if let Some(estimate) = &recycled.estimated_diagonal {
+        session.rescale(Some(estimate)).await?;
+    }
     loop {
-        match recycle::solve(session, &mut recycled.memory).await? {
+        let is_even = !lacks_diagonal || recycled.estimated_diagonal.is_some();
+        let ending = recycle::solve(session, &mut recycled.memory, is_even).await?;
+        if !matches!(ending, Ending::Converged) {
+            recycled.memory = None;
+        }
+        match ending {
             Ending::Converged => return Ok(()),
-            Ending::Stale => recycled.memory = None,
+            Ending::Stale if recycled.estimated_diagonal.take().is_some() => {
+                session.rescale(None).await?
+            }
+            Ending::Stale => {}
+            Ending::Uneven(estimate) => {
+                session
+                    .rescale(Some(recycled.estimated_diagonal.insert(estimate)))
+                    .await?
+            }
             Ending::Formed(a) => {
-                recycled.memory = None;
                 return forming::solve(session, recycled.formed.insert(a), &mut false).await;
             }
         }

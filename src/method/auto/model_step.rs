@@ -5,7 +5,7 @@ use super::dual_newton::{Accuracy, DualNewton};
 use super::interior::InteriorPoint;
 use super::low_rank::LowRank;
 use super::memory::Memory;
-use super::spectrum::Metric;
+use super::spectrum::{Metric, Place};
 use crate::error::Error;
 use crate::linear::directions::Overlaps;
 use crate::linear::tall::PANEL_ROWS;
@@ -31,8 +31,7 @@ pub(super) struct Iterate {
 pub(super) struct Step {
     /// Of next - anchor.
     pub overlaps: Overlaps,
-    /// The length of its part outside the span of the directions.
-    pub novelty: f64,
+    pub place: Place,
     pub solver: &'static str,
 }
 
@@ -87,10 +86,10 @@ pub(super) fn solve_model(
         next.react_to_gradient(problem);
         add_scaled(&mut point.x, -1.0, &anchor.point.x);
         let overlaps = memory.directions.overlaps(&point.x, team)?;
-        let [novelty] = team.maxima([metric.novelty(&overlaps)])?;
+        let place = Place::from(team.maxima(metric.place(&overlaps))?);
         return Ok(Step {
             overlaps,
-            novelty,
+            place,
             solver: "interior point alone",
         });
     }
@@ -104,7 +103,7 @@ pub(super) fn solve_model(
     );
     Ok(Step {
         overlaps: trial.overlaps,
-        novelty: trial.novelty,
+        place: trial.place,
         solver,
     })
 }

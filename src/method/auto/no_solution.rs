@@ -75,7 +75,7 @@ pub(super) async fn check_unbounded(
     team.sum(&mut sums)?;
     // A solution x has ray'(A x - b - Q' alpha) >= 0, and alpha is of the order of theta x.
     let resistance = sums[1].sqrt() + theta * dot(&sums[2..], &sums[2..]).sqrt();
-    if !(sums[0] > ABSURD * scale * resistance) {
+    if sums[0] <= ABSURD * scale * resistance {
         return Ok(());
     }
     let job = &session.job;

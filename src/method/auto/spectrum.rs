@@ -4,9 +4,16 @@ use crate::error::Error;
 use crate::linear::dense::Llt;
 use crate::linear::directions::{Directions, Overlaps};
 use crate::linear::team::Team;
+use crate::linear::vector::dot;
 
 /// The model's least curvature, relative to theta.
 const LEAST_SHIFT: f64 = 1e-10;
+
+/// A shift of this share of the largest curvature is more than rounding can call for.
+const INDEFINITE: f64 = 5e-4;
+
+/// The host's diagonal is taken for too small only if every pivot has been above this.
+const FAR_TOO_SMALL: f64 = 1e5;
 
 #[derive(Default)]
 pub(super) struct Spectrum {
@@ -14,6 +21,8 @@ pub(super) struct Spectrum {
     pivots: Vec<f64>,
     /// How many pivots there have been.
     count: usize,
+    /// The least of them all.
+    lowest: Option<f64>,
     /// The largest s'A s.
     largest: f64,
     /// What Y'S needs added to be positive definite, where rounding or noise spoil it.
@@ -31,11 +40,38 @@ pub(super) struct Metric {
     pub energy: Llt,
 }
 
+/// Where a vector lies, relative to the span of the directions.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// The length of its part outside the span.
+    pub novelty: f64,
+    /// The length of the weights that take it to that part.
+    pub weight: f64,
+    /// The part of v'A v that the span accounts for.
+    pub energy: f64,
+}
+
+impl From<[f64; 3]> for Place {
+    fn from([novelty, weight, energy]: [f64; 3]) -> Self {
+        Self {
+            novelty,
+            weight,
+            energy,
+        }
+    }
+}
+
 impl Metric {
-    /// The length of a vector's part outside the span of the directions.
-    pub fn novelty(&self, overlaps: &Overlaps) -> f64 {
-        let inside = self.gram.inverse_form(overlaps.with_s.clone());
-        (overlaps.square - inside).max(0.0).sqrt()
+    /// A `Place`, once the ranks have agreed on it.
+    pub fn place(&self, overlaps: &Overlaps) -> [f64; 3] {
+        let weights = self.gram.solve(overlaps.with_s.clone());
+        [
+            (overlaps.square - dot(&weights, &overlaps.with_s))
+                .max(0.0)
+                .sqrt(),
+            (overlaps.square + dot(&weights, &weights)).sqrt(),
+            self.energy.inverse_form(overlaps.with_y.clone()),
+        ]
     }
 }
 
@@ -62,13 +98,17 @@ impl Spectrum {
         sorted[(sorted.len() - 1) / 2]
     }
 
-    /// A's typical curvature for the residual. In doubt it stays near the host's diagonal.
+    /// A's typical curvature for the residual. Too large a value would let a wrong answer pass,
+    /// and pivots run high when few directions are kept. So in doubt the host's diagonal stands.
     pub fn typical(&self, has_diagonal: bool) -> f64 {
-        match (self.count, has_diagonal) {
-            (0, _) => 1.0,
-            (_, false) => self.least(),
-            _ if self.least() > 1.0 => self.least(),
-            _ => self
+        let Some(lowest) = self.lowest else {
+            return 1.0;
+        };
+        let cautious = lowest.max(0.01 * self.least());
+        match has_diagonal {
+            false => cautious,
+            true if lowest > FAR_TOO_SMALL && self.is_settled => cautious,
+            true => self
                 .pivots
                 .iter()
                 .fold(0.0, |most, &pivot| pivot.max(most))
@@ -89,43 +129,67 @@ impl Spectrum {
         self.largest
     }
 
+    /// How many curvatures have been measured.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// After a step whose new part was this `share` of the forces, taken with `old_theta`.
+    pub fn note_step(&mut self, share: f64, old_theta: f64) {
+        // After a fall in curvature, the step should have been that much longer.
+        let fall = old_theta / self.least().min(self.theta());
+        self.is_settled |= fall < 10.0 && share * fall.max(1.0) <= 1e-3;
+    }
+
     /// Takes in the newest direction.
-    pub fn learn(&mut self, directions: &Directions, team: &mut Team) -> Result<(), Error> {
+    pub fn learn(
+        &mut self,
+        directions: &Directions,
+        team: &mut Team,
+    ) -> Result<Option<Metric>, Error> {
         let last = directions.len() - 1;
         self.largest = self.largest.max(directions.energy[(last, last)].abs());
-        let Some(metric) = self.factor(directions, team)? else {
-            return Ok(());
+        let Some((metric, pivot)) = self.factor(directions, team)? else {
+            return Ok(None);
         };
-        let pivot = metric.energy.last_pivot() / metric.gram.last_pivot() - self.shift();
-        let [pivot] = team.maxima([pivot])?;
         // A direction in A's null space says nothing of the others.
         if pivot > self.repair.max(1e-13 * self.largest) {
             self.count += 1;
+            self.lowest = Some(self.lowest.map_or(pivot, |lowest| lowest.min(pivot)));
             self.pivots.push(pivot);
             if self.pivots.len() > 5 {
                 self.pivots.remove(0);
             }
         }
-        Ok(())
+        Ok(Some(metric))
     }
 
-    /// `None` if the directions have become dependent.
+    /// The factors and the last direction's pivot; `None` if the directions have become dependent.
     pub fn factor(
         &mut self,
         directions: &Directions,
         team: &mut Team,
-    ) -> Result<Option<Metric>, Error> {
+    ) -> Result<Option<(Metric, f64)>, Error> {
         let gram = Llt::new(directions.gram.clone());
         let mut energy = Llt::new(directions.shifted_energy(self.shift()));
         loop {
-            let [is_dependent, is_indefinite] =
-                team.maxima([f64::from(gram.is_none()), f64::from(energy.is_none())])?;
+            let both = gram.as_ref().zip(energy.as_ref());
+            let pivot = both.map_or(0.0, |(gram, energy)| {
+                energy.last_pivot() / gram.last_pivot()
+            });
+            let [is_dependent, is_indefinite, pivot] = team.maxima([
+                f64::from(gram.is_none()),
+                f64::from(energy.is_none()),
+                pivot,
+            ])?;
             if is_dependent > 0.0 || is_indefinite == 0.0 {
-                let metric = gram.zip(energy).filter(|_| is_dependent == 0.0);
-                return Ok(metric.map(|(gram, energy)| Metric { gram, energy }));
+                let both = gram.zip(energy).filter(|_| is_dependent == 0.0);
+                return Ok(
+                    both.map(|(gram, energy)| (Metric { gram, energy }, pivot - self.shift()))
+                );
             }
             let tried = 4.0 * self.shift().max(1e-15 * self.largest);
-            if !(..=(1e-4 + 30.0 * self.asymmetry) * self.largest).contains(&(tried / 8.0)) {
+            if tried > (INDEFINITE + 200.0 * self.asymmetry) * self.largest {
                 return Err(Error::BadOperator(
                     "A is indefinite: v'A v < 0 for some v. Check the sign of the product, and \
                      that K is positive definite"

@@ -12,7 +12,7 @@ const FLAT: f64 = 30.0;
 /// Checks that may fail without gain before the product is blamed.
 const STRIKES: usize = 3;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Advice {
     GoOn,
     /// The directions cost more than they gain: keep only enough to stay conjugate.
@@ -23,7 +23,8 @@ pub(super) enum Advice {
 }
 
 pub(super) struct Watch {
-    unknowns: usize,
+    /// Of all ranks.
+    pub unknowns: usize,
     tolerance: f64,
     /// The least residual up to each iteration.
     records: Vec<f64>,
@@ -89,24 +90,27 @@ impl Watch {
         if count < GRACE.min(10 + 2 * self.unknowns) {
             return Advice::GoOn;
         }
-        let gain = (self.records[count / 2] / record).ln();
+        let gain = (self.records[count / 2] / record).ln().max(1e-9);
         let remaining = (count / 2) as f64 * (record / self.tolerance).ln() / gain;
-        let is_flat = spread < FLAT;
+        let (is_flat, is_stuck) = (spread < FLAT, gain < 0.1);
+        // CG on a flat spectrum can show no gain for about as many steps as there are unknowns.
         let patience = if is_flat {
             4 * self.unknowns.min(25_000)
         } else {
             400
         };
-        let is_stuck = !(gain > 0.1);
+        // An estimate from so few steps could be far off, so A is formed only after an eighth of
+        // its price has been spent; after all of it, if the directions still do their work.
+        let has_paid = if is_flat || is_stuck {
+            8 * count
+        } else {
+            count
+        } >= self.unknowns;
         if is_stuck && count >= patience.max(GRACE) {
             Advice::GiveUp
-        } else if self.may_form
-            && !(remaining < self.unknowns as f64)
-            && 8 * count >= self.unknowns
-            && (is_flat || is_stuck || count >= self.unknowns)
-        {
+        } else if self.may_form && has_paid && remaining > self.unknowns as f64 {
             Advice::Form
-        } else if is_flat && !(remaining < 500.0) {
+        } else if is_flat && remaining > 500.0 {
             Advice::Lighten
         } else {
             Advice::GoOn

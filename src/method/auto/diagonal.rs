@@ -1,0 +1,85 @@
+//! Estimates a diagonal for a host that gives none, where one number will not do: beside
+//! rubber, a residual with one number would not see the steel.
+
+use super::memory::Memory;
+use crate::error::Error;
+use crate::linear::random::Random;
+use crate::linear::team::Team;
+use crate::linear::vector::scale;
+use crate::method::session::{Halt, Session};
+use crate::problem::blocks;
+use crate::problem::shape::Shape;
+use crate::storage::filled;
+
+/// By now the model holds A's smooth, dominant part, which would hide the diagonal.
+const DIRECTIONS_FIRST: usize = 12;
+
+const PROBES: usize = 6;
+
+/// How far from the geometric mean a block may lie, by one probe and by all of them.
+const EVEN: [f64; 2] = [50.0, 20.0];
+
+pub(super) fn is_due(memory: &Memory) -> bool {
+    !memory.is_even && (memory.spectrum.is_settled || memory.spectrum.count() >= DIRECTIONS_FIRST)
+}
+
+/// The size of each block's rows of A, less what the model knows, from random probes.
+/// `None` if they are all alike, which one probe shows.
+pub(super) async fn estimate(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+    unknowns: usize,
+) -> Result<Option<Vec<f64>>, Halt> {
+    // The directions span so much that the rest says little, and the model is nearly exact.
+    if 2 * memory.directions.len() >= unknowns {
+        return Ok(None);
+    }
+    let shape = session.job.contacts.shape;
+    let (metric, mut probe) = (memory.metric(session.team())?, session.team_origin()?);
+    let mut squares = session
+        .team()
+        .agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
+    let mut random = Random::new(shape.unknowns() as u64);
+    for count in 1..=PROBES {
+        shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
+        session.multiply(&probe.x, &mut probe.ax).await?;
+        // Where the model knows a block entirely, rounding is all that is left of its rows.
+        add_squares(&mut squares, &probe.ax, 1e-14);
+        let mut weights = metric
+            .energy
+            .solve(memory.directions.overlaps(&probe.x, session.team())?.with_y);
+        scale(&mut weights, -1.0);
+        memory.directions.add_products(&weights, &mut probe.ax);
+        add_squares(&mut squares, &probe.ax, 1.0);
+        let bound = if count == 1 { EVEN[0] } else { EVEN[1] };
+        if (count == 1 || count == PROBES) && spread(&squares, session.team())? <= bound {
+            return Ok(None);
+        }
+    }
+    Ok(Some(session.team().agree(by_unknown(shape, &squares))?))
+}
+
+fn add_squares(squares: &mut [f64], vector: &[f64], weight: f64) {
+    for (sum, block) in squares.iter_mut().zip(blocks(vector)) {
+        *sum += weight * super::cone::inner(*block, *block);
+    }
+}
+
+/// The factor by which the farthest block that is not zero differs from their geometric mean.
+fn spread(squares: &[f64], team: &mut Team) -> Result<f64, Error> {
+    let logs = || {
+        squares
+            .iter()
+            .filter(|&&square| square > 0.0)
+            .map(|square| 0.5 * square.ln())
+    };
+    let [sum, count] = team.sums([logs().sum(), logs().count() as f64])?;
+    let farthest = logs().fold(0.0, |most, log| (log - sum / count).abs().max(most));
+    Ok(team.maxima([farthest])?[0].exp())
+}
+
+fn by_unknown(shape: Shape, squares: &[f64]) -> Result<Vec<f64>, Error> {
+    let mut diagonal = filled(shape.unknowns(), 0.0, "the diagonal")?;
+    shape.for_each_unknown(|index, slot| diagonal[index] = squares[slot / 3].sqrt());
+    Ok(diagonal)
+}

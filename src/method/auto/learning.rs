@@ -1,0 +1,190 @@
+//! The two ways to spend a product on a step, and what each teaches the model.
+
+use super::model_step::Step;
+use super::no_solution;
+use super::recycle::{Outcome, Run};
+use super::spectrum::{Metric, Place};
+use crate::error::Error;
+use crate::linear::directions::{Candidate, Overlaps, Pair};
+use crate::linear::vector::{add_scaled, dot, scale};
+use crate::method::session::Halt;
+
+/// A step is multiplied as it is unless that would raise the directions' condition number past this.
+const MAX_GROWTH: f64 = 300.0;
+
+/// Beyond this asymmetry, A is clearly unsymmetric. Public problems reach a tenth of it.
+const UNSYMMETRIC: f64 = 0.05;
+
+/// A step is not taken if A resists it this many times more than the model thought.
+const OVERSHOOT: f64 = 30.0;
+
+impl Run<'_, '_> {
+    /// Multiplies the step from the anchor to `next`, or the part of it that is new.
+    pub async fn explore(
+        &mut self,
+        mut pair: Pair,
+        step: Step,
+        metric: &Metric,
+    ) -> Result<Outcome, Halt> {
+        let Step {
+            mut overlaps,
+            place,
+            ..
+        } = step;
+        let (length, theta) = (overlaps.square.sqrt(), self.memory.spectrum.theta());
+        if !length.is_finite() {
+            return Err(super::watch::stalled());
+        }
+        difference(&mut pair.s, &self.next.point.x, &self.anchor.point.x);
+        let gauge = &self.session.gauge;
+        if self
+            .watch
+            .is_running_away(length * theta / (gauge.first_error() * gauge.factor()))
+        {
+            no_solution::check_unbounded(self.session, &pair.s, theta).await?;
+        }
+        self.next.point.ax.copy_from_slice(&self.anchor.point.ax);
+        if let Some(weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {
+            self.memory
+                .directions
+                .add_products(&weights, &mut self.next.point.ax);
+        }
+        let new_length = overlaps.square.sqrt();
+        if new_length <= 1e-13 * length {
+            self.memory.give_back(pair);
+            self.memory.spectrum.is_settled |= self.memory.directions.len() > 0;
+            self.calibrate()?;
+            return Ok(Outcome::Moved);
+        }
+        scale(&mut pair.s, new_length.recip());
+        self.session.multiply(&pair.s, &mut pair.y).await?;
+        add_scaled(&mut self.next.point.ax, new_length, &pair.y);
+
+        let candidate = self
+            .memory
+            .directions
+            .examine(&pair, overlaps, self.session.team())?;
+        let usual_asymmetry = self.memory.spectrum.asymmetry;
+        if self.has_inherited && candidate.asymmetry > 30.0 * usual_asymmetry.max(1e-9) {
+            return Ok(Outcome::Stale);
+        }
+        refuse_unsymmetric(&candidate)?;
+        self.memory.spectrum.asymmetry = usual_asymmetry.max(candidate.asymmetry);
+        let expected_energy = place.energy + theta * place.novelty.powi(2);
+        let has_overshot = candidate.curvature * new_length.powi(2)
+            > OVERSHOOT * expected_energy.max(theta * length * length);
+        self.memory.admit(pair, candidate, self.session.team())?;
+        let forces = self.session.gauge.unit / self.session.gauge.factor();
+        self.memory
+            .spectrum
+            .note_step(place.novelty / forces, theta);
+        self.calibrate()?;
+        Ok(if has_overshot {
+            Outcome::Overshot
+        } else {
+            Outcome::Moved
+        })
+    }
+
+    /// Multiplies `next` itself. If it is not the answer, the product still extends the model.
+    pub async fn check_next(&mut self, pair: Pair, metric: &Metric) -> Result<Outcome, Halt> {
+        let mut residual = self.session.verify(&mut self.next.point).await?;
+        let tolerance = self.session.tolerance();
+        let is_first = self.memory.directions.len() == 0;
+        if residual <= tolerance && !is_first {
+            self.memory.give_back(pair);
+        } else if let Some(asymmetry) = self.learn_from_difference(pair, metric)? {
+            if self.has_inherited && asymmetry > 1e-3 && residual > 100.0 * tolerance {
+                return Ok(Outcome::Stale);
+            }
+            self.speculates = false;
+        } else if is_first {
+            // The first curvature may show that the diagonal, and so the residual, was off.
+            residual = self.session.residual(&self.next.point)?;
+        }
+        let is_done = residual <= tolerance && !self.session.is_provisional;
+        Ok(if is_done {
+            Outcome::Done
+        } else {
+            Outcome::Moved
+        })
+    }
+
+    /// Admits the step from the anchor to `next`, whose product is the difference of theirs.
+    /// If cancellation has spoilt that, returns the asymmetry that it showed instead.
+    fn learn_from_difference(
+        &mut self,
+        mut pair: Pair,
+        metric: &Metric,
+    ) -> Result<Option<f64>, Error> {
+        let (next, anchor, team) = (&self.next.point, &self.anchor.point, self.session.team());
+        difference(&mut pair.s, &next.x, &anchor.x);
+        difference(&mut pair.y, &next.ax, &anchor.ax);
+        let size = team.sums([dot(&next.x, &next.x)])?[0].sqrt();
+        let mut overlaps = self.memory.directions.overlaps(&pair.s, team)?;
+        let place = Place::from(team.maxima(metric.place(&overlaps))?);
+        if let Some(mut weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {
+            scale(&mut weights, -1.0);
+            self.memory.directions.add_products(&weights, &mut pair.y);
+        }
+        let new_length = overlaps.square.sqrt();
+        if new_length <= 1e-11 * size {
+            self.memory.give_back(pair);
+            return Ok(Some(0.0));
+        }
+        scale(&mut pair.s, new_length.recip());
+        scale(&mut pair.y, new_length.recip());
+        let mut candidate = self
+            .memory
+            .directions
+            .examine(&pair, overlaps, self.session.team())?;
+        let spectrum = &self.memory.spectrum;
+        let rounding = 1e-15 * spectrum.largest() * size / new_length;
+        candidate.doubt = rounding.max(candidate.asymmetry * candidate.size);
+        if candidate.asymmetry > 1e-5 + 3.0 * spectrum.asymmetry
+            || rounding > 0.1 * spectrum.theta()
+        {
+            self.memory.give_back(pair);
+            return Ok(Some(candidate.asymmetry));
+        }
+        self.memory.admit(pair, candidate, self.session.team())?;
+        self.calibrate()?;
+        Ok(None)
+    }
+
+    /// Takes the known directions out of s if it lies close to their span, and returns how much
+    /// of each. Errors in the products grow by the directions' condition number.
+    fn separate(
+        &mut self,
+        pair: &mut Pair,
+        overlaps: &mut Overlaps,
+        place: Place,
+        metric: &Metric,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        let limit = MAX_GROWTH.min(1e-4 / self.memory.spectrum.asymmetry);
+        if place.weight < limit * place.novelty {
+            return Ok(None);
+        }
+        let (directions, team) = (&self.memory.directions, self.session.team());
+        directions
+            .orthogonalize(&mut pair.s, overlaps, &metric.gram, team)
+            .map(Some)
+    }
+}
+
+fn difference(target: &mut [f64], to: &[f64], from: &[f64]) {
+    for ((entry, to), from) in target.iter_mut().zip(to).zip(from) {
+        *entry = to - from;
+    }
+}
+
+fn refuse_unsymmetric(candidate: &Candidate) -> Result<(), Error> {
+    if candidate.asymmetry <= UNSYMMETRIC {
+        return Ok(());
+    }
+    Err(Error::BadOperator(format!(
+        "A is unsymmetric, or its product is not linear: u'A v and v'A u differ by {:.0}% of the \
+         products' size. stickslip_check_operator tells which",
+        100.0 * candidate.asymmetry
+    )))
+}
