@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 /// After so many approximations without progress, the slip bounds move half as far.
 const PATIENCE: u64 = 12;
-const LEAST_RELAXATION: f64 = 0.1;
+const LEAST_RELAXATION: f64 = 0.2;
 
 pub(super) async fn solve(
     run: &mut Run<'_, '_>,

@@ -135,12 +135,19 @@ impl Iterate {
         add_scaled(&mut point.x, alpha * self.force, &step.x);
         add_scaled(&mut point.ax, alpha * self.motion, &step.ax);
         let mut size = dot(&point.x, &point.x) / (self.force * self.force);
+        let mut length = dot(&step.x, &step.x);
         for (c, (nu, z)) in self.constraints.iter_mut().zip(step.nu.iter().zip(&step.z)) {
             c.nu += alpha * nu;
             c.z += alpha * z;
-            size += c.nu * c.nu + c.z * c.z;
+            // The z of a disk is relative to its size; where that vanishes, z no longer matters.
+            let weight = if c.is_disk {
+                (c.limit / self.force).min(1.0)
+            } else {
+                1.0
+            };
+            size += c.nu * c.nu + (weight * c.z).powi(2);
+            length += nu * nu + (weight * z).powi(2);
         }
-        let length = dot(&step.x, &step.x) + dot(&step.nu, &step.nu) + dot(&step.z, &step.z);
         alpha * (length / size).sqrt()
     }
 
