@@ -50,7 +50,9 @@ fn passes_on_any_number_of_ranks(program: Program, wrapper: &str) {
 
 #[test]
 fn solves() {
-    let program = Program::new("tests/mpi/solves.c").source("tests/mpi/share.c");
+    let program = Program::new("tests/mpi/solves.c")
+        .source("tests/mpi/model.c")
+        .source("tests/mpi/share.c");
     passes_on_any_number_of_ranks(program, "mpicc");
 }
 
