@@ -147,14 +147,13 @@ TEST(settings_that_differ_between_ranks) {
     }
 }
 
-TEST(the_other_methods_solve_or_refuse) {
+TEST(the_other_methods_refuse_on_every_rank) {
     const char *methods[] = {"pf-normal", "pf-augmented", "kprgp"};
     for (int m = 0; m < COUNT(methods); m++) {
         describe("%s", methods[m]);
         share *s = share_create(steel_brick_problem(2, BRICK_TRESCA), FIRST_EMPTY);
         CHECK_OK(stickslip_set_string(s->solver, "method", methods[m]));
-        int32_t status = share_solve(s);
-        if (status != STICKSLIP_UNSUPPORTED) CHECK_OK(status);
+        CHECK_STATUS(share_solve(s), STICKSLIP_UNSUPPORTED);
         share_destroy(s);
     }
 }
