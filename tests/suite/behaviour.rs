@@ -24,6 +24,8 @@ programs! {
     many_solves: "tests/c/many_solves.c",
     planted: "tests/c/planted.c",
     random_models: "tests/c/random_models.c",
+    several_bodies: "tests/c/several_bodies.c",
+    combinations: "tests/c/combinations.c",
     invariance: "tests/c/invariance.c",
     call_sequences: "tests/c/call_sequences.c",
     fortran_reference: "tests/fortran/reference.f90",
