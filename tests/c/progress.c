@@ -76,7 +76,7 @@ TEST(the_product_limit_is_never_passed) {
     }
 }
 
-TEST(a_tolerance_below_rounding_ends_soon_with_a_good_answer) {
+LARGE_TEST(a_tolerance_below_rounding_ends_soon_with_a_good_answer) {
     fixture f = set_up(small_brick(0.4));
     CHECK_OK(stickslip_set_real(f.solver, "tolerance", 1e-17));
     CHECK(SOLVE(f.solver, f.p, f.x) > 0);
