@@ -1,6 +1,6 @@
-/* A sparse A that the host has assembled: the loaded chord of Kucera et al. Its first half must stay
-   above a plane, and its second half inside a tube. Here the unknowns are displacements: the plane
-   is a "normal" bound, the tube a Tresca disk, and the first half's u1 are free unknowns. */
+/* A sparse A that the host has assembled: the loaded chord of Kucera et al. Its first half must
+   stay above a plane, and its second half inside a tube. Here the unknowns are displacements: the
+   plane is a "normal" bound, the tube a Tresca disk, and the first half's u1 are free unknowns. */
 #include <math.h>
 
 #include "fem/host.h"

@@ -1,5 +1,6 @@
 /* A code whose contact search gives a new list at every step. Each list gets a new handle, and the
-   forces are carried over by node for a warm start. Here a floor slides in under the brick's end. */
+   forces are carried over by node for a warm start. Here a floor slides in under the brick's end.
+ */
 #include <string.h>
 
 #include "fem/host.h"

@@ -19,7 +19,8 @@ int main(void) {
 
     for (int degrees = 5; degrees <= 25; degrees += 5) {
         double angle = degrees * acos(-1) / 180;
-        loading gravity = {.weight = {specific_weight * sin(angle), 0, -specific_weight * cos(angle)}};
+        loading gravity = {
+            .weight = {specific_weight * sin(angle), 0, -specific_weight * cos(angle)}};
         mesh_load(&m, &gravity, f);
         int32_t status = stickslip_solve_model(solver, f, NULL, x, u);
         printf("%d degrees", degrees);

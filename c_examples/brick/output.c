@@ -10,7 +10,8 @@ static int64_t contact_at(const mesh *m, int i, int j, int l) {
 }
 
 void print_zones(const mesh *m, const int32_t *states) {
-    const char symbols[] = {[STICKSLIP_OPEN] = '.', [STICKSLIP_STICK] = '#', [STICKSLIP_SLIP] = '~'};
+    const char symbols[] = {
+        [STICKSLIP_OPEN] = '.', [STICKSLIP_STICK] = '#', [STICKSLIP_SLIP] = '~'};
     puts("\nThe contact face (| clamped, # stick, ~ slip, . open):\n");
     for (int j = m->cells[1]; j >= 0; j--) {
         fputs("    |", stdout);
@@ -31,9 +32,11 @@ int write_vtk(const char *path, const mesh *m, const double *u, const double *x,
     if (!file) return 0;
     fputs("# vtk DataFile Version 3.0\n"
           "Brick. contact_state: -1 no contact, 0 open, 1 stick, 2 slip\n"
-          "ASCII\nDATASET STRUCTURED_POINTS\n", file);
-    fprintf(file, "DIMENSIONS %d %d %d\nORIGIN 0 0 0\nSPACING %.9g %.9g %.9g\nPOINT_DATA %d\n", nx, ny,
-            nz, m->size[0] / (nx - 1), m->size[1] / (ny - 1), m->size[2] / (nz - 1), nx * ny * nz);
+          "ASCII\nDATASET STRUCTURED_POINTS\n",
+          file);
+    fprintf(file, "DIMENSIONS %d %d %d\nORIGIN 0 0 0\nSPACING %.9g %.9g %.9g\nPOINT_DATA %d\n", nx,
+            ny, nz, m->size[0] / (nx - 1), m->size[1] / (ny - 1), m->size[2] / (nz - 1),
+            nx * ny * nz);
     for (int field = 0; field < FIELDS; field++) {
         fprintf(file, "%s\n", headings[field]);
         for (int point = 0; point < nx * ny * nz; point++) {

@@ -66,7 +66,8 @@ void band_factor(band *matrix) {
         for (int64_t first = panel - reach; first < panel; first += GROUP) {
             int64_t last = smaller(paired, column_end(matrix, first + GROUP - 1));
             for (int64_t j = panel; j < last; j += 2)
-                subtract_group(matrix, first, j, band_column(matrix, j), band_column(matrix, j + 1));
+                subtract_group(matrix, first, j, band_column(matrix, j),
+                               band_column(matrix, j + 1));
         }
         for (int64_t j = panel; j < end; j++)
             finish_column(matrix, j < paired ? panel : panel - reach, j);

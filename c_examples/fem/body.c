@@ -5,7 +5,8 @@
 /* Six supports on the top face stop the rigid-body motions and constrain nothing else. */
 static void pin(body *solid) {
     const mesh *m = &solid->mesh;
-    int64_t corners[3] = {mesh_node(m, 0, 0, m->cells[2]), mesh_node(m, m->cells[0], 0, m->cells[2]),
+    int64_t corners[3] = {mesh_node(m, 0, 0, m->cells[2]),
+                          mesh_node(m, m->cells[0], 0, m->cells[2]),
                           mesh_node(m, 0, m->cells[1], m->cells[2])};
     for (int corner = 0; corner < 3; corner++)
         for (int axis = corner; axis < 3; axis++) solid->pinned[3 * corners[corner] + axis] = 1;

@@ -19,7 +19,8 @@ typedef struct {
 body *body_create(mesh m);
 void body_destroy(body *solid);
 
-/* Callbacks for stickslip; the context is the body. Without a clamp, K^-1 is a generalised inverse. */
+/* Callbacks for stickslip; the context is the body. Without a clamp, K^-1 is a generalised
+   inverse. */
 int32_t body_solve(void *context, int64_t dofs, const double *load, double *displacement);
 int32_t body_multiply(void *context, int64_t n, const double *x, double *y); /* B K^-1 B' x */
 int32_t body_diagonal(void *context, int64_t n, double *diagonal); /* of B diag(K)^-1 B' */

@@ -10,7 +10,8 @@ static double shape_derivative(const double edge[3], int corner, int point, int 
     double derivative = corner_sign(corner, axis) / edge[axis];
     for (int other = 0; other < 3; other++)
         if (other != axis)
-            derivative *= (1 + corner_sign(corner, other) * corner_sign(point, other) / sqrt(3)) / 2;
+            derivative *=
+                (1 + corner_sign(corner, other) * corner_sign(point, other) / sqrt(3)) / 2;
     return derivative;
 }
 

@@ -69,13 +69,15 @@ triplets mesh_stiffness(const mesh *m) {
     hexahedron_stiffness(edges, m->poisson, unit);
     triplets k = triplets_create(mesh_dofs(m), mesh_dofs(m), 24 * 25 / 2 * mesh_elements(m));
     for (int e = 0; e < mesh_elements(m); e++) {
-        int i = e / m->cells[2] / m->cells[1], j = e / m->cells[2] % m->cells[1], l = e % m->cells[2];
+        int i = e / m->cells[2] / m->cells[1], j = e / m->cells[2] % m->cells[1],
+            l = e % m->cells[2];
         double centre[3] = {(i + 0.5) * edges[0], (j + 0.5) * edges[1], (l + 0.5) * edges[2]};
         double young = m->young(centre);
         int64_t dof[24];
         for (int r = 0; r < 24; r++)
-            dof[r] = r % 3 + 3 * mesh_node(m, i + corner_offset(r / 3, 0),
-                                           j + corner_offset(r / 3, 1), l + corner_offset(r / 3, 2));
+            dof[r] =
+                r % 3 + 3 * mesh_node(m, i + corner_offset(r / 3, 0), j + corner_offset(r / 3, 1),
+                                      l + corner_offset(r / 3, 2));
         for (int r = 0; r < 24; r++)
             for (int c = r; c < 24; c++)
                 if (dof[r] >= 0) triplets_add(&k, dof[r], dof[c], young * unit[r][c]);

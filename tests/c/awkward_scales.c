@@ -3,7 +3,7 @@
 
 TEST(any_units_give_the_same_forces) {
     const double scales[] = {1e-20, 1e-7, 1e3, 1e20};
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *si = small_brick(mu);
         double *expected = SOLUTION(si);
         for (int trial = 0; trial < 16; trial += small_run() ? 3 : 1) {
@@ -23,7 +23,7 @@ TEST(any_units_give_the_same_forces) {
 }
 
 TEST(gaps_of_1e20_change_nothing_else) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *all = small_brick(mu);
         int64_t near = 2 * all->contacts / 3;
         for (int64_t c = near; c < all->contacts; c++) {
@@ -46,21 +46,22 @@ static double soft_end(const double centre[3]) { return centre[0] < 1.5 ? 2.119e
 static double soft_root(const double centre[3]) { return centre[0] < 1.5 ? soft_young : 2.119e11; }
 
 TEST(both_halves_of_steel_beside_rubber_are_right) {
-    FOR_BOTH_LAWS(mu) for (int trial = 0; trial < 4; trial++) {
-        mesh m = steel_brick(small_run() ? 2 : 4);
-        soft_young = trial < 2 ? 2e7 : 2e5;
-        m.young = trial % 2 ? soft_root : soft_end;
-        describe("mu = %g, E = %g at the %s", mu, soft_young, trial % 2 ? "root" : "end");
-        problem *p = brick_problem(m);
-        brick_set_law(p, mu);
-        double *exact = SOLUTION_TO(p, 1e-8), *x = SOLUTION(p);
-        CHECK_AT_MOST(p->products, 1.5 * USUAL_PRODUCTS);
-        int64_t half = p->n / 2;
-        CHECK_AT_MOST(relative_error(half, x, exact), 1e-3);
-        CHECK_AT_MOST(relative_error(half, x + half, exact + half), 1e-3);
-        free(exact), free(x);
-        problem_destroy(p);
-    }
+    FOR_BOTH_LAWS (mu)
+        for (int trial = 0; trial < 4; trial++) {
+            mesh m = steel_brick(small_run() ? 2 : 4);
+            soft_young = trial < 2 ? 2e7 : 2e5;
+            m.young = trial % 2 ? soft_root : soft_end;
+            describe("mu = %g, E = %g at the %s", mu, soft_young, trial % 2 ? "root" : "end");
+            problem *p = brick_problem(m);
+            brick_set_law(p, mu);
+            double *exact = SOLUTION_TO(p, 1e-8), *x = SOLUTION(p);
+            CHECK_AT_MOST(p->products, 1.5 * USUAL_PRODUCTS);
+            int64_t half = p->n / 2;
+            CHECK_AT_MOST(relative_error(half, x, exact), 1e-3);
+            CHECK_AT_MOST(relative_error(half, x + half, exact + half), 1e-3);
+            free(exact), free(x);
+            problem_destroy(p);
+        }
 }
 
 /* The floor is pushed up evenly, so the rubber carries 1e-4 of the steel's force. */
@@ -68,7 +69,8 @@ TEST(the_small_forces_on_rubber_are_right_too) {
     problem *p = brick_problem(steel_beside_rubber(small_run() ? 2 : 4));
     double *planted = reals(p->n);
     problem_set_coulomb(p, 0.4, 0);
-    for (int64_t c = 0; c < p->contacts; c++) planted[3 * c] = (c < p->contacts / 2 ? 1e6 : 1e2) * (2 + sin(c));
+    for (int64_t c = 0; c < p->contacts; c++)
+        planted[3 * c] = (c < p->contacts / 2 ? 1e6 : 1e2) * (2 + sin(c));
     p->multiply(p->model, planted, p->b);
     double *x = SOLUTION(p);
     CHECK_AT_MOST(relative_error(p->n / 2, x + p->n / 2, planted + p->n / 2), 1e-3);
@@ -77,7 +79,7 @@ TEST(the_small_forces_on_rubber_are_right_too) {
 }
 
 TEST(a_thin_plate) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *p = brick_problem(thin_plate(small_run() ? 2 : 6));
         brick_set_law(p, mu);
         double *exact = SOLUTION_TO(p, 1e-7), *x = SOLUTION(p);
@@ -89,12 +91,14 @@ TEST(a_thin_plate) {
     }
 }
 
-/* The library then measures in a diagonal of its own, so the forces are judged, not the residual. */
+/* The library then measures in a diagonal of its own, so the forces are judged, not the
+   residual. */
 TEST(a_missing_or_wrong_diagonal) {
     const double factors[] = {0 /* none */, 1e-9, 1e-4, 1e-2, 8, 1e2, 1e9};
     for (int model = 0; model < (small_run() ? 1 : 4); model++) {
-        problem *p = model < 2 ? small_brick(model ? BRICK_TRESCA : 0.4)
-                               : model == 2 ? sphere_problem(24) : brick_problem(thin_plate(4));
+        problem *p = model < 2    ? small_brick(model ? BRICK_TRESCA : 0.4)
+                     : model == 2 ? sphere_problem(24)
+                                  : brick_problem(thin_plate(4));
         if (model == 3) problem_set_coulomb(p, 0.4, 0);
         double *expected = SOLUTION(p), *diagonal = copy_of(p->n, p->diagonal), *x = reals(p->n);
         int64_t usual = p->products;

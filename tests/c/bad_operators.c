@@ -1,7 +1,17 @@
 /* Products that fail, an A that breaks its promises, and problems without a solution. */
 #include "fixture.h"
 
-typedef enum { SOUND, FAILS, GIVES_NAN, GIVES_INFINITY, NEGATED, NORMAL_SIGN, INDEFINITE, SKEWED, AFFINE } fault;
+typedef enum {
+    SOUND,
+    FAILS,
+    GIVES_NAN,
+    GIVES_INFINITY,
+    NEGATED,
+    NORMAL_SIGN,
+    INDEFINITE,
+    SKEWED,
+    AFFINE
+} fault;
 
 static struct {
     fault kind;
@@ -14,7 +24,8 @@ static int32_t broken_product(void *context, int64_t n, const double *x, double 
     for (int64_t i = 0; i < n; i++) {
         if (broken.kind == NEGATED || (broken.kind == NORMAL_SIGN && i % 3 == 0)) y[i] = -y[i];
         if (broken.kind == INDEFINITE) y[i] -= 10 * p->diagonal[i] * x[i];
-        if (broken.kind == SKEWED) y[i] += 30 * p->diagonal[0] * (x[(i + 1) % n] - x[(i + n - 1) % n]);
+        if (broken.kind == SKEWED)
+            y[i] += 30 * p->diagonal[0] * (x[(i + 1) % n] - x[(i + n - 1) % n]);
         if (broken.kind == AFFINE) y[i] -= p->b[i]; /* the load was left in the right-hand side */
     }
     if (p->products != broken.at) return 0;
@@ -56,15 +67,16 @@ TEST(a_product_that_fails_at_any_call) {
 }
 
 TEST(an_indefinite_or_unsymmetric_operator) {
-    FOR_BOTH_LAWS(mu) for (fault kind = NEGATED; kind <= SKEWED; kind++) {
-        describe("mu = %g, fault %d", mu, kind);
-        fixture f = with_fault(mu, kind, 0);
-        CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_BAD_OPERATOR);
-        if (kind == SKEWED) CHECK_MESSAGE(f.solver, "symmetric");
-        if (kind == NEGATED || kind == INDEFINITE) CHECK_MESSAGE(f.solver, "definite");
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
-        check_retry(f);
-    }
+    FOR_BOTH_LAWS (mu)
+        for (fault kind = NEGATED; kind <= SKEWED; kind++) {
+            describe("mu = %g, fault %d", mu, kind);
+            fixture f = with_fault(mu, kind, 0);
+            CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_BAD_OPERATOR);
+            if (kind == SKEWED) CHECK_MESSAGE(f.solver, "symmetric");
+            if (kind == NEGATED || kind == INDEFINITE) CHECK_MESSAGE(f.solver, "definite");
+            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            check_retry(f);
+        }
 }
 
 TEST(a_product_that_is_not_linear) {
@@ -74,7 +86,8 @@ TEST(a_product_that_is_not_linear) {
     check_retry(f);
 }
 
-/* A chain of springs with no support: A has the constant vector as its null space, in one component. */
+/* A chain of springs with no support: A has the constant vector as its null space, in one
+ * component. */
 static problem *loose_chain(int64_t contacts, int loose_component) {
     problem *p = problem_create(contacts, 2, 0, STICKSLIP_BLOCKED);
     triplets a = triplets_create(p->n, p->n, 5 * p->n);

@@ -1,4 +1,5 @@
-/* Bad values and options: a negative status, a message that points at the cause, and no harm done. */
+/* Bad values and options: a negative status, a message that points at the cause, and no harm
+   done. */
 #include "fixture.h"
 
 #define CHECK_REFUSED(f, call, word)                                                               \
@@ -89,7 +90,8 @@ TEST(an_unknown_name_gets_the_nearest_one) {
 
 TEST(an_option_out_of_range_keeps_its_value) {
     const double tolerances[] = {0, -1e-6, NAN, INFINITY};
-    const char *counts[] = {"max_products", "warm_start", "memory_budget", "max_directions", "threads", "index_base"};
+    const char *counts[] = {"max_products",   "warm_start", "memory_budget",
+                            "max_directions", "threads",    "index_base"};
     fixture f = set_up(steel_brick_problem(2, 0.4));
     for (int i = 0; i < COUNT(tolerances); i++)
         CHECK_REFUSED(f, stickslip_set_real(f.solver, "tolerance", tolerances[i]), "tolerance");

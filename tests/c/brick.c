@@ -16,7 +16,9 @@ LARGE_TEST(sums_match_other_solvers) {
 }
 
 LARGE_TEST(the_finest_mesh_takes_about_forty_products) {
-    const struct { double mu, products; } laws[] = {{BRICK_TRESCA, 40}, {0.1, 33}, {0.4, 45}, {1, 60}};
+    const struct {
+        double mu, products;
+    } laws[] = {{BRICK_TRESCA, 40}, {0.1, 33}, {0.4, 45}, {1, 60}};
     problem *p = brick_problem(steel_brick(16));
     double *x = reals(p->n);
     for (int i = 0; i < COUNT(laws); i++) {
@@ -59,7 +61,8 @@ static void check_results(fixture f) {
         if (gaps[c] > small) CHECK_EQUAL(states[c], STICKSLIP_OPEN);
         if (states[c] == STICKSLIP_OPEN) CHECK_EQUAL(normal, 0);
         if (states[c] == STICKSLIP_STICK) CHECK_AT_MOST(slip, small);
-        if (states[c] == STICKSLIP_SLIP) CHECK_CLOSE(friction, problem_slip_bound(p, c, 0, normal), 1e-4);
+        if (states[c] == STICKSLIP_SLIP)
+            CHECK_CLOSE(friction, problem_slip_bound(p, c, 0, normal), 1e-4);
         if (CHECK(states[c] >= 0 && states[c] < 3)) counted[states[c]]++;
     }
     CHECK_EQUAL(integer_result(f.solver, "open"), counted[STICKSLIP_OPEN]);
@@ -72,11 +75,12 @@ static void check_results(fixture f) {
 }
 
 TEST(results_agree_with_the_forces_in_every_layout_and_dimension) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *brick = small_brick(mu);
         for (int shape = 0; shape < 4; shape++) {
             describe("mu = %g, %dD, layout %d", mu, 2 + shape / 2, shape % 2);
-            fixture f = set_up(problem_selected(brick, brick->contacts, NULL, 2 + shape / 2, shape % 2));
+            fixture f =
+                set_up(problem_selected(brick, brick->contacts, NULL, 2 + shape / 2, shape % 2));
             if (CHECK_FIXTURE(f)) check_results(f);
             CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
             tear_down(f);
@@ -86,7 +90,7 @@ TEST(results_agree_with_the_forces_in_every_layout_and_dimension) {
 }
 
 TEST(tight_and_loose_tolerances_are_met) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *p = small_brick(mu);
         double *exact = SOLUTION_TO(p, 1e-11);
         for (int digits = 2; digits <= 8; digits += 3) {
@@ -100,7 +104,7 @@ TEST(tight_and_loose_tolerances_are_met) {
 }
 
 TEST(ten_directions_are_enough) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         fixture f = set_up(steel_brick_problem(small_run() ? 2 : 8, mu));
         CHECK_OK(stickslip_set_integer(f.solver, "max_directions", 10));
         CHECK_FIXTURE(f);

@@ -18,7 +18,8 @@ static void change_load(sequence *s) {
 static void change_law(sequence *s) {
     problem *p = s->f.p;
     p->law = TRESCA + random_below(&s->seed, 4);
-    int tresca = p->law == TRESCA || p->law == ORTHOTROPIC_TRESCA, bounded = random_below(&s->seed, 4) == 0;
+    int tresca = p->law == TRESCA || p->law == ORTHOTROPIC_TRESCA,
+        bounded = random_below(&s->seed, 4) == 0;
     for (int64_t c = 0; c < p->contacts; c++) {
         p->lower[c] = bounded ? random_real(&s->seed, -1e6, 1e6) : 0;
         for (int t = 0; t < 2; t++) {
@@ -35,8 +36,10 @@ static void change_options(sequence *s) {
     int limit = random_below(&s->seed, 8), method = random_below(&s->seed, 16);
     s->papers_method = method < 3;
     s->limited = limit == 0 || s->papers_method;
-    CHECK_OK(stickslip_set_integer(solver, "max_products", limit == 0 ? 1 + random_below(&s->seed, 20) : 3000));
-    CHECK_OK(stickslip_set_integer(solver, "max_directions", limit == 1 ? 10 + random_below(&s->seed, 20) : 1000));
+    CHECK_OK(stickslip_set_integer(solver, "max_products",
+                                   limit == 0 ? 1 + random_below(&s->seed, 20) : 3000));
+    CHECK_OK(stickslip_set_integer(solver, "max_directions",
+                                   limit == 1 ? 10 + random_below(&s->seed, 20) : 1000));
     CHECK_OK(stickslip_set_integer(solver, "warm_start", random_below(&s->seed, 2)));
     CHECK_OK(stickslip_set_real(solver, "tolerance", pow(10, random_real(&s->seed, -9, -3))));
     CHECK_OK(stickslip_set_string(solver, "method", s->papers_method ? methods[method] : "auto"));
@@ -51,7 +54,8 @@ static void change_operator(sequence *s) {
     body_diagonal(brick_body(p), p->n, p->diagonal);
     change_load(s);
     if (way == 0) CHECK_OK(stickslip_forget_operator(s->f.solver));
-    if (way == 1) CHECK_OK(stickslip_set_operator(s->f.solver, problem_matvec, problem_diagonal, p));
+    if (way == 1)
+        CHECK_OK(stickslip_set_operator(s->f.solver, problem_matvec, problem_diagonal, p));
 }
 
 static void make_bad_calls(sequence *s) {
@@ -72,8 +76,10 @@ static void solve(sequence *s) {
 static void start_and_give_up(sequence *s) {
     fixture f = s->f;
     double *v = reals(f.p->n), *av = reals(f.p->n);
-    int32_t request = STICKSLIP_MULTIPLY, status = stickslip_begin(f.solver, f.p->b, f.x, f.p->diagonal);
-    for (int left = random_below(&s->seed, 25); left > 0 && !status && request == STICKSLIP_MULTIPLY; left--) {
+    int32_t request = STICKSLIP_MULTIPLY,
+            status = stickslip_begin(f.solver, f.p->b, f.x, f.p->diagonal);
+    for (int left = random_below(&s->seed, 25);
+         left > 0 && !status && request == STICKSLIP_MULTIPLY; left--) {
         status = stickslip_advance(f.solver, v, av, f.x, &request);
         problem_matvec(f.p, f.p->n, v, av);
     }
@@ -87,8 +93,9 @@ static void start_and_give_up(sequence *s) {
 }
 
 TEST(random_calls_never_give_a_wrong_answer) {
-    void (*const actions[])(sequence *) = {change_load, change_law, change_options, change_operator,
-                                           make_bad_calls, start_and_give_up, solve, solve, solve};
+    void (*const actions[])(sequence *) = {change_load,     change_law,     change_options,
+                                           change_operator, make_bad_calls, start_and_give_up,
+                                           solve,           solve,          solve};
     for (int seed = 0; seed < (small_run() ? 1 : 30); seed++) {
         sequence s = {set_up(steel_brick_problem(2 + seed % 2, 0.4)), seed, 0, 0};
         for (int call = 0; call < 60; call++) {

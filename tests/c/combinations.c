@@ -2,11 +2,21 @@
 #include "fixture.h"
 
 enum { FAR_GAPS, RUBBER, PLATE, TIED, PRELOADED, ROUGH, FLOATING, MODELS };
-enum { NO_DIAGONAL, DIAGONAL_TOO_LARGE, DIAGONAL_TOO_SMALL, TEN_DIRECTIONS, ASSEMBLED, FROM_OTHER_LOAD, SETTINGS };
+enum {
+    NO_DIAGONAL,
+    DIAGONAL_TOO_LARGE,
+    DIAGONAL_TOO_SMALL,
+    TEN_DIRECTIONS,
+    ASSEMBLED,
+    FROM_OTHER_LOAD,
+    SETTINGS
+};
 
 static problem *model(int kind, double mu) {
     int k = small_run() ? 2 : 4;
-    mesh m = kind == RUBBER ? steel_beside_rubber(k) : kind == PLATE ? thin_plate(k) : steel_brick(k);
+    mesh m = kind == RUBBER  ? steel_beside_rubber(k)
+             : kind == PLATE ? thin_plate(k)
+                             : steel_brick(k);
     m.clamped = kind != FLOATING;
     problem *p = brick_problem(m);
     if (kind == FLOATING) brick_set_loading(p, &(loading){.top = {5e6, 3e6, -6e7}});
@@ -38,19 +48,20 @@ static stickslip_solver *solver_in(int setting, problem *p, double *x) {
 }
 
 TEST(each_model_in_each_setting) {
-    FOR_BOTH_LAWS(mu) for (int trial = 0; trial < MODELS * SETTINGS; trial += small_run() ? 7 : 1) {
-        int kind = trial / SETTINGS, setting = (kind + trial) % SETTINGS;
-        describe("mu = %g, model %d, setting %d", mu, kind, setting);
-        problem *p = model(kind, mu);
-        double *expected = SOLUTION_TO(p, 1e-8), *x = reals(p->n);
-        fixture f = {p, solver_in(setting, p, x), x};
-        /* Without a usable diagonal, the library measures in one of its own. */
-        if (setting == TEN_DIRECTIONS || setting == FROM_OTHER_LOAD)
-            CHECK_SOLVES(f.solver, p, x);
-        else
-            CHECK_OK(stickslip_solve(f.solver, p->b, x));
-        CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
-        free(expected);
-        tear_down(f);
-    }
+    FOR_BOTH_LAWS (mu)
+        for (int trial = 0; trial < MODELS * SETTINGS; trial += small_run() ? 7 : 1) {
+            int kind = trial / SETTINGS, setting = (kind + trial) % SETTINGS;
+            describe("mu = %g, model %d, setting %d", mu, kind, setting);
+            problem *p = model(kind, mu);
+            double *expected = SOLUTION_TO(p, 1e-8), *x = reals(p->n);
+            fixture f = {p, solver_in(setting, p, x), x};
+            /* Without a usable diagonal, the library measures in one of its own. */
+            if (setting == TEN_DIRECTIONS || setting == FROM_OTHER_LOAD)
+                CHECK_SOLVES(f.solver, p, x);
+            else
+                CHECK_OK(stickslip_solve(f.solver, p->b, x));
+            CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
+            free(expected);
+            tear_down(f);
+        }
 }

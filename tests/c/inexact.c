@@ -19,7 +19,8 @@ static int32_t iterative_product(void *context, int64_t n, const double *x, doub
     rough_host *host = context;
     const body *solid = brick_body(host->p);
     int64_t dofs = solid->dofs;
-    double *u = reals(dofs), *r = reals(dofs), *d = reals(dofs), *kd = reals(dofs), *lower = reals(dofs);
+    double *u = reals(dofs), *r = reals(dofs), *d = reals(dofs), *kd = reals(dofs),
+           *lower = reals(dofs);
     triplets_multiply_transposed(&solid->b, x, r);
     double rr = dot(dofs, r, r), goal = host->accuracy * host->accuracy * rr, beta = 0;
     while (rr > goal) {
@@ -56,15 +57,19 @@ static int32_t diagonal(void *context, int64_t n, double *values) {
 
 static void check_rough(stickslip_matvec_fn product, double accuracy, double tolerance,
                         int32_t expected, double error) {
-    FOR_BOTH_LAWS(mu) {
-        fixture f = set_up(steel_brick_problem(small_run() ? 2 : product == iterative_product ? 3 : 6, mu));
+    FOR_BOTH_LAWS (mu) {
+        fixture f = set_up(steel_brick_problem(small_run()                    ? 2
+                                               : product == iterative_product ? 3
+                                                                              : 6,
+                                               mu));
         rough_host host = {f.p, mesh_stiffness(&brick_body(f.p)->mesh), accuracy, 1};
         double *exact = SOLUTION_TO(f.p, 1e-9);
         CHECK_OK(stickslip_set_operator(f.solver, product, diagonal, &host));
         CHECK_OK(stickslip_set_real(f.solver, "tolerance", tolerance));
         CHECK_STATUS(stickslip_solve(f.solver, f.p->b, f.x), expected);
         if (expected != STICKSLIP_OK) CHECK_MESSAGE(f.solver, "accura");
-        CHECK_AT_MOST(integer_result(f.solver, "products"), expected == STICKSLIP_OK ? USUAL_PRODUCTS : 400);
+        CHECK_AT_MOST(integer_result(f.solver, "products"),
+                      expected == STICKSLIP_OK ? USUAL_PRODUCTS : 400);
         CHECK_AT_MOST(relative_error(f.p->n, f.x, exact), error);
         free(exact);
         triplets_destroy(&host.k);
@@ -82,7 +87,9 @@ LARGE_TEST(an_iterative_solve_that_is_good_enough_converges) {
 }
 
 /* A x is some hundred times D x on the brick, which magnifies an error relative to A x. */
-TEST(noise_limits_the_accuracy) { check_rough(noisy_product, 1e-5, 1e-10, STICKSLIP_INEXACT_PRODUCT, 3e-2); }
+TEST(noise_limits_the_accuracy) {
+    check_rough(noisy_product, 1e-5, 1e-10, STICKSLIP_INEXACT_PRODUCT, 3e-2);
+}
 
 TEST(single_precision_limits_the_accuracy) {
     check_rough(single_precision_product, 0, 1e-10, STICKSLIP_INEXACT_PRODUCT, 1e-4);

@@ -1,4 +1,5 @@
-/* The answer does not depend on the units, the order of the contacts, the layout or the tangents. */
+/* The answer does not depend on the units, the order of the contacts, the layout or the
+   tangents. */
 #include "fixture.h"
 
 static void check_same(problem *variant, const problem *base, const double *expected) {
@@ -20,7 +21,8 @@ static void check_invariance(problem *p, uint64_t seed) {
     check_same(problem_selected(p, p->contacts, order, p->dimension, 1 - p->layout), p, expected);
     if (p->dimension == 3 && p->law <= COULOMB) check_same(problem_rotated(p, angles), p, expected);
 
-    double length = pow(10, random_real(&seed, -20, 20)), force = pow(10, random_real(&seed, -20, 20));
+    double length = pow(10, random_real(&seed, -20, 20)),
+           force = pow(10, random_real(&seed, -20, 20));
     problem *scaled = problem_scaled(p, length, force);
     double *x = SOLUTION_TO(scaled, 1e-9);
     for (int64_t i = 0; i < p->n; i++) x[i] /= force;
@@ -41,6 +43,8 @@ TEST(random_problems) {
     }
 }
 
-TEST(the_brick) { FOR_BOTH_LAWS(mu) check_invariance(small_brick(mu), 1); }
+TEST(the_brick) {
+    FOR_BOTH_LAWS (mu) check_invariance(small_brick(mu), 1);
+}
 
 LARGE_TEST(the_sphere) { check_invariance(sphere_problem(24), 2); }

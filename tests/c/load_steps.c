@@ -22,7 +22,7 @@ LARGE_TEST(twenty_steps_take_at_most_280_products) {
 }
 
 TEST(a_start_at_the_solution_takes_at_most_two_products) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         fixture f = warm(small_brick(mu));
         free(f.x);
         f.x = SOLUTION(f.p);
@@ -46,15 +46,16 @@ TEST(a_cold_start_does_not_read_x) {
 
 TEST(a_bad_warm_start_does_little_harm) {
     const double sizes[] = {1e-20, 1, 1e6, 1e9, 1e20};
-    FOR_BOTH_LAWS(mu) for (int s = 0; s < COUNT(sizes); s++) {
-        describe("mu = %g, start of size %g", mu, sizes[s]);
-        fixture f = warm(small_brick(mu));
-        uint64_t seed = s;
-        for (int64_t i = 0; i < f.p->n; i++) f.x[i] = sizes[s] * random_real(&seed, -1, 1);
-        CHECK_FIXTURE(f);
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
-        tear_down(f);
-    }
+    FOR_BOTH_LAWS (mu)
+        for (int s = 0; s < COUNT(sizes); s++) {
+            describe("mu = %g, start of size %g", mu, sizes[s]);
+            fixture f = warm(small_brick(mu));
+            uint64_t seed = s;
+            for (int64_t i = 0; i < f.p->n; i++) f.x[i] = sizes[s] * random_real(&seed, -1, 1);
+            CHECK_FIXTURE(f);
+            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            tear_down(f);
+        }
 }
 
 TEST(directions_outlive_changes_of_load_bounds_and_friction) {
@@ -77,7 +78,9 @@ TEST(directions_outlive_changes_of_load_bounds_and_friction) {
 
 static double softened_young;
 static double softened_everywhere(const double centre[3]) { return softened_young + 0 * centre[0]; }
-static double softened_locally(const double centre[3]) { return centre[0] > 2.4 ? softened_young : 2.119e11; }
+static double softened_locally(const double centre[3]) {
+    return centre[0] > 2.4 ? softened_young : 2.119e11;
+}
 
 TEST(a_changed_stiffness_is_noticed) {
     const double factors[] = {0.9999, 0.99, 0.5, 0.01, 3};
@@ -140,7 +143,8 @@ TEST(a_cyclic_history_with_a_full_memory) {
     for (int step = 0; step < (small_run() ? 6 : 48); step++) {
         describe("step %d", step);
         double angle = step * acos(-1) / 12;
-        loading load = {.top = {0, 0, -6e7}, .end = {3e7 * cos(angle), 2e7 * sin(angle), 3e7 * cos(angle)}};
+        loading load = {.top = {0, 0, -6e7},
+                        .end = {3e7 * cos(angle), 2e7 * sin(angle), 3e7 * cos(angle)}};
         brick_set_loading(f.p, &load);
         for (int64_t i = 0; i < f.p->n; i++) f.p->b[i] -= slid[i];
         CHECK_SOLVES(f.solver, f.p, f.x);

@@ -15,7 +15,8 @@ TEST(ten_thousand_solves_do_not_grow_the_heap) {
     CHECK_OK(stickslip_set_integer(f.solver, "warm_start", 1));
     for (int step = 0; step < solves && check_failures() == 0; step++) {
         describe("solve %d", step);
-        loading load = {.top = {0, 0, -6e7}, .end = {3e7 * cos(0.1 * step), 2e7 * sin(0.037 * step), 3e7}};
+        loading load = {.top = {0, 0, -6e7},
+                        .end = {3e7 * cos(0.1 * step), 2e7 * sin(0.037 * step), 3e7}};
         brick_set_loading(f.p, &load);
         problem_set_coulomb(f.p, 0.3 + 0.2 * sin(0.01 * step), 0);
         CHECK_FIXTURE(f);

@@ -30,7 +30,8 @@ static int32_t copy_matrix(const triplets *m, stickslip_matrix **copy) {
 /* Makes whichever calls are still needed, so that it can go on where a refusal left off. */
 static int32_t attempt(stickslip_solver **solver, problem *p, int assembled, double *x) {
     stickslip_matrix *a = NULL, *g = NULL;
-    int32_t status = *solver ? STICKSLIP_OK : stickslip_create(p->contacts, 3, 0, p->layout, solver);
+    int32_t status =
+        *solver ? STICKSLIP_OK : stickslip_create(p->contacts, 3, 0, p->layout, solver);
     if (!status) status = stickslip_set_coulomb(*solver, p->mu[0], p->cohesion[0]);
     if (!status) status = stickslip_set_operator(*solver, problem_matvec, problem_diagonal, p);
     if (!status && assembled) status = copy_matrix(&p->a, &a);

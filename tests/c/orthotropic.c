@@ -12,7 +12,7 @@ static void stretch(problem *p, double first, double second) {
 }
 
 TEST(equal_axes_give_the_isotropic_answer) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *p = small_brick(mu);
         double *disk = SOLUTION(p);
         stretch(p, 1, 1);
@@ -24,16 +24,18 @@ TEST(equal_axes_give_the_isotropic_answer) {
 }
 
 TEST(thin_and_flat_ellipses_take_the_usual_products) {
-    const double axes[][2] = {{0.25, 1}, {1, 0.25}, {2, 0.02}, {1e-6, 1}, {0, 1}, {1, 0}, {0, 0}, {INFINITY, 1}};
-    FOR_BOTH_LAWS(mu) for (int a = 0; a < COUNT(axes); a++) {
-        if (mu != BRICK_TRESCA && isinf(axes[a][0])) continue;
-        describe("mu = %g times (%g, %g)", mu, axes[a][0], axes[a][1]);
-        problem *p = small_brick(mu);
-        stretch(p, axes[a][0], axes[a][1]);
-        free(SOLUTION(p));
-        CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
-        problem_destroy(p);
-    }
+    const double axes[][2] = {{0.25, 1}, {1, 0.25}, {2, 0.02}, {1e-6, 1},
+                              {0, 1},    {1, 0},    {0, 0},    {INFINITY, 1}};
+    FOR_BOTH_LAWS (mu)
+        for (int a = 0; a < COUNT(axes); a++) {
+            if (mu != BRICK_TRESCA && isinf(axes[a][0])) continue;
+            describe("mu = %g times (%g, %g)", mu, axes[a][0], axes[a][1]);
+            problem *p = small_brick(mu);
+            stretch(p, axes[a][0], axes[a][1]);
+            free(SOLUTION(p));
+            CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
+            problem_destroy(p);
+        }
 }
 
 /* With A = I the friction force is the ellipse's nearest point: (3, 8), whose normal is (3, 2). */

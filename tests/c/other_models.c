@@ -19,7 +19,9 @@ static void check_laws(problem *brick, const char *name, int64_t most_products) 
 
 static double steel(const double centre[3]) { return steel_brick(1).young(centre); }
 static double coated(const double centre[3]) { return centre[2] < 0.2 ? 3e9 : 2.1e11; }
-static double chequered(const double centre[3]) { return ((int)(2 * centre[0]) + (int)(2 * centre[1])) % 2 ? 7e8 : 7e10; }
+static double chequered(const double centre[3]) {
+    return ((int)(2 * centre[0]) + (int)(2 * centre[1])) % 2 ? 7e8 : 7e10;
+}
 
 LARGE_TEST(boxes_of_other_shapes_and_materials) {
     const struct {
@@ -37,13 +39,15 @@ LARGE_TEST(boxes_of_other_shapes_and_materials) {
     for (int i = 0; i < COUNT(boxes); i++) {
         problem *p = brick_problem(boxes[i].mesh);
         /* The usual pull would lift a tall box clear of the floor. */
-        if (boxes[i].mesh.size[2] > 1) brick_set_loading(p, &(loading){.top = {0, 0, -6e7}, .end = {2e6, 1e6, -3e7}});
+        if (boxes[i].mesh.size[2] > 1)
+            brick_set_loading(p, &(loading){.top = {0, 0, -6e7}, .end = {2e6, 1e6, -3e7}});
         check_laws(p, boxes[i].name, 150);
     }
 }
 
 LARGE_TEST(the_brick_on_other_floors) {
-    const char *names[] = {"curved floor", "rough floor", "stepped floor", "moving belt", "turntable"};
+    const char *names[] = {"curved floor", "rough floor", "stepped floor", "moving belt",
+                           "turntable"};
     for (int floor = 0; floor < COUNT(names); floor++) {
         problem *p = brick_problem(steel_brick(7));
         const mesh *m = &brick_body(p)->mesh;
@@ -62,13 +66,15 @@ LARGE_TEST(the_brick_on_other_floors) {
 }
 
 LARGE_TEST(half_spaces_of_other_shapes) {
-    const char *names[] = {"flat punch", "cone", "rough sphere", "spinning sphere", "sliding sphere"};
+    const char *names[] = {"flat punch", "cone", "rough sphere", "spinning sphere",
+                           "sliding sphere"};
     enum { SIDE = 40 };
     for (int shape = 0; shape < COUNT(names); shape++) {
         problem *p = sphere_problem(SIDE);
         uint64_t seed = 7;
         for (int64_t c = 0; c < p->contacts; c++) {
-            double x = sphere_coordinate(SIDE, c, 0), y = sphere_coordinate(SIDE, c, 1), *b = p->b + 3 * c;
+            double x = sphere_coordinate(SIDE, c, 0), y = sphere_coordinate(SIDE, c, 1),
+                   *b = p->b + 3 * c;
             if (shape == 0) b[0] = hypot(x, y) < 1 ? 0.01 + 0.004 * x : -1;
             if (shape == 1) b[0] = 0.01 - 0.008 * hypot(x, y);
             if (shape == 2) b[0] -= random_real(&seed, 0, 0.005);
@@ -80,8 +86,9 @@ LARGE_TEST(half_spaces_of_other_shapes) {
     }
 }
 
-/* Two like cylinders in plane strain, whose A is the logarithmic kernel. With a load P for each unit
-   of length, the half-width is sqrt(4 P R / (pi E*)), and under Q the stick zone is sqrt(1 - Q / (mu P)) of it. */
+/* Two like cylinders in plane strain, whose A is the logarithmic kernel. With a load P for each
+   unit of length, the half-width is sqrt(4 P R / (pi E*)), and under Q the stick zone is sqrt(1 - Q
+   / (mu P)) of it. */
 TEST(cylinders_in_two_dimensions_match_cattaneo) {
     int64_t m = small_run() ? 20 : 250;
     double h = 2.5 / m, pi = acos(-1), load = pi / 4; /* E* = R = 1 */
@@ -94,7 +101,8 @@ TEST(cylinders_in_two_dimensions_match_cattaneo) {
         triplets_add(&p->g, i / m, i, 1);
         for (int64_t j = i / m * m; j < (i / m + 1) * m; j++) {
             double right = (i - j + 0.5) * h, left = right - h;
-            triplets_add(&a, i, j, 2 / pi * (2 - (right * log(fabs(right)) - left * log(fabs(left))) / h));
+            triplets_add(&a, i, j,
+                         2 / pi * (2 - (right * log(fabs(right)) - left * log(fabs(left))) / h));
         }
     }
     problem_set_matrix(p, a);
@@ -107,8 +115,8 @@ TEST(cylinders_in_two_dimensions_match_cattaneo) {
     tear_down(f);
 }
 
-/* An axial bar on a frictional bed, pulled at its end. A is the inverse of a Laplacian, and the slip
-   front must travel through many contacts. It stops where friction has taken up the pull. */
+/* An axial bar on a frictional bed, pulled at its end. A is the inverse of a Laplacian, and the
+   slip front must travel through many contacts. It stops where friction has taken up the pull. */
 TEST(a_bar_is_pulled_out) {
     int64_t m = small_run() ? 20 : 200;
     problem *p = problem_create(m, 2, 0, STICKSLIP_INTERLEAVED);

@@ -1,12 +1,14 @@
-/* Random problems with a planted solution. SOLVE checks every OK against the tests' own residual. */
+/* Random problems with a planted solution. SOLVE checks every OK against the tests' own
+   residual. */
 #include "fixture.h"
 
 static int is_convex(friction_law law) { return law != COULOMB && law != ORTHOTROPIC_COULOMB; }
 
 /* Returns the status, after checking all that can be known about the answer. */
 static int32_t solve_planted(uint64_t seed, planting kind, const char *method, int assembled) {
-    describe("seed %d, law %d, singular %d, degenerate %d, equalities %d, %s, assembled %d", (int)seed,
-             kind.law, kind.singular, kind.degenerate, kind.equalities, method, assembled);
+    describe("seed %d, law %d, singular %d, degenerate %d, equalities %d, %s, assembled %d",
+             (int)seed, kind.law, kind.singular, kind.degenerate, kind.equalities, method,
+             assembled);
     double *planted;
     problem *p = planted_problem(seed, kind, &planted);
     fixture f = {p, assembled ? matrix_solver_for(p) : solver_for(p), reals(p->n)};

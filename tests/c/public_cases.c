@@ -1,7 +1,8 @@
 /* The public Coulomb problems, whose folders are the arguments, all with the same options. */
 #include "fixture.h"
 
-/* Any status but OK counts as unsolved. A false OK, or a refusal of a valid problem, fails the test. */
+/* Any status but OK counts as unsolved. A false OK, or a refusal of a valid problem, fails the
+ * test. */
 static int solves(problem *p, stickslip_solver *solver, double tolerance) {
     double *x = reals(p->n);
     CHECK_OK(stickslip_set_real(solver, "tolerance", tolerance));
@@ -27,6 +28,7 @@ int main(int argc, char **argv) {
         putchar('\n');
         problem_destroy(p);
     }
-    printf("solved by matrix to 1e-8: %d\nsolved by callbacks to 1e-6: %d\n", by_matrix, by_callbacks);
+    printf("solved by matrix to 1e-8: %d\nsolved by callbacks to 1e-6: %d\n", by_matrix,
+           by_callbacks);
     return check_failures() != 0;
 }

@@ -12,7 +12,8 @@ static int32_t drive(fixture f, const double *diagonal, int64_t answers, int32_t
     for (int goes_on = status == STICKSLIP_OK; goes_on;) {
         double *v = reals(n);
         status = stickslip_advance(f.solver, v, av, f.x, request);
-        goes_on = status == STICKSLIP_OK && *request == STICKSLIP_MULTIPLY && f.p->products < answers;
+        goes_on =
+            status == STICKSLIP_OK && *request == STICKSLIP_MULTIPLY && f.p->products < answers;
         if (goes_on) problem_matvec(f.p, n, v, av);
         free(v);
     }
@@ -21,26 +22,28 @@ static int32_t drive(fixture f, const double *diagonal, int64_t answers, int32_t
 }
 
 TEST(the_bits_are_those_of_the_callbacks) {
-    FOR_BOTH_LAWS(mu) for (int with_diagonal = 0; with_diagonal < 2; with_diagonal++) {
-        fixture called = set_up(small_brick(mu)), driven = set_up(small_brick(mu));
-        CHECK_OK(stickslip_set_operator(called.solver, problem_matvec,
-                                        with_diagonal ? problem_diagonal : NULL, called.p));
-        for (int step = 0; step < 3; step++) {
-            describe("mu = %g, diagonal %d, step %d", mu, with_diagonal, step);
-            int32_t request;
-            brick_set_load_step(called.p, step);
-            brick_set_load_step(driven.p, step);
-            CHECK_OK(stickslip_set_integer(called.solver, "warm_start", step > 0));
-            CHECK_OK(stickslip_set_integer(driven.solver, "warm_start", step > 0));
-            CHECK_OK(stickslip_solve(called.solver, called.p->b, called.x));
-            CHECK_OK(drive(driven, with_diagonal ? driven.p->diagonal : NULL, 1000, &request));
-            CHECK_EQUAL(request, STICKSLIP_DONE);
-            CHECK(same_bits(called.p->n, called.x, driven.x));
-            CHECK_EQUAL(driven.p->products, integer_result(called.solver, "products"));
-            CHECK_EQUAL(real_result(driven.solver, "residual"), real_result(called.solver, "residual"));
+    FOR_BOTH_LAWS (mu)
+        for (int with_diagonal = 0; with_diagonal < 2; with_diagonal++) {
+            fixture called = set_up(small_brick(mu)), driven = set_up(small_brick(mu));
+            CHECK_OK(stickslip_set_operator(called.solver, problem_matvec,
+                                            with_diagonal ? problem_diagonal : NULL, called.p));
+            for (int step = 0; step < 3; step++) {
+                describe("mu = %g, diagonal %d, step %d", mu, with_diagonal, step);
+                int32_t request;
+                brick_set_load_step(called.p, step);
+                brick_set_load_step(driven.p, step);
+                CHECK_OK(stickslip_set_integer(called.solver, "warm_start", step > 0));
+                CHECK_OK(stickslip_set_integer(driven.solver, "warm_start", step > 0));
+                CHECK_OK(stickslip_solve(called.solver, called.p->b, called.x));
+                CHECK_OK(drive(driven, with_diagonal ? driven.p->diagonal : NULL, 1000, &request));
+                CHECK_EQUAL(request, STICKSLIP_DONE);
+                CHECK(same_bits(called.p->n, called.x, driven.x));
+                CHECK_EQUAL(driven.p->products, integer_result(called.solver, "products"));
+                CHECK_EQUAL(real_result(driven.solver, "residual"),
+                            real_result(called.solver, "residual"));
+            }
+            tear_down(called), tear_down(driven);
         }
-        tear_down(called), tear_down(driven);
-    }
 }
 
 TEST(the_last_product_is_that_of_the_answer) {
@@ -49,7 +52,8 @@ TEST(the_last_product_is_that_of_the_answer) {
     double *v = reals(n), *av = reals(n), *last = reals(n);
     int32_t request;
     CHECK_OK(stickslip_begin(f.solver, f.p->b, f.x, f.p->diagonal));
-    while (CHECK_OK(stickslip_advance(f.solver, v, av, f.x, &request)) && request == STICKSLIP_MULTIPLY)
+    while (CHECK_OK(stickslip_advance(f.solver, v, av, f.x, &request)) &&
+           request == STICKSLIP_MULTIPLY)
         problem_matvec(f.p, n, memcpy(last, v, n * sizeof *v), av);
     CHECK(same_bits(n, last, f.x));
     CHECK_AT_MOST(problem_residual(f.p, f.x, NULL), 1e-6);

@@ -28,7 +28,8 @@ static void destroy(void *model) {
     free(s->work), free(s);
 }
 
-/* Each bottom node meets the top node under it. A bonded joint has free unknowns instead, as in FETI. */
+/* Each bottom node meets the top node under it. A bonded joint has free unknowns instead, as in
+ * FETI. */
 static problem *stack_problem(int blocks, int bonded_joints, double slope) {
     mesh m = steel_brick(small_run() ? 1 : 3);
     m.clamped = 0;
@@ -36,14 +37,16 @@ static problem *stack_problem(int blocks, int bonded_joints, double slope) {
     stack *s = allocate(1, sizeof *s);
     const body *block = s->block = body_create(m);
     int64_t rows = block->b.rows, dofs = block->dofs;
-    problem *p = problem_create((blocks - bonded_joints) * block->contacts, 3, bonded_joints * rows, 0);
+    problem *p =
+        problem_create((blocks - bonded_joints) * block->contacts, 3, bonded_joints * rows, 0);
     p->model = s, p->multiply = multiply, p->destroy = destroy;
     s->b = triplets_create(p->n, blocks * dofs, 2 * p->n);
     s->work = reals(blocks * dofs);
     for (int64_t i = 0; i < p->n; i++) {
         int64_t level = i / rows, dof = block->b.column[i % rows], above = dof + 3 * m.cells[2];
         triplets_add(&s->b, i, level * dofs + dof, block->b.value[i % rows]);
-        if (level > 0) triplets_add(&s->b, i, (level - 1) * dofs + above, -block->b.value[i % rows]);
+        if (level > 0)
+            triplets_add(&s->b, i, (level - 1) * dofs + above, -block->b.value[i % rows]);
         p->diagonal[i] = (level > 0 ? 2 : 1) / block->stiffness_diagonal[dof];
     }
 
@@ -58,7 +61,8 @@ static problem *stack_problem(int blocks, int bonded_joints, double slope) {
                          s->b.value[e] * modes[r * dofs + s->b.column[e] % dofs]);
     for (int64_t i = 0; i < blocks * dofs; i++) {
         s->work[i] = f[i % dofs];
-        for (int r = 0; r < 6; r++) p->e[6 * (i / dofs) + r] += modes[r * dofs + i % dofs] * f[i % dofs];
+        for (int r = 0; r < 6; r++)
+            p->e[6 * (i / dofs) + r] += modes[r * dofs + i % dofs] * f[i % dofs];
     }
     solve_blocks(s);
     triplets_multiply(&s->b, s->work, p->b);
@@ -110,7 +114,8 @@ TEST(equalities_in_any_units) {
         p->g = triplets_create(si->g.rows, p->n, si->g.entries);
         p->e = reals(si->g.rows);
         for (int64_t e = 0; e < si->g.entries; e++) /* moments have a length in them */
-            triplets_add(&p->g, si->g.row[e], si->g.column[e], si->g.value[e] * (si->g.row[e] % 6 < 3 ? 1 : length));
+            triplets_add(&p->g, si->g.row[e], si->g.column[e],
+                         si->g.value[e] * (si->g.row[e] % 6 < 3 ? 1 : length));
         for (int r = 0; r < si->g.rows; r++) p->e[r] = si->e[r] * force * (r % 6 < 3 ? 1 : length);
         double *x = SOLUTION(p);
         for (int64_t i = 0; i < p->n; i++) x[i] /= force;

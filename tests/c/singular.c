@@ -2,27 +2,30 @@
 #include "fixture.h"
 
 TEST(every_contact_listed_twice) {
-    FOR_BOTH_LAWS(mu) for (int assembled = 0; assembled < 2; assembled++) {
-        describe("mu = %g, assembled %d", mu, assembled);
-        problem *brick = small_brick(mu);
-        int64_t m = brick->contacts, *list = allocate(2 * m, sizeof *list);
-        for (int64_t c = 0; c < 2 * m; c++) list[c] = c % m;
-        problem *twice = problem_selected(brick, 2 * m, list, 3, STICKSLIP_INTERLEAVED);
-        for (int64_t c = 0; c < 2 * m; c++) twice->cohesion[0][c] /= 2;
-        if (assembled) {
-            problem_assemble(twice);
-            for (int64_t e = 0; e < twice->a.entries; e++)
-                if (twice->a.row[e] == twice->a.column[e]) twice->diagonal[twice->a.row[e]] = twice->a.value[e];
+    FOR_BOTH_LAWS (mu)
+        for (int assembled = 0; assembled < 2; assembled++) {
+            describe("mu = %g, assembled %d", mu, assembled);
+            problem *brick = small_brick(mu);
+            int64_t m = brick->contacts, *list = allocate(2 * m, sizeof *list);
+            for (int64_t c = 0; c < 2 * m; c++) list[c] = c % m;
+            problem *twice = problem_selected(brick, 2 * m, list, 3, STICKSLIP_INTERLEAVED);
+            for (int64_t c = 0; c < 2 * m; c++) twice->cohesion[0][c] /= 2;
+            if (assembled) {
+                problem_assemble(twice);
+                for (int64_t e = 0; e < twice->a.entries; e++)
+                    if (twice->a.row[e] == twice->a.column[e])
+                        twice->diagonal[twice->a.row[e]] = twice->a.value[e];
+            }
+            fixture f = {twice, assembled ? matrix_solver_for(twice) : solver_for(twice),
+                         reals(twice->n)};
+            CHECK_FIXTURE(f);
+            CHECK_AT_MOST(twice->products, USUAL_PRODUCTS);
+            double *summed = forces_on_base(twice, f.x), *once = SOLUTION(brick);
+            CHECK_AT_MOST(relative_error(brick->n, summed, once), 1e-4);
+            free(list), free(summed), free(once);
+            tear_down(f);
+            problem_destroy(brick);
         }
-        fixture f = {twice, assembled ? matrix_solver_for(twice) : solver_for(twice), reals(twice->n)};
-        CHECK_FIXTURE(f);
-        CHECK_AT_MOST(twice->products, USUAL_PRODUCTS);
-        double *summed = forces_on_base(twice, f.x), *once = SOLUTION(brick);
-        CHECK_AT_MOST(relative_error(brick->n, summed, once), 1e-4);
-        free(list), free(summed), free(once);
-        tear_down(f);
-        problem_destroy(brick);
-    }
 }
 
 /* The search found a node twice, with different gaps: the nearer obstacle takes the whole force. */
@@ -51,48 +54,53 @@ static problem *with_clamped_contact(const problem *brick) {
 
 TEST(a_clamped_contact_that_does_not_penetrate_changes_nothing) {
     const double rows[][2] = {{0, 0}, {-1e-4, 0}, {-1e-4, 1e-4}, {0, 1e-4}}; /* its b_n and b_t1 */
-    FOR_BOTH_LAWS(mu) for (int r = 0; r < COUNT(rows); r++) {
-        describe("mu = %g, b = (%g, %g, 0)", mu, rows[r][0], rows[r][1]);
-        problem *brick = small_brick(mu);
-        fixture f = set_up(with_clamped_contact(brick));
-        memcpy(f.p->b + 3 * CLAMPED, rows[r], sizeof rows[r]);
-        CHECK_FIXTURE(f);
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
-        double *others = forces_on_base(f.p, f.x), *expected = SOLUTION(brick);
-        CHECK_AT_MOST(relative_error(brick->n, others, expected), 1e-5);
-        if (rows[r][0] < 0) CHECK_EQUAL(f.x[3 * CLAMPED], 0);
-        if (rows[r][1] > 0)
-            CHECK_CLOSE(f.x[3 * CLAMPED + 1], problem_slip_bound(f.p, CLAMPED, 0, f.x[3 * CLAMPED]), 1e-5);
-        free(others), free(expected);
-        tear_down(f);
-        problem_destroy(brick);
-    }
+    FOR_BOTH_LAWS (mu)
+        for (int r = 0; r < COUNT(rows); r++) {
+            describe("mu = %g, b = (%g, %g, 0)", mu, rows[r][0], rows[r][1]);
+            problem *brick = small_brick(mu);
+            fixture f = set_up(with_clamped_contact(brick));
+            memcpy(f.p->b + 3 * CLAMPED, rows[r], sizeof rows[r]);
+            CHECK_FIXTURE(f);
+            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            double *others = forces_on_base(f.p, f.x), *expected = SOLUTION(brick);
+            CHECK_AT_MOST(relative_error(brick->n, others, expected), 1e-5);
+            if (rows[r][0] < 0) CHECK_EQUAL(f.x[3 * CLAMPED], 0);
+            if (rows[r][1] > 0)
+                CHECK_CLOSE(f.x[3 * CLAMPED + 1],
+                            problem_slip_bound(f.p, CLAMPED, 0, f.x[3 * CLAMPED]), 1e-5);
+            free(others), free(expected);
+            tear_down(f);
+            problem_destroy(brick);
+        }
 }
 
 TEST(a_clamped_contact_that_penetrates_is_named) {
-    FOR_BOTH_LAWS(mu) for (int trial = 0; trial < 4; trial++) {
-        int base = trial % 2, with_diagonal = trial / 2;
-        describe("mu = %g, index base %d, diagonal %d", mu, base, with_diagonal);
-        problem *brick = small_brick(mu);
-        fixture f = set_up(with_clamped_contact(brick));
-        if (!with_diagonal) CHECK_OK(stickslip_set_operator(f.solver, problem_matvec, NULL, f.p));
-        CHECK_OK(stickslip_set_integer(f.solver, "index_base", base));
-        f.p->b[3 * CLAMPED] = 1e-4;
-        CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_NO_SOLUTION);
-        CHECK_MESSAGE(f.solver, base ? "contact 14" : "contact 13");
-        f.p->b[3 * CLAMPED] = 0;
-        CHECK_OK(stickslip_solve(f.solver, f.p->b, f.x));
-        tear_down(f);
-        problem_destroy(brick);
-    }
+    FOR_BOTH_LAWS (mu)
+        for (int trial = 0; trial < 4; trial++) {
+            int base = trial % 2, with_diagonal = trial / 2;
+            describe("mu = %g, index base %d, diagonal %d", mu, base, with_diagonal);
+            problem *brick = small_brick(mu);
+            fixture f = set_up(with_clamped_contact(brick));
+            if (!with_diagonal)
+                CHECK_OK(stickslip_set_operator(f.solver, problem_matvec, NULL, f.p));
+            CHECK_OK(stickslip_set_integer(f.solver, "index_base", base));
+            f.p->b[3 * CLAMPED] = 1e-4;
+            CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_NO_SOLUTION);
+            CHECK_MESSAGE(f.solver, base ? "contact 14" : "contact 13");
+            f.p->b[3 * CLAMPED] = 0;
+            CHECK_OK(stickslip_solve(f.solver, f.p->b, f.x));
+            tear_down(f);
+            problem_destroy(brick);
+        }
 }
 
 /* On a plane of symmetry only one tangent is clamped. */
 TEST(contacts_with_one_clamped_tangent) {
-    FOR_BOTH_LAWS(mu) {
+    FOR_BOTH_LAWS (mu) {
         problem *p = small_brick(mu);
         body *solid = brick_body(p);
-        for (int64_t c = 0; c < p->contacts; c += solid->mesh.cells[1] + 1) solid->b.value[3 * c + 2] = 0;
+        for (int64_t c = 0; c < p->contacts; c += solid->mesh.cells[1] + 1)
+            solid->b.value[3 * c + 2] = 0;
         body_diagonal(solid, p->n, p->diagonal);
         brick_set_loading(p, &STEEL_BRICK_LOADING);
         free(SOLUTION(p));

@@ -1,7 +1,9 @@
 /* The sphere against the theories of Hertz and of Cattaneo and Mindlin. */
 #include "fixture.h"
 
-static double radius_of(int side, int64_t cells) { return sqrt(cells / acos(-1)) * SPHERE_WIDTH / side; }
+static double radius_of(int side, int64_t cells) {
+    return sqrt(cells / acos(-1)) * SPHERE_WIDTH / side;
+}
 
 static void check_theory(fixture f, int side) {
     int64_t stick = integer_result(f.solver, "stick"), slip = integer_result(f.solver, "slip");

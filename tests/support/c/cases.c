@@ -33,7 +33,8 @@ static int read_matrix(FILE *file, problem *p) {
 }
 
 problem *case_problem(const char *folder) {
-    int64_t n = read_numbers(folder, "b.txt", NULL), contacts = read_numbers(folder, "mu.txt", NULL);
+    int64_t n = read_numbers(folder, "b.txt", NULL),
+            contacts = read_numbers(folder, "mu.txt", NULL);
     FILE *file = contacts > 0 && n % contacts == 0 ? open_in(folder, "A.mtx") : NULL;
     if (!file) return NULL;
     problem *p = problem_create(contacts, (int32_t)(n / contacts), 0, 0);

@@ -69,12 +69,14 @@ int check_true(const char *file, int line, const char *text, int holds) {
     return holds || fail(file, line, "%s is false", text);
 }
 
-int check_near(const char *file, int line, const char *text, double value, double expected, double absolute) {
+int check_near(const char *file, int line, const char *text, double value, double expected,
+               double absolute) {
     return value == expected || fabs(value - expected) <= absolute ||
            fail(file, line, "%s is %.12g, not %.12g within %.3g", text, value, expected, absolute);
 }
 
-int check_close(const char *file, int line, const char *text, double value, double expected, double relative) {
+int check_close(const char *file, int line, const char *text, double value, double expected,
+                double relative) {
     return check_near(file, line, text, value, expected, relative * fabs(expected));
 }
 
@@ -83,11 +85,13 @@ int check_at_most(const char *file, int line, const char *text, double value, do
 }
 
 int check_status(const char *file, int line, const char *text, int32_t status, int32_t expected) {
-    return status == expected || fail(file, line, "%s gave %s, not %s", text,
-                                      stickslip_status_name(status), stickslip_status_name(expected));
+    return status == expected ||
+           fail(file, line, "%s gave %s, not %s", text, stickslip_status_name(status),
+                stickslip_status_name(expected));
 }
 
-int check_contains(const char *file, int line, const char *text, const char *whole, const char *part) {
-    return (whole && strstr(whole, part)) ||
-           fail(file, line, "%s is \"%s\", which lacks \"%s\"", text, whole ? whole : "(null)", part);
+int check_contains(const char *file, int line, const char *text, const char *whole,
+                   const char *part) {
+    return (whole && strstr(whole, part)) || fail(file, line, "%s is \"%s\", which lacks \"%s\"",
+                                                  text, whole ? whole : "(null)", part);
 }

@@ -44,10 +44,13 @@ void register_test(const char *name, void (*run)(void), int large);
 int run_tests(int argc, char **argv);
 __attribute__((format(printf, 3, 4))) int fail(const char *file, int line, const char *format, ...);
 int check_true(const char *file, int line, const char *text, int holds);
-int check_near(const char *file, int line, const char *text, double value, double expected, double absolute);
-int check_close(const char *file, int line, const char *text, double value, double expected, double relative);
+int check_near(const char *file, int line, const char *text, double value, double expected,
+               double absolute);
+int check_close(const char *file, int line, const char *text, double value, double expected,
+                double relative);
 int check_at_most(const char *file, int line, const char *text, double value, double limit);
 int check_status(const char *file, int line, const char *text, int32_t status, int32_t expected);
-int check_contains(const char *file, int line, const char *text, const char *whole, const char *part);
+int check_contains(const char *file, int line, const char *text, const char *whole,
+                   const char *part);
 
 #endif

@@ -29,7 +29,9 @@ static inline void tear_down(fixture f) {
 #define CHECK_FIXTURE(f) (update_solver((f).solver, (f).p), CHECK_SOLVES((f).solver, (f).p, (f).x))
 
 /* The steel brick at k = 4, or smaller under valgrind. */
-static inline problem *small_brick(double mu) { return steel_brick_problem(small_run() ? 2 : 4, mu); }
+static inline problem *small_brick(double mu) {
+    return steel_brick_problem(small_run() ? 2 : 4, mu);
+}
 
 /* About twice what that brick ordinarily takes. */
 enum { USUAL_PRODUCTS = 50 };
@@ -38,7 +40,9 @@ enum { USUAL_PRODUCTS = 50 };
 #define FOR_BOTH_LAWS(mu)                                                                          \
     for (double mu = BRICK_TRESCA; mu != 0 && (describe("mu = %g", mu), 1); mu = mu < 0 ? 0.4 : 0)
 
-static inline double *copy_of(int64_t n, const double *x) { return memcpy(reals(n), x, n * sizeof *x); }
+static inline double *copy_of(int64_t n, const double *x) {
+    return memcpy(reals(n), x, n * sizeof *x);
+}
 
 static inline int same_bits(int64_t n, const double *x, const double *y) {
     return memcmp(x, y, n * sizeof *x) == 0;

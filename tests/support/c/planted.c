@@ -52,7 +52,8 @@ static void plant_contact(uint64_t *state, problem *p, int64_t c, int degenerate
     p->b[problem_index(p, c, 0)] = open ? -gap : 0;
 
     /* The point of the ellipse whose outward normal is the direction of slip. */
-    double angle = p->dimension == 3 ? random_real(state, 0, 6.28) : acos(-1) * random_below(state, 2);
+    double angle =
+        p->dimension == 3 ? random_real(state, 0, 6.28) : acos(-1) * random_below(state, 2);
     double direction[2] = {cos(angle), sin(angle)}, inside = slips ? 1 : random_real(state, 0, 0.9);
     double axis[2] = {problem_slip_bound(p, c, 0, normal), problem_slip_bound(p, c, 1, normal)};
     double reach = hypot(axis[0] * direction[0], axis[1] * direction[1]);
@@ -84,8 +85,10 @@ problem *planted_problem(uint64_t seed, planting kind, double **solution) {
     int orthotropic = kind.law == ORTHOTROPIC_TRESCA || kind.law == ORTHOTROPIC_COULOMB;
     int contacts = 1 + random_below(&state, 20), dimension = 2 + random_below(&state, 2);
     int free_unknowns = random_below(&state, 3) == 0 ? 1 + random_below(&state, 4) : 0;
-    problem *p = problem_create(contacts, orthotropic ? 3 : dimension, free_unknowns, random_below(&state, 2));
-    double force = pow(10, random_real(&state, -6, 9)), length = pow(10, random_real(&state, -9, 3));
+    problem *p = problem_create(contacts, orthotropic ? 3 : dimension, free_unknowns,
+                                random_below(&state, 2));
+    double force = pow(10, random_real(&state, -6, 9)),
+           length = pow(10, random_real(&state, -9, 3));
     double *x = *solution = reals(p->n), *ax = reals(p->n);
     p->law = kind.law;
     problem_set_matrix(p, random_matrix(&state, p->n, kind.singular, length / force));

@@ -3,7 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-problem *problem_create(int64_t contacts, int32_t dimension, int64_t free_unknowns, int32_t layout) {
+problem *problem_create(int64_t contacts, int32_t dimension, int64_t free_unknowns,
+                        int32_t layout) {
     problem *p = allocate(1, sizeof *p);
     int64_t n = contacts * dimension + free_unknowns;
     *p = (problem){.contacts = contacts,
@@ -21,14 +22,17 @@ problem *problem_create(int64_t contacts, int32_t dimension, int64_t free_unknow
 
 void problem_destroy(problem *p) {
     if (p->destroy) p->destroy(p->model);
-    double *arrays[] = {p->b, p->diagonal, p->lower, p->cohesion[0], p->cohesion[1], p->mu[0], p->mu[1], p->e};
+    double *arrays[] = {p->b,           p->diagonal, p->lower, p->cohesion[0],
+                        p->cohesion[1], p->mu[0],    p->mu[1], p->e};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
     triplets_destroy(&p->a);
     triplets_destroy(&p->g);
     free(p);
 }
 
-static void multiply_by_matrix(void *model, const double *x, double *y) { triplets_multiply(model, x, y); }
+static void multiply_by_matrix(void *model, const double *x, double *y) {
+    triplets_multiply(model, x, y);
+}
 
 void problem_set_matrix(problem *p, triplets a) {
     triplets_destroy(&p->a);

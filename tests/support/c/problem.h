@@ -5,7 +5,13 @@
 #include "allocate.h"
 #include "triplets.h"
 
-typedef enum { FRICTIONLESS, TRESCA, COULOMB, ORTHOTROPIC_TRESCA, ORTHOTROPIC_COULOMB } friction_law;
+typedef enum {
+    FRICTIONLESS,
+    TRESCA,
+    COULOMB,
+    ORTHOTROPIC_TRESCA,
+    ORTHOTROPIC_COULOMB
+} friction_law;
 
 typedef struct {
     int64_t contacts, free_unknowns, n;

@@ -22,20 +22,21 @@ void brick_set_law(problem *brick, double mu);
 enum { LOAD_STEPS = 20 };
 void brick_set_load_step(problem *brick, int step);
 
-/* Two dissimilar halves, with a stiffness ratio of 1e4 or more, and a plate 50 times wider than thick. */
+/* Two dissimilar halves, with a stiffness ratio of 1e4 or more, and a plate 50 times wider than
+ * thick. */
 mesh steel_beside_rubber(int k);
 mesh thin_plate(int k);
 
-/* Sums of (x_n, x_t1, x_t2) found by other solvers: Tresca by Clarabel 0.11, Coulomb by Siconos 4.4,
-   both with K from scikit-fem 12. The objective is given for Tresca. */
+/* Sums of (x_n, x_t1, x_t2) found by other solvers: Tresca by Clarabel 0.11, Coulomb by
+   Siconos 4.4, both with K from scikit-fem 12. The objective is given for Tresca. */
 typedef struct {
     int k;
     double mu, sum[3], objective;
 } brick_reference;
 extern const brick_reference BRICK_REFERENCES[6];
 
-/* The paper's chord with n unknowns (a multiple of 4), in the blocked layout, with A assembled. As in
-   the paper, contact i joins u2 at node i with the pair (u1, u2) at node n/4 + i. */
+/* The paper's chord with n unknowns (a multiple of 4), in the blocked layout, with A assembled. As
+   in the paper, contact i joins u2 at node i with the pair (u1, u2) at node n/4 + i. */
 problem *chord_problem(int64_t n);
 #define CHORD_OBJECTIVE_64 (-97.7815509)
 #define CHORD_OBJECTIVE_1024 (-95.3229286)
@@ -47,7 +48,8 @@ double sphere_coordinate(int side, int64_t contact, int axis);
 #define SPHERE_NORMAL_LOAD 1.53846e9
 #define SPHERE_WIDTH 2.5
 
-/* A problem from a folder with A.mtx, b.txt and mu.txt, with A assembled. NULL if it cannot be read. */
+/* A problem from a folder with A.mtx, b.txt and mu.txt, with A assembled. NULL if it cannot be
+ * read. */
 problem *case_problem(const char *folder);
 
 #endif

@@ -6,7 +6,8 @@
 
 /* The point of an ellipse nearest to y is y_t a_t^2 / (a_t^2 + s) for some s >= 0. */
 static double ellipse_measure(const double axis[2], const double y[2], double s) {
-    return hypot(axis[0] * y[0] / (axis[0] * axis[0] + s), axis[1] * y[1] / (axis[1] * axis[1] + s));
+    return hypot(axis[0] * y[0] / (axis[0] * axis[0] + s),
+                 axis[1] * y[1] / (axis[1] * axis[1] + s));
 }
 
 static void project_on_ellipse(const double axis[2], double y[2]) {
@@ -27,7 +28,8 @@ void problem_project(const problem *p, double *y) {
     for (int64_t c = 0; c < p->contacts; c++) {
         double *normal = &y[problem_index(p, c, 0)], friction[2] = {0, 0};
         if (*normal < p->lower[c]) *normal = p->lower[c];
-        double axis[2] = {problem_slip_bound(p, c, 0, *normal), problem_slip_bound(p, c, 1, *normal)};
+        double axis[2] = {problem_slip_bound(p, c, 0, *normal),
+                          problem_slip_bound(p, c, 1, *normal)};
         for (int t = 1; t < p->dimension; t++) friction[t - 1] = y[problem_index(p, c, t)];
         project_on_ellipse(axis, friction);
         for (int t = 1; t < p->dimension; t++) y[problem_index(p, c, t)] = friction[t - 1];
@@ -73,7 +75,8 @@ static double squared_imbalance(const problem *p, const double *d, const double 
     return sum;
 }
 
-static double unscaled_residual(const problem *p, const double *d, const double *x, const double *gradient) {
+static double unscaled_residual(const problem *p, const double *d, const double *x,
+                                const double *gradient) {
     double *y = reals(p->n), sum = squared_imbalance(p, d, x);
     for (int64_t i = 0; i < p->n; i++) y[i] = x[i] - gradient[i] / d[i];
     problem_project(p, y);

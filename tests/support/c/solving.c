@@ -17,7 +17,8 @@ static int32_t set_law(stickslip_solver *solver, const problem *p) {
     switch (p->law) {
     case TRESCA: return stickslip_set_tresca(solver, p->cohesion[0]);
     case COULOMB: return stickslip_set_coulomb(solver, p->mu[0], p->cohesion[0]);
-    case ORTHOTROPIC_TRESCA: return stickslip_set_orthotropic_tresca(solver, p->cohesion[0], p->cohesion[1]);
+    case ORTHOTROPIC_TRESCA:
+        return stickslip_set_orthotropic_tresca(solver, p->cohesion[0], p->cohesion[1]);
     case ORTHOTROPIC_COULOMB: return stickslip_set_orthotropic_coulomb(solver, p->mu[0], p->mu[1]);
     default: return STICKSLIP_OK;
     }
@@ -81,13 +82,16 @@ int32_t checked_solve(const char *file, int line, stickslip_solver *solver, prob
     double *before = memcpy(reals(p->n), x, p->n * sizeof *x);
     p->products = 0;
     int32_t status = stickslip_solve(solver, p->b, x);
-    if (status != STICKSLIP_OK) check_true(file, line, "there is a message", stickslip_last_error(solver)[0]);
-    if (p->products > 0) check_near(file, line, "\"products\"", integer_result(solver, "products"), p->products, 0);
-    if (status < 0) check_true(file, line, "x is untouched", memcmp(before, x, p->n * sizeof *x) == 0);
+    if (status != STICKSLIP_OK)
+        check_true(file, line, "there is a message", stickslip_last_error(solver)[0]);
+    if (p->products > 0)
+        check_near(file, line, "\"products\"", integer_result(solver, "products"), p->products, 0);
+    if (status < 0)
+        check_true(file, line, "x is untouched", memcmp(before, x, p->n * sizeof *x) == 0);
     if (status >= 0) check_true(file, line, "x is feasible", is_feasible(p, x));
     if (status == STICKSLIP_OK)
-        check_at_most(file, line, "the residual of a solve called converged", residual_of(solver, p, x),
-                      real_result(solver, "tolerance") + ROUNDING);
+        check_at_most(file, line, "the residual of a solve called converged",
+                      residual_of(solver, p, x), real_result(solver, "tolerance") + ROUNDING);
     free(before);
     return status;
 }

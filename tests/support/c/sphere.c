@@ -1,4 +1,5 @@
-/* Two like half-spaces: A is the Boussinesq-Cerruti convolution, applied by FFT on a doubled grid. */
+/* Two like half-spaces: A is the Boussinesq-Cerruti convolution, applied by FFT on a doubled
+   grid. */
 #include <complex.h>
 #include <fftw3.h>
 #include <math.h>
@@ -12,7 +13,7 @@ enum { NN, XX, YY, XY, KERNELS };
 
 typedef struct {
     int side;
-    int64_t frequencies; /* 2 side rows of side + 1 */
+    int64_t frequencies;     /* 2 side rows of side + 1 */
     double *kernel[KERNELS]; /* spectra, real because each kernel is even */
     fftw_complex *field[3];
     fftw_plan rows_forward, columns_forward, columns_back, rows_back;
@@ -38,15 +39,19 @@ static double *row_of(const half_space *space, int component, int i) {
 
 static double *spectrum(half_space *space, int kernel) {
     int side = space->side, twice = 2 * side;
-    fftw_plan plan = fftw_plan_dft_r2c_2d(twice, twice, row_of(space, 0, 0), space->field[0], FFTW_ESTIMATE);
+    fftw_plan plan =
+        fftw_plan_dft_r2c_2d(twice, twice, row_of(space, 0, 0), space->field[0], FFTW_ESTIMATE);
     for (int i = 0; i < twice; i++)
         for (int j = 0; j < twice; j++)
-            row_of(space, 0, i)[j] = i == side || j == side
-                ? 0 : influence(kernel, side, i < side ? i : i - twice, j < side ? j : j - twice);
+            row_of(space, 0, i)[j] =
+                i == side || j == side
+                    ? 0
+                    : influence(kernel, side, i < side ? i : i - twice, j < side ? j : j - twice);
     fftw_execute(plan);
     fftw_destroy_plan(plan);
     double *values = reals(space->frequencies);
-    for (int64_t f = 0; f < space->frequencies; f++) values[f] = creal(space->field[0][f]) / twice / twice;
+    for (int64_t f = 0; f < space->frequencies; f++)
+        values[f] = creal(space->field[0][f]) / twice / twice;
     return values;
 }
 
@@ -77,7 +82,8 @@ static void multiply(void *model, const double *x, double *y) {
 
 static void destroy(void *model) {
     half_space *space = model;
-    fftw_plan plans[] = {space->rows_forward, space->columns_forward, space->columns_back, space->rows_back};
+    fftw_plan plans[] = {space->rows_forward, space->columns_forward, space->columns_back,
+                         space->rows_back};
     for (int i = 0; i < 4; i++) fftw_destroy_plan(plans[i]);
     for (int k = 0; k < KERNELS; k++) free(space->kernel[k]);
     for (int c = 0; c < 3; c++) fftw_free(space->field[c]);
@@ -95,10 +101,14 @@ static half_space *half_space_create(int side) {
     for (int k = 0; k < KERNELS; k++) space->kernel[k] = spectrum(space, k);
     fftw_complex *z = space->field[0];
     double *r = row_of(space, 0, 0);
-    space->rows_forward = fftw_plan_many_dft_r2c(1, &twice, side, r, NULL, 1, 2 * width, z, NULL, 1, width, FFTW_ESTIMATE);
-    space->rows_back = fftw_plan_many_dft_c2r(1, &twice, side, z, NULL, 1, width, r, NULL, 1, 2 * width, FFTW_ESTIMATE);
-    space->columns_forward = fftw_plan_many_dft(1, &twice, width, z, NULL, width, 1, z, NULL, width, 1, FFTW_FORWARD, FFTW_ESTIMATE);
-    space->columns_back = fftw_plan_many_dft(1, &twice, width, z, NULL, width, 1, z, NULL, width, 1, FFTW_BACKWARD, FFTW_ESTIMATE);
+    space->rows_forward = fftw_plan_many_dft_r2c(1, &twice, side, r, NULL, 1, 2 * width, z, NULL, 1,
+                                                 width, FFTW_ESTIMATE);
+    space->rows_back = fftw_plan_many_dft_c2r(1, &twice, side, z, NULL, 1, width, r, NULL, 1,
+                                              2 * width, FFTW_ESTIMATE);
+    space->columns_forward = fftw_plan_many_dft(1, &twice, width, z, NULL, width, 1, z, NULL, width,
+                                                1, FFTW_FORWARD, FFTW_ESTIMATE);
+    space->columns_back = fftw_plan_many_dft(1, &twice, width, z, NULL, width, 1, z, NULL, width, 1,
+                                             FFTW_BACKWARD, FFTW_ESTIMATE);
     return space;
 }
 
@@ -111,7 +121,8 @@ problem *sphere_problem(int side) {
     sphere->model = half_space_create(side);
     sphere->multiply = multiply;
     sphere->destroy = destroy;
-    double own[3] = {influence(NN, side, 0, 0), influence(XX, side, 0, 0), influence(YY, side, 0, 0)};
+    double own[3] = {influence(NN, side, 0, 0), influence(XX, side, 0, 0),
+                     influence(YY, side, 0, 0)};
     for (int64_t c = 0; c < sphere->contacts; c++) {
         double r = hypot(sphere_coordinate(side, c, 0), sphere_coordinate(side, c, 1));
         sphere->b[3 * c] = 0.01 - r * r / 200;

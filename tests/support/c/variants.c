@@ -73,7 +73,8 @@ problem *problem_rotated(const problem *base, const double *angle) {
     problem *p = with_contacts(base, base->contacts, NULL, 3, base->layout, 1);
     triplets t = triplets_create(p->n, p->n, 2 * p->n);
     for (int64_t c = 0; c < p->contacts; c++) {
-        int64_t normal = problem_index(p, c, 0), i = problem_index(p, c, 1), j = problem_index(p, c, 2);
+        int64_t normal = problem_index(p, c, 0), i = problem_index(p, c, 1),
+                j = problem_index(p, c, 2);
         triplets_add(&t, normal, normal, 1);
         triplets_add(&t, i, i, cos(angle[c]));
         triplets_add(&t, i, j, sin(angle[c]));
