@@ -16,3 +16,11 @@ TEST(chord_64) { solve_chord(64, 357, CHORD_OBJECTIVE_64); }
 LARGE_TEST(chord_1024) { solve_chord(1024, 12396, CHORD_OBJECTIVE_1024); }
 
 LARGE_TEST(chord_8192) { solve_chord(8192, 130412, 0); }
+
+LARGE_TEST(the_assembled_chord_takes_some_dozens_of_factorizations) {
+    problem *p = chord_problem(8192);
+    fixture f = {p, matrix_solver_for(p), reals(p->n)};
+    CHECK_FIXTURE(f);
+    CHECK_AT_MOST(integer_result(f.solver, "factorizations"), 72);
+    tear_down(f);
+}
