@@ -6,7 +6,7 @@ use super::newton::Newton;
 use super::sparse_system::SparseSystem;
 use super::system::System;
 use super::watch::{inexact, stalled};
-use super::{no_solution, soundness};
+use super::{soundness, unbounded};
 use crate::method::gauge::error_and_size;
 use crate::method::session::{Halt, Session};
 use crate::operator::matrix::Matrix;
@@ -94,7 +94,7 @@ impl Run<'_, '_> {
             }
         }
         self.explain_failure(&guess).await?;
-        Err(stalled())
+        Err(stalled(self.session))
     }
 
     /// Leaves the path's last point in `guess`. True if Newton's method finished from it.
@@ -187,7 +187,7 @@ impl Run<'_, '_> {
     async fn explain_failure(&mut self, path_end: &Point) -> Result<(), Halt> {
         let theta = self.system.curvature();
         for direction in [&path_end.x, &self.newton.point.x] {
-            no_solution::check_unbounded(self.session, direction, theta).await?;
+            unbounded::check(self.session, direction, theta).await?;
         }
         let best = &self.session.best;
         let (least, noise) = (best.residual, self.system.rounding(&best.point.x));

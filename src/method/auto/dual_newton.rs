@@ -146,8 +146,9 @@ impl DualNewton<'_, '_> {
         team.sum(&mut sums)?;
         let (first, width) = (self.misses.len(), weights.len());
         let mut defect = dense::times(&self.model.base, &weights);
+        // The equalities hold without the proximal term, which huge multipliers could exploit.
+        defect[..first].copy_from_slice(self.misses);
         add_scaled(&mut defect, -1.0, &sums[..width]);
-        add_scaled(&mut defect[..first], 1.0, self.misses);
         let overlaps = Overlaps::new(&sums[first..width], sums[width]);
         let parts = Overlaps::new(&defect[first..], dot(&defect[..first], &defect[..first]));
         let mismatch = parts.square

@@ -1,9 +1,9 @@
 //! The two ways to spend a product on a step, and what each teaches the model.
 
 use super::model_step::Step;
-use super::no_solution;
 use super::recycle::{Outcome, Run};
 use super::spectrum::{Metric, Place};
+use super::unbounded;
 use crate::error::Error;
 use crate::linear::directions::{Candidate, Overlaps, Pair};
 use crate::linear::vector::{add_scaled, dot, scale};
@@ -33,7 +33,7 @@ impl Run<'_, '_> {
         } = step;
         let (length, theta) = (overlaps.square.sqrt(), self.memory.spectrum.theta());
         if !length.is_finite() {
-            return Err(super::watch::stalled());
+            return Err(super::watch::stalled(self.session));
         }
         difference(&mut pair.s, &self.next.point.x, &self.anchor.point.x);
         let gauge = &self.session.gauge;
@@ -41,7 +41,7 @@ impl Run<'_, '_> {
             .watch
             .is_running_away(length * theta / (gauge.first_error() * gauge.factor()))
         {
-            no_solution::check_unbounded(self.session, &pair.s, theta).await?;
+            unbounded::check(self.session, &pair.s, theta).await?;
         }
         self.next.point.ax.copy_from_slice(&self.anchor.point.ax);
         if let Some(weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {

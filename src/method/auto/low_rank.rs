@@ -59,13 +59,27 @@ impl<'a> LowRank<'a> {
             }
         }
         Self {
+            threads,
+            ..Self::from_parts(problem, columns, (theta, base), zones, outputs)
+        }
+    }
+
+    /// theta (I + Z C Z') for any columns Z, given C^-1.
+    pub fn from_parts(
+        problem: &'a Problem,
+        columns: Vec<&'a [f64]>,
+        (theta, base): (f64, Mat<f64>),
+        zones: &'a mut Zones,
+        outputs: [&'a mut [f64]; 2],
+    ) -> Self {
+        Self {
             problem,
             columns,
             theta,
             base,
             zones,
             outputs,
-            threads,
+            threads: 1,
             coupling: Vec::new(),
             core: None,
         }

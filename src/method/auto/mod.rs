@@ -5,6 +5,7 @@
 //! model (`direct`). Either way an interior point finds the contact zones where Newton's method
 //! cannot, and Newton's method finishes.
 
+mod balance;
 mod barrier;
 mod cone;
 mod diagonal;
@@ -17,12 +18,12 @@ mod low_rank;
 mod memory;
 mod model_step;
 mod newton;
-mod no_solution;
 mod recycle;
 mod soundness;
 mod sparse_system;
 mod spectrum;
 mod system;
+mod unbounded;
 mod watch;
 mod zones;
 
@@ -61,8 +62,8 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
 }
 
 async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    no_solution::check_equalities(session)?;
-    no_solution::check_zero_rows(session).await?;
+    balance::check(session)?;
+    unbounded::check_zero_rows(session).await?;
     if let Some(a) = session.job.matrix.clone() {
         if session.team().is_distributed() {
             let reason = "an assembled matrix cannot be spread over ranks: use callbacks";

@@ -219,7 +219,7 @@ impl Run<'_, '_> {
             return Ok(Some(Ending::Formed(a)));
         }
         match advice {
-            Advice::GiveUp => Err(stalled()),
+            Advice::GiveUp => Err(stalled(self.session)),
             _ => Ok(None),
         }
     }

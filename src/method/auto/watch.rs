@@ -126,6 +126,12 @@ pub(super) fn inexact(residual: f64) -> Halt {
     Halt::Short(Status::InexactProduct, reason)
 }
 
-pub(super) fn stalled() -> Halt {
-    Halt::Short(Status::Stalled, "the residual has stopped falling".into())
+pub(super) fn stalled(session: &Session) -> Halt {
+    let reason = match session.problem.rows.is_empty() {
+        true => "the residual has stopped falling",
+        false => {
+            "the residual has stopped falling; the load may be at the limit of what friction holds"
+        }
+    };
+    Halt::Short(Status::Stalled, reason.into())
 }
