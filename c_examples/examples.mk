@@ -5,7 +5,6 @@ EXAMPLES := $(BUILD)/examples
 FORTRAN_FEM := $(addprefix fortran_examples/fem/,skyline.f90 mesh.f90 body.f90 host.f90)
 
 .PHONY: picture examples
-picture: DEMO_ARGS := 16 coulomb 0.4
 picture: demo $(PYTHON_TOOLS)
 	$(PYTHON) scripts/draw_brick.py $(BUILD)/brick.vtk docs/images/brick.png
 

@@ -102,10 +102,10 @@ def draw_contact(zones: Axes, pressures: Axes, brick: Brick) -> None:
     zones.pcolormesh(x, y, state, cmap=palette, vmin=0, vmax=2, ec="white", lw=0.3)
     friction = np.ma.masked_equal(stress[..., :2], 0)
     longest = np.linalg.norm(stress[..., :2], axis=-1).max()
-    reach = friction * 1.1 * y[1] / longest
+    reach = friction[::2, ::2] * 3.2 * y[1] / longest
     zones.quiver(
-        x, y, reach[..., 0], reach[..., 1],
-        units="xy", scale=1, width=0.006, pivot="middle", color=INK, minlength=0,
+        x[::2], y[::2], reach[..., 0], reach[..., 1],
+        units="xy", scale=1, width=0.009, pivot="tail", color=INK, minlength=0,
     )  # fmt: skip
     zones.set_title("The contact face: zones and friction")
     zones.legend(

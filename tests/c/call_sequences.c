@@ -96,7 +96,7 @@ TEST(random_calls_never_give_a_wrong_answer) {
     void (*const actions[])(sequence *) = {change_load,     change_law,     change_options,
                                            change_operator, make_bad_calls, start_and_give_up,
                                            solve,           solve,          solve};
-    for (int seed = 0; seed < (small_run() ? 1 : 30); seed++) {
+    for (int seed = 0; seed < seed_count(30, 1); seed++) {
         sequence s = {set_up(steel_brick_problem(2 + seed % 2, 0.4)), seed, 0, 0};
         for (int call = 0; call < 60; call++) {
             describe("seed %d, call %d", seed, call);

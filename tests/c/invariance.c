@@ -35,7 +35,7 @@ static void check_invariance(problem *p, uint64_t seed) {
 /* Only convex laws: Coulomb's on a random A can have several solutions. */
 TEST(random_problems) {
     const friction_law laws[] = {FRICTIONLESS, TRESCA, ORTHOTROPIC_TRESCA};
-    for (int seed = 0; seed < (small_run() ? 3 : 90); seed++) {
+    for (int seed = 0; seed < seed_count(90, 3); seed++) {
         describe("seed %d", seed);
         double *planted;
         check_invariance(planted_problem(seed, (planting){.law = laws[seed % 3]}, &planted), seed);

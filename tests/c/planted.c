@@ -26,7 +26,7 @@ static int32_t solve_planted(uint64_t seed, planting kind, const char *method, i
 /* Convex problems must all solve. Coulomb's law on a random A carries no such guarantee for any
    method, so there a few may end with a positive status. */
 static void sweep(int singular, int equalities, int assembled) {
-    int seeds = small_run() ? 10 : 400, unsolved = 0;
+    int seeds = seed_count(400, 10), unsolved = 0;
     for (int seed = 0; seed < seeds; seed++) {
         planting kind = {seed % 5, singular, seed / 5 % 2, equalities};
         int32_t status = solve_planted(seed, kind, "auto", assembled);
@@ -48,7 +48,7 @@ TEST(assembled_with_equalities) { sweep(0, 1, 1); }
 TEST(the_papers_methods) {
     const char *methods[] = {"pf-normal", "pf-augmented", "kprgp"};
     for (int m = 0; m < COUNT(methods); m++)
-        for (int seed = 0; seed < (small_run() ? 3 : 72); seed++) {
+        for (int seed = 0; seed < seed_count(72, 3); seed++) {
             planting kind = {seed % 3, seed / 3 % 4 == 3, seed / 12 % 2, 0};
             int32_t status = solve_planted(seed, kind, methods[m], 0);
             if (is_convex(kind.law) && !kind.singular && status > 0) CHECK_OK(status);

@@ -87,23 +87,18 @@ static void follow_history(int number, int clamped, int64_t directions) {
     tear_down(f);
 }
 
-static int seeds(int usual) {
-    const char *wish = getenv("SEEDS"); /* for a longer search */
-    return wish ? atoi(wish) : small_run() ? 1 : usual;
-}
-
 TEST(clamped) {
-    for (int seed = 0; seed < seeds(60); seed++) follow_history(seed, 1, 0);
+    for (int seed = 0; seed < seed_count(60, 1); seed++) follow_history(seed, 1, 0);
 }
 
 TEST(floating) {
-    for (int seed = 0; seed < seeds(60); seed++) follow_history(seed + 100, 0, 0);
+    for (int seed = 0; seed < seed_count(60, 1); seed++) follow_history(seed + 100, 0, 0);
 }
 
 LARGE_TEST(clamped_with_ten_directions) {
-    for (int seed = 0; seed < seeds(20); seed++) follow_history(seed, 1, 10);
+    for (int seed = 0; seed < seed_count(20, 1); seed++) follow_history(seed, 1, 10);
 }
 
 LARGE_TEST(floating_with_twenty_directions) {
-    for (int seed = 0; seed < seeds(20); seed++) follow_history(seed + 110, 0, 20);
+    for (int seed = 0; seed < seed_count(20, 1); seed++) follow_history(seed + 110, 0, 20);
 }

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static struct {
@@ -22,6 +23,11 @@ void register_test(const char *name, void (*run)(void), int large) {
 }
 
 int small_run(void) { return small; }
+
+int seed_count(int usual, int if_small) {
+    const char *wish = getenv("SEEDS");
+    return wish ? atoi(wish) : small ? if_small : usual;
+}
 
 int check_failures(void) { return failures; }
 

@@ -37,6 +37,9 @@ __attribute__((format(printf, 1, 2))) void describe(const char *format, ...);
 /* Whether --small was given, so that a case can choose its sizes. */
 int small_run(void);
 
+/* How many seeds a property test tries. The environment variable SEEDS asks for a longer search. */
+int seed_count(int usual, int if_small);
+
 /* For a program with its own main: return check_failures() != 0. */
 int check_failures(void);
 
