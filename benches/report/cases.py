@@ -1,7 +1,7 @@
 """The public cases, from a folder beside the checkout."""
 
-from driver import ROOT, Run, run
 from markdown import Page, number, table
+from runs import ROOT, Run, run
 from sizes import Sizes
 
 FOLDER = ROOT.parent / "shared/cases"

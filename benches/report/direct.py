@@ -2,8 +2,8 @@
 
 import math
 
-from driver import Run, run
 from markdown import Page, count, megabytes, number, residual, table
+from runs import Run, run
 from sizes import COULOMB, TRESCA, Sizes
 
 SICONOS = {"NSGS": "nsgs", "Alart-Curnier Newton": "newton", "PROX": "prox"}

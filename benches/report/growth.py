@@ -1,8 +1,8 @@
 """How products, time and memory grow with the problem."""
 
 import plots
-from driver import Run, run
 from markdown import RUN_COLUMNS, Page, count, megabytes, number, run_cells, table
+from runs import Run, run
 from sizes import COULOMB, Sizes
 
 # A budget in proportion to the contacts holds the number of directions fixed.

@@ -16,8 +16,8 @@ import matrix_free
 import products
 import reductions
 import sizes
-from driver import DRIVER, ROOT
 from markdown import Page
+from runs import DRIVER, ROOT
 
 PAGES = ("performance.md", "mpi.md")
 GROUPS = {

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from driver import Run
+from runs import Run
 
 Row = Sequence[str]
 RUN_COLUMNS = ["products", "time (s)", "own share", "peak MB", "residual"]

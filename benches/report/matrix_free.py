@@ -2,8 +2,8 @@
 
 import plots
 from direct import fastest
-from driver import Run, run
 from markdown import RUN_COLUMNS, Page, number, percent, run_cells, table
+from runs import Run, run
 from sizes import LAWS, Sizes
 
 OURS = "auto"

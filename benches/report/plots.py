@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from driver import Run
 from matplotlib.figure import Figure
+from runs import Run
 
 PANEL_INCHES = (4.8, 3.4)
 

@@ -1,7 +1,7 @@
 """The default method's products on the reference problems, and over the load steps."""
 
-from driver import run_once
 from markdown import Page, count, residual, table
+from runs import run_once
 from sizes import COULOMB, TRESCA, Sizes
 
 

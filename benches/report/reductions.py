@@ -1,7 +1,7 @@
 """What a distributed solve sends, and an estimate of its cost on a thousand ranks."""
 
-from driver import run_once
 from markdown import Page, count, number, table
+from runs import run_once
 from sizes import COULOMB, Sizes
 
 # The model of a network that docs/mpi.md states.
