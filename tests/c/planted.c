@@ -16,8 +16,10 @@ static int32_t solve_planted(uint64_t seed, planting kind, const char *method, i
     CHECK_OK(stickslip_set_integer(f.solver, "max_products", 20000));
     int32_t status = SOLVE(f.solver, p, f.x);
     if (status < 0) fail(__FILE__, __LINE__, "refused: %s", stickslip_last_error(f.solver));
-    int unique = is_convex(kind.law) && !kind.singular;
-    if (status == STICKSLIP_OK && unique) CHECK_AT_MOST(relative_error(p->n, f.x, planted), 1e-3);
+    int unique = is_convex(kind.law) && !kind.singular, loaded = 0;
+    for (int64_t i = 0; i < p->n; i++) loaded |= planted[i] != 0;
+    if (status == STICKSLIP_OK && unique && loaded)
+        CHECK_AT_MOST(relative_error(p->n, f.x, planted), 1e-3);
     free(planted);
     tear_down(f);
     return status;

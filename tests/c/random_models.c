@@ -102,3 +102,25 @@ LARGE_TEST(clamped_with_ten_directions) {
 LARGE_TEST(floating_with_twenty_directions) {
     for (int seed = 0; seed < seed_count(20, 1); seed++) follow_history(seed + 110, 0, 20);
 }
+
+/* The boxes are too flat to tip, so the friction angle alone decides. */
+LARGE_TEST(on_both_sides_of_the_friction_angle) {
+    for (int number = 0; number < seed_count(20, 1); number++) {
+        uint64_t seed = number;
+        fixture f = set_up(brick_problem(random_mesh(&seed, 0)));
+        double mu = random_real(&seed, 0.05, 0.6), heading = random_real(&seed, 0, 6.28);
+        double margin = pow(10, random_real(&seed, -2.5, -0.5));
+        problem_set_coulomb(f.p, mu, 0);
+        CHECK_OK(stickslip_set_integer(f.solver, "max_products", 2000));
+        for (int side = -1; side <= 1; side += 2) {
+            double pull = 1e5 * mu * (1 + side * margin);
+            describe("seed %d, %.4f times the critical slope", number, 1 + side * margin);
+            loading gravity = {.weight = {pull * cos(heading), pull * sin(heading), -1e5}};
+            brick_set_loading(f.p, &gravity);
+            update_solver(f.solver, f.p);
+            CHECK_STATUS(SOLVE(f.solver, f.p, f.x),
+                         side > 0 ? STICKSLIP_NO_SOLUTION : STICKSLIP_OK);
+        }
+        tear_down(f);
+    }
+}
