@@ -130,18 +130,26 @@ impl Directions {
     }
 
     /// Measures a pair whose s has unit length, and these overlaps before it was given that.
+    /// Unless `is_thorough`, symmetry is tested on the newest directions and assumed for the others.
     pub fn examine(
         &self,
         pair: &Pair,
         mut known: Overlaps,
+        is_thorough: bool,
         team: &mut Team,
     ) -> Result<Candidate, Error> {
         let inverse_length = known.square.sqrt().recip();
         scale(&mut known.with_s, inverse_length);
         scale(&mut known.with_y, inverse_length);
-        let mut sums = overlaps(&self.s_columns(), &pair.y);
+        let assumed = if is_thorough {
+            0
+        } else {
+            self.len().saturating_sub(2)
+        };
+        let mut sums = overlaps(&self.s_columns()[assumed..], &pair.y);
         sums.extend([dot(&pair.s, &pair.y), dot(&pair.y, &pair.y)]);
         team.sum(&mut sums)?;
+        sums.splice(..0, known.with_y[..assumed].iter().copied());
         let (curvature, size) = (sums[self.len()], sums[self.len() + 1].sqrt());
         sums.truncate(self.len());
         // Two directions near the null space of A must not be compared by their own sizes.

@@ -22,14 +22,19 @@ pub(super) struct Gauge {
     readings: Vec<Reading>,
     /// The error in A x - b that made a residual of 1, at the point last measured.
     pub unit: f64,
+    /// |x| at that point.
+    pub size: f64,
+    tolerance: f64,
 }
 
 impl Gauge {
-    pub fn new(start: Point) -> Self {
+    pub fn new(start: Point, tolerance: f64) -> Self {
         Self {
             start,
             readings: Vec::new(),
             unit: 0.0,
+            size: 0.0,
+            tolerance,
         }
     }
 
@@ -84,8 +89,14 @@ impl Gauge {
         for reading in self.readings.iter().rev() {
             let (error, size) = error_and_size(problem, point, reading.factor, team)?;
             let divisor = divisor(size, reading.first_error);
+            // Under a diagonal that is far too large, r0 can be lost in the rounding of x.
+            if reading.factor > self.factor()
+                && f64::EPSILON * size > 0.1 * reading.first_error * self.tolerance
+            {
+                continue;
+            }
             largest = largest.max(relative(error, divisor));
-            self.unit = divisor * reading.factor;
+            (self.unit, self.size) = (divisor * reading.factor, size);
         }
         Ok(largest)
     }

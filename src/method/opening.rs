@@ -21,7 +21,11 @@ impl<'a> Session<'a> {
         hooks: &'a mut Hooks,
     ) -> Result<Self, Error> {
         let team = &mut hooks.team;
-        let job = team.agree(job)?;
+        let mut job = team.agree(job)?;
+        // A rank without unknowns has no array to pass.
+        if team.any(job.diagonal.is_some())? && job.b.is_empty() {
+            job.diagonal = Some(Vec::new());
+        }
         check_ranks_match(&job, team)?;
         team.agree(channel.allocate(job.contacts.shape.unknowns()))?;
         let (scaling, problem, combinations) = scale(&job, job.diagonal.as_deref(), team)?;
@@ -30,13 +34,14 @@ impl<'a> Session<'a> {
             .and_then(|start| Ok((start, problem.origin()?)));
         let (start, point) = team.agree(points)?;
         Ok(Self {
+            gauge: Gauge::new(start, job.settings.tolerance),
             job,
             problem,
             iterations: 0,
             factorizations: 0,
             scaling,
             combinations,
-            gauge: Gauge::new(start),
+
             best: Best {
                 point,
                 residual: f64::INFINITY,
@@ -62,7 +67,7 @@ impl<'a> Session<'a> {
             self.multiply_feasible(&mut start).await?;
         }
         self.keep(&start, f64::INFINITY, is_loaded);
-        self.gauge = Gauge::new(start);
+        self.gauge = Gauge::new(start, self.tolerance());
         self.calibrate(1.0)?;
         Ok(self.gauge.first_error() == 0.0)
     }

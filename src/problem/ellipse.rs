@@ -21,10 +21,11 @@ impl Cut {
 
 #[inline(always)]
 pub(super) fn project_on_disk(y: [f64; 2], bound: f64) -> Cut {
-    let size = length(y[0], y[1]);
-    if size < bound {
+    let square = y[0] * y[0] + y[1] * y[1];
+    if square < bound * bound {
         return Cut::inside(y);
     }
+    let size = square.sqrt();
     let inverse = if size > 0.0 { 1.0 / size } else { 0.0 };
     let (shrink, [c, s]) = (bound * inverse, y.map(|part| part * inverse));
     Cut {

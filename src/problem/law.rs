@@ -51,8 +51,13 @@ impl Law {
             let [first, second] = ellipse::project([y[1], y[2]], self.axes, bound).point;
             return [normal, first, second];
         }
-        let size = length(y[1], y[2]);
-        let shrink = if size > bound { bound / size } else { 1.0 };
+        // Most contacts are open or stick, and need neither a root nor a division.
+        let square = y[1] * y[1] + y[2] * y[2];
+        let shrink = match bound {
+            0.0 => return [normal, 0.0, 0.0],
+            _ if square > bound * bound => bound / square.sqrt(),
+            _ => 1.0,
+        };
         [normal, shrink * y[1], shrink * y[2]]
     }
 

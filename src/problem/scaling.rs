@@ -41,20 +41,37 @@ impl Scaling {
     }
 
     pub fn forces_to_host(&self, scaled: &[f64], host: &mut [f64]) {
-        self.shape
-            .for_each_unknown(|index, slot| host[index] = scaled[slot] * self.factors[slot]);
+        match self.shape.is_aligned() {
+            true => self.copy_aligned(scaled, host, |value, factor| value * factor),
+            false => self
+                .shape
+                .for_each_unknown(|index, slot| host[index] = scaled[slot] * self.factors[slot]),
+        }
     }
 
     pub fn forces_from_host(&self, host: &[f64], scaled: &mut [f64]) {
         // The same rounding as in `laws`, so that a force at its bound stays there.
-        self.shape.for_each_unknown(|index, slot| {
-            scaled[slot] = host[index] * (1.0 / self.factors[slot]);
-        });
+        self.copy_from_host(host, scaled, |value, factor| value * (1.0 / factor));
     }
 
-    /// For b, A x and the rows of G. Slots that nothing fills are left as they are.
+    /// For b and A x. Slots that nothing fills are left as they are.
     pub fn motions_from_host(&self, host: &[f64], scaled: &mut [f64]) {
-        self.shape
-            .for_each_unknown(|index, slot| scaled[slot] = host[index] * self.factors[slot]);
+        self.copy_from_host(host, scaled, |value, factor| value * factor);
+    }
+
+    fn copy_from_host(&self, host: &[f64], scaled: &mut [f64], convert: impl Fn(f64, f64) -> f64) {
+        match self.shape.is_aligned() {
+            true => self.copy_aligned(host, scaled, convert),
+            false => self.shape.for_each_unknown(|index, slot| {
+                scaled[slot] = convert(host[index], self.factors[slot])
+            }),
+        }
+    }
+
+    /// A loop without indices, which the compiler vectorises.
+    fn copy_aligned(&self, from: &[f64], to: &mut [f64], convert: impl Fn(f64, f64) -> f64) {
+        for ((to, from), factor) in to.iter_mut().zip(from).zip(&self.factors) {
+            *to = convert(*from, *factor);
+        }
     }
 }

@@ -69,12 +69,14 @@ impl Shape {
         }
     }
 
+    /// Whether every unknown's slot is its index.
+    pub fn is_aligned(&self) -> bool {
+        self.dimension == 3 && self.layout == Layout::Interleaved
+    }
+
     /// Visits each unknown as (host's index, slot), in the order of the slots.
     #[inline]
     pub fn for_each_unknown(&self, mut visit: impl FnMut(usize, usize)) {
-        if self.dimension == 3 && self.layout == Layout::Interleaved {
-            return (0..self.unknowns()).for_each(|index| visit(index, index));
-        }
         for contact in 0..self.contacts {
             for component in 0..self.dimension {
                 visit(self.index(contact, component), 3 * contact + component);

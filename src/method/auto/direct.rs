@@ -7,6 +7,7 @@ use super::sparse_system::SparseSystem;
 use super::system::System;
 use super::watch::{inexact, stalled};
 use super::{soundness, unbounded};
+use crate::linear::vector::dot;
 use crate::method::gauge::error_and_size;
 use crate::method::session::{Halt, Session};
 use crate::operator::matrix::Matrix;
@@ -185,9 +186,10 @@ impl Run<'_, '_> {
 
     /// Ends the solve if no further attempt can help: rounding is the limit, or forces run away.
     async fn explain_failure(&mut self, path_end: &Point) -> Result<(), Halt> {
-        let theta = self.system.curvature();
-        for direction in [&path_end.x, &self.newton.point.x] {
-            unbounded::check(self.session, direction, theta).await?;
+        for forces in [&path_end.x, &self.newton.point.x] {
+            if dot(forces, forces).sqrt() > 100.0 * self.session.gauge.first_error() {
+                unbounded::check(self.session, forces).await?;
+            }
         }
         let best = &self.session.best;
         let (least, noise) = (best.residual, self.system.rounding(&best.point.x));

@@ -3,7 +3,7 @@
 use super::model_step::Step;
 use super::recycle::{Outcome, Run};
 use super::spectrum::{Metric, Place};
-use super::unbounded;
+
 use crate::error::Error;
 use crate::linear::directions::{Candidate, Overlaps, Pair};
 use crate::linear::vector::{add_scaled, dot, scale};
@@ -17,6 +17,9 @@ const UNSYMMETRIC: f64 = 0.05;
 
 /// A step is not taken if A resists it this many times more than the model thought.
 const OVERSHOOT: f64 = 30.0;
+
+/// The first products of a solve are tested against every direction, which shows a changed A.
+const THOROUGH_PRODUCTS: u64 = 4;
 
 impl Run<'_, '_> {
     /// Multiplies the step from the anchor to `next`, or the part of it that is new.
@@ -36,13 +39,6 @@ impl Run<'_, '_> {
             return Err(super::watch::stalled(self.session));
         }
         difference(&mut pair.s, &self.next.point.x, &self.anchor.point.x);
-        let gauge = &self.session.gauge;
-        if self
-            .watch
-            .is_running_away(length * theta / (gauge.first_error() * gauge.factor()))
-        {
-            unbounded::check(self.session, &pair.s, theta).await?;
-        }
         self.next.point.ax.copy_from_slice(&self.anchor.point.ax);
         if let Some(weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {
             self.memory
@@ -60,10 +56,7 @@ impl Run<'_, '_> {
         self.session.multiply(&pair.s, &mut pair.y).await?;
         add_scaled(&mut self.next.point.ax, new_length, &pair.y);
 
-        let candidate = self
-            .memory
-            .directions
-            .examine(&pair, overlaps, self.session.team())?;
+        let candidate = self.examine(&pair, overlaps)?;
         let usual_asymmetry = self.memory.spectrum.asymmetry;
         if self.has_inherited && candidate.asymmetry > 30.0 * usual_asymmetry.max(1e-9) {
             return Ok(Outcome::Stale);
@@ -87,13 +80,18 @@ impl Run<'_, '_> {
     }
 
     /// Multiplies `next` itself. If it is not the answer, the product still extends the model.
-    pub async fn check_next(&mut self, pair: Pair, metric: &Metric) -> Result<Outcome, Halt> {
+    pub async fn check_next(
+        &mut self,
+        pair: Pair,
+        step: Option<Step>,
+        metric: &Metric,
+    ) -> Result<Outcome, Halt> {
         let mut residual = self.session.verify(&mut self.next.point).await?;
         let tolerance = self.session.tolerance();
         let is_first = self.memory.directions.len() == 0;
         if residual <= tolerance && !is_first {
             self.memory.give_back(pair);
-        } else if let Some(asymmetry) = self.learn_from_difference(pair, metric)? {
+        } else if let Some(asymmetry) = self.learn_from_difference(pair, step, metric)? {
             if self.has_inherited && asymmetry > 1e-3 && residual > 100.0 * tolerance {
                 return Ok(Outcome::Stale);
             }
@@ -115,14 +113,23 @@ impl Run<'_, '_> {
     fn learn_from_difference(
         &mut self,
         mut pair: Pair,
+        step: Option<Step>,
         metric: &Metric,
     ) -> Result<Option<f64>, Error> {
         let (next, anchor, team) = (&self.next.point, &self.anchor.point, self.session.team());
         difference(&mut pair.s, &next.x, &anchor.x);
         difference(&mut pair.y, &next.ax, &anchor.ax);
         let size = team.sums([dot(&next.x, &next.x)])?[0].sqrt();
-        let mut overlaps = self.memory.directions.overlaps(&pair.s, team)?;
-        let place = Place::from(team.maxima(metric.place(&overlaps))?);
+        // The check has rounded `next`, which matters only to a very short step.
+        let (mut overlaps, place) =
+            match step.filter(|step| step.overlaps.square.sqrt() > 1e-7 * size) {
+                Some(step) => (step.overlaps, step.place),
+                None => {
+                    let overlaps = self.memory.directions.overlaps(&pair.s, team)?;
+                    let place = team.maxima(metric.place(&overlaps))?;
+                    (overlaps, place.into())
+                }
+            };
         if let Some(mut weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {
             scale(&mut weights, -1.0);
             self.memory.directions.add_products(&weights, &mut pair.y);
@@ -134,10 +141,7 @@ impl Run<'_, '_> {
         }
         scale(&mut pair.s, new_length.recip());
         scale(&mut pair.y, new_length.recip());
-        let mut candidate = self
-            .memory
-            .directions
-            .examine(&pair, overlaps, self.session.team())?;
+        let mut candidate = self.examine(&pair, overlaps)?;
         let spectrum = &self.memory.spectrum;
         let rounding = 1e-15 * spectrum.largest() * size / new_length;
         candidate.doubt = rounding.max(candidate.asymmetry * candidate.size);
@@ -150,6 +154,14 @@ impl Run<'_, '_> {
         self.memory.admit(pair, candidate, self.session.team())?;
         self.calibrate()?;
         Ok(None)
+    }
+
+    fn examine(&mut self, pair: &Pair, overlaps: Overlaps) -> Result<Candidate, Error> {
+        let is_thorough =
+            self.session.products() <= THOROUGH_PRODUCTS || self.memory.spectrum.asymmetry > 1e-10;
+        self.memory
+            .directions
+            .examine(pair, overlaps, is_thorough, self.session.team())
     }
 
     /// Takes the known directions out of s if it lies close to their span, and returns how much

@@ -14,7 +14,7 @@ use crate::linear::vector::add_scaled;
 use crate::method::gauge::{error_and_size, misses};
 use crate::method::session::Session;
 use crate::problem::residual::{Point, Problem};
-use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut};
+use crate::problem::{BlockMatrix, blocks, blocks_mut};
 use std::ops::Range;
 
 /// Rows are visited in groups that fill whole registers.
@@ -157,28 +157,34 @@ fn moving_panels(
     next: &mut Iterate,
 ) -> Vec<Range<usize>> {
     let (x, reaction) = (blocks(&anchor.point.x), blocks(&anchor.reaction));
-    let closed = (0..x.len()).filter(|&block| jacobians[block][0][0] > 0.0);
+    // A sample is enough: a contact that is wrongly left out moves in the next step.
+    let closed = (0..x.len())
+        .step_by(GROUP - 1)
+        .filter(|&block| jacobians[block][0][0] > 0.0);
     let moved =
         closed.map(|block| (problem.gradient(&anchor.point, block)[0] - reaction[block][0]).abs());
     let margin = 2.0 * moved.reduce(f64::max).unwrap_or(f64::INFINITY);
-    let is_still = |block: usize| {
-        let (law, gap) = (
-            &problem.laws[block],
-            problem.gradient(&anchor.point, block)[0],
-        );
-        gap.min(reaction[block][0]) > margin
-            && jacobians[block] == ZERO
-            && law.project(problem.trial(&anchor.point, block, theta.recip())) == x[block]
+    let step = theta.recip();
+    let mut leave = |block: usize| {
+        if reaction[block][0] <= margin {
+            return false;
+        }
+        let gradient = problem.gradient(&anchor.point, block);
+        blocks_mut(&mut next.point.x)[block] = x[block];
+        blocks_mut(&mut next.reaction)[block] = gradient;
+        gradient[0] > margin
+            && jacobians[block]
+                .as_flattened()
+                .iter()
+                .fold(true, |all, &entry| all & (entry == 0.0))
+            && problem.laws[block].project([0, 1, 2].map(|j| x[block][j] - step * gradient[j]))
+                == x[block]
     };
     let mut panels: Vec<Range<usize>> = Vec::new();
     for first in (0..x.len()).step_by(GROUP) {
         let group = first..x.len().min(first + GROUP);
         let rows = 3 * group.start..3 * group.end;
-        if group.clone().all(is_still) {
-            next.point.x[rows.clone()].copy_from_slice(&anchor.point.x[rows]);
-            for block in group {
-                blocks_mut(&mut next.reaction)[block] = problem.gradient(&anchor.point, block);
-            }
+        if group.clone().all(&mut leave) {
             continue;
         }
         match panels.last_mut() {

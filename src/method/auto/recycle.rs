@@ -4,11 +4,12 @@ use super::dual_newton::Accuracy;
 use super::memory::Memory;
 use super::model_step::{Iterate, solve_model};
 use super::watch::{Advice, Watch, stalled};
-use super::{diagonal, forming};
+use super::{diagonal, forming, unbounded};
 use crate::error::Error;
 use crate::linear::vector::dot;
 use crate::method::session::{Halt, Session};
 use crate::operator::matrix::Matrix;
+use crate::problem::residual::Point;
 use std::mem::swap;
 
 /// The directions that keep the method conjugate where more of them gain nothing.
@@ -101,7 +102,7 @@ impl Run<'_, '_> {
             let may_be_last =
                 step.place.novelty <= accuracy.closing && !self.session.is_provisional;
             outcome = match may_be_last && self.speculates {
-                true => self.check_next(pair, &metric).await?,
+                true => self.check_next(pair, Some(step), &metric).await?,
                 false => self.explore(pair, step, &metric).await?,
             };
         }
@@ -133,7 +134,7 @@ impl Run<'_, '_> {
                 .any(self.next.point.x != self.anchor.point.x)?
             {
                 let (pair, metric) = self.memory.prepare(self.session)?;
-                let outcome = self.check_next(pair, &metric).await?;
+                let outcome = self.check_next(pair, None, &metric).await?;
                 self.next.react_to_gradient(&self.session.problem);
                 if outcome != Outcome::Moved || !self.is_wild()? {
                     return Ok(outcome);
@@ -186,6 +187,22 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Whether rounding in x and A x keeps the anchor's residual from falling.
+    fn is_at_rounding(&mut self, residual: f64) -> Result<bool, Error> {
+        if !self.watch.is_idle() || residual > 1e-4 {
+            return Ok(false);
+        }
+        let Point { x, ax, .. } = &self.anchor.point;
+        let [x, ax] = self
+            .session
+            .team()
+            .sums([dot(x, x), dot(ax, ax)])?
+            .map(f64::sqrt);
+        let gauge = &self.session.gauge;
+        Ok(residual * gauge.unit
+            <= 10.0 * f64::EPSILON * (ax + gauge.factor().max(self.memory.spectrum.theta()) * x))
+    }
+
     /// Whether the loop ends at the anchor, and how.
     async fn decide(&mut self, residual: f64) -> Result<Option<Ending>, Halt> {
         if diagonal::is_due(self.memory) {
@@ -197,7 +214,8 @@ impl Run<'_, '_> {
             self.memory.is_even = true;
             self.calibrate()?;
         }
-        if residual <= self.watch.target() && !self.session.is_provisional {
+        let is_ripe = residual <= self.watch.target() || self.is_at_rounding(residual)?;
+        if is_ripe && !self.session.is_provisional {
             let fresh = self.session.verify(&mut self.anchor.point).await?;
             if fresh <= self.session.tolerance() {
                 return Ok(Some(Ending::Converged));
@@ -207,6 +225,10 @@ impl Run<'_, '_> {
             }
             self.speculates = false;
             self.watch.note_failed_check(fresh)?;
+        }
+        let gauge = &self.session.gauge;
+        if self.watch.is_running_away(gauge.size / gauge.first_error()) {
+            unbounded::check(self.session, &self.anchor.point.x).await?;
         }
         let advice = self.watch.advise(residual, self.memory.spectrum.spread());
         if advice == Advice::Lighten {

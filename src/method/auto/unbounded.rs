@@ -1,13 +1,19 @@
 //! Proves that a problem is unbounded, by a ray along which any solution would be absurdly large.
 
 use crate::error::Error;
-use crate::linear::vector::dot;
+use crate::linear::cg::Cg;
+use crate::linear::team::Team;
+use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::session::{Halt, Session};
 use crate::problem::law::Law;
+use crate::problem::residual::Point;
 use crate::problem::{Block, blocks, blocks_mut};
 
-/// No solution is smaller than this many times the size that the load suggests.
-const ABSURD: f64 = 1e9;
+/// A force this many times r0 is unbounded, and a curvature this many times below theta is none.
+const ABSURD: f64 = 1e10;
+
+/// The most that the search for a ray may cost.
+const MAX_PRODUCTS: usize = 30;
 
 /// The part of a direction along which a block's force can grow beyond `far`, meeting no bound.
 fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
@@ -26,42 +32,29 @@ fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
     [normal, tangent(1), tangent(2)]
 }
 
-/// Fails if forces can grow for ever along part of `direction`. That test takes one product.
-pub(super) async fn check(
-    session: &mut Session<'_>,
-    direction: &[f64],
-    theta: f64,
-) -> Result<(), Halt> {
-    let scale = session.gauge.first_error() * (session.gauge.factor() / theta).max(1.0);
+/// Fails if forces can grow for ever along the largest part of `direction`.
+pub(super) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Result<(), Halt> {
+    let far = ABSURD * session.gauge.first_error();
     let mut ray = session.team_origin()?;
-    for ((part, law), whole) in blocks_mut(&mut ray.x)
-        .iter_mut()
-        .zip(&session.problem.laws)
-        .zip(blocks(direction))
-    {
-        *part = unbounded_part(law, *whole, ABSURD * scale);
-    }
-    let local = ray.x.iter().fold(0.0, |most, entry| entry.abs().max(most));
-    let [largest] = session.team().maxima([local])?;
-    if !largest.is_normal() {
+    ray.x.copy_from_slice(direction);
+    // What is small beside the largest entry is the bounded part of the forces.
+    if !trim(session, &mut ray.x, far, 1e-4)? {
         return Ok(());
     }
-    // What is small beside the largest entry is the bounded part of the forces.
-    for entry in &mut ray.x {
-        *entry = if entry.abs() > 1e-6 * largest {
-            *entry / largest
-        } else {
-            0.0
-        };
+    refine(session, &mut ray).await?;
+    if !trim(session, &mut ray.x, far, 0.0)? {
+        return Ok(());
     }
     session.multiply(&ray.x, &mut ray.ax).await?;
+    let theta = session.gauge.factor();
     let (problem, team) = session.problem_and_team();
     let mut sums = vec![dot(&ray.x, &problem.b), dot(&ray.ax, &ray.ax)];
     sums.extend(problem.rows.iter().map(|row| dot(row, &ray.x)));
     team.sum(&mut sums)?;
     // A solution x has ray'(A x - b - Q' alpha) >= 0, and alpha is of the order of theta x.
     let resistance = sums[1].sqrt() + theta * dot(&sums[2..], &sums[2..]).sqrt();
-    if sums[0] <= ABSURD * scale * resistance {
+    let rounding = 1e-12 * theta * session.gauge.first_error();
+    if sums[0] <= rounding + 1e-3 * far * resistance || resistance * ABSURD > theta {
         return Ok(());
     }
     let job = &session.job;
@@ -74,6 +67,56 @@ pub(super) async fn check(
          Is it on a clamped node, or at odds with another contact?"
     ))
     .into())
+}
+
+/// Keeps what can grow without bound and is above `share` of the largest entry, which becomes 1.
+/// False if nothing is left.
+fn trim(session: &mut Session, ray: &mut [f64], far: f64, share: f64) -> Result<bool, Error> {
+    for (block, law) in blocks_mut(ray).iter_mut().zip(&session.problem.laws) {
+        *block = unbounded_part(law, *block, far);
+    }
+    let local = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));
+    let [largest] = session.team().maxima([local])?;
+    for entry in ray {
+        *entry = if entry.abs() > share * largest {
+            *entry / largest
+        } else {
+            0.0
+        };
+    }
+    Ok(largest.is_normal())
+}
+
+/// CG on A x = 0, over the ray's nonzero entries, leaves the ray's part in A's null space.
+async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<(), Halt> {
+    let mut cg = session.team().agree(Cg::new(ray.x.len()))?;
+    session.multiply(&ray.x, &mut cg.residual).await?;
+    scale(&mut cg.residual, -1.0);
+    let support = &mut ray.ax;
+    support
+        .iter_mut()
+        .zip(&ray.x)
+        .for_each(|(mask, &entry)| *mask = f64::from(entry != 0.0));
+    let restrict = |r: &[f64], z: &mut [f64], _: &mut Team| {
+        z.iter_mut()
+            .zip(r)
+            .zip(&*support)
+            .for_each(|((z, r), mask)| *z = mask * r);
+        Ok(())
+    };
+    cg.restart(restrict, session.team())?;
+    for _ in 0..MAX_PRODUCTS {
+        if cg.fit().sqrt() <= 1e-14 * session.gauge.factor() {
+            break;
+        }
+        session.multiply(&cg.direction, &mut cg.image).await?;
+        let Some(length) = cg.best_length(cg.curvature(session.team())?) else {
+            break;
+        };
+        add_scaled(&mut ray.x, length, &cg.direction);
+        cg.advance(length, restrict, session.team())?;
+    }
+    Ok(())
 }
 
 /// Tests the unknowns whose diagonal entry is zero, as at a clamped node.
@@ -99,5 +142,5 @@ pub(super) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Hal
     driven
         .into_iter()
         .for_each(|(slot, push)| direction[slot] = push);
-    check(session, &direction, 1.0).await
+    check(session, &direction).await
 }

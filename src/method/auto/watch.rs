@@ -31,7 +31,7 @@ pub(super) struct Watch {
     /// The least residual of a failed check, and how many have failed to halve it.
     failed_checks: Option<(f64, usize)>,
     target: f64,
-    last_stride: f64,
+    last_growth: f64,
     may_form: bool,
 }
 
@@ -44,7 +44,7 @@ impl Watch {
             records: Vec::new(),
             failed_checks: None,
             target: session.tolerance(),
-            last_stride: f64::INFINITY,
+            last_growth: 1.0,
             may_form: !session.team().is_distributed(),
         })
     }
@@ -69,10 +69,20 @@ impl Watch {
         }
     }
 
-    /// Whether steps are huge beside the first one, `stride` times as long, and do not shrink.
-    pub fn is_running_away(&mut self, stride: f64) -> bool {
-        let last = std::mem::replace(&mut self.last_stride, stride);
-        stride > 1e7 && stride > 0.5 * last
+    /// Whether the forces, now `growth` times r0, have grown far for no gain since this last held.
+    pub fn is_running_away(&mut self, growth: f64) -> bool {
+        let has_grown = growth > 100.0 * self.last_growth && self.is_idle();
+        if has_grown {
+            self.last_growth = growth;
+        }
+        has_grown
+    }
+
+    /// Whether the last few iterations have not halved the residual.
+    pub fn is_idle(&self) -> bool {
+        self.records
+            .last_chunk::<6>()
+            .is_some_and(|last| last[5] > 0.5 * last[0])
     }
 
     /// True once at most.
