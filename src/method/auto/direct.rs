@@ -25,6 +25,9 @@ const HANDOVER: f64 = 1e-3;
 /// try, after a path has failed, and as the last resort.
 const PATIENCE: [u64; 3] = [3, 30, 600];
 
+/// Bounds the last resort's patience times the matrix's entries, so that a large one ends in time.
+const LAST_EFFORT: u64 = 50_000_000;
+
 /// Coulomb's central path can fold. Another start, or held slip bounds, lead elsewhere.
 const PATHS: [(Friction, f64); 4] = [
     (Friction::Coulomb, 1.0),
@@ -90,7 +93,9 @@ impl Run<'_, '_> {
             } else {
                 &self.session.best.point
             });
-            if self.finish(&guess, weight, PATIENCE[2]).await? {
+            let patience =
+                (LAST_EFFORT / self.system.entries() as u64).clamp(PATIENCE[1], PATIENCE[2]);
+            if self.finish(&guess, weight, patience).await? {
                 return Ok(());
             }
         }

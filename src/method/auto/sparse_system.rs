@@ -100,6 +100,10 @@ impl SparseSystem {
         })
     }
 
+    pub fn entries(&self) -> usize {
+        self.columns.len()
+    }
+
     /// The proximal term on the multipliers, which open contacts would leave undetermined.
     pub fn multiplier_shift(shift: f64) -> f64 {
         (shift * shift).clamp(1e-14, 1.0)
