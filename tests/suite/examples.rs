@@ -8,12 +8,16 @@ use crate::support::{Executable, Output, Program};
 const COULOMB_FORCE: [f64; 3] = [1.256_354_0e8, 2.139_930_0e7, 1.173_300_4e7];
 const TOLERANCE: f64 = 2e-5;
 
-fn in_both_languages(name: &str) -> [Output; 2] {
+fn builds(name: &str) -> [Executable; 2] {
     [
         format!("c_examples/{name}.c"),
         format!("fortran_examples/{name}.f90"),
     ]
-    .map(|source| Program::new(&source).build().run_under_valgrind(&[]))
+    .map(|source| Program::new(&source).build())
+}
+
+fn in_both_languages(name: &str) -> [Output; 2] {
+    builds(name).map(|program| program.run_under_valgrind(&[]))
 }
 
 fn bricks() -> [Executable; 2] {
@@ -145,7 +149,8 @@ fn assembled_matrix() {
 fn floating_block() {
     let (sine, cosine) = 20_f64.to_radians().sin_cos();
     let weight = 3.0 * 7850.0 * 9.81;
-    for output in in_both_languages("floating_block") {
+    // Too slow under valgrind, which sees a smaller block in the behaviour tests.
+    for output in builds("floating_block").map(|program| program.run(&[])) {
         output.assert_close("20 degrees:", &[weight * cosine, weight * sine], TOLERANCE);
         assert!(output.stdout.contains("25 degrees: the block slides"));
     }
