@@ -59,6 +59,9 @@ def measure_sphere(page: Page, sizes: Sizes) -> None:
     name, ours = f"{sizes.sphere} x {sizes.sphere}", runs[OURS]
     plots.convergence(page.images / "convergence_sphere.png", {f"sphere {name}": runs})
     runs[f"{OURS}, 2 threads"] = run(problem="sphere", size=sizes.sphere, threads=2)
+    runs[f"{OURS}, 10 directions"] = run(
+        problem="sphere", size=sizes.sphere, max_directions=10
+    )
     page.fill("sphere", table([name, *RUN_COLUMNS], rows(runs)))
     label = "sphere by FFT, against the accelerated gradient"
     page.fill_speedup(label, ours.seconds_to_solve, runs[GRADIENT].seconds_to_solve)

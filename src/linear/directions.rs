@@ -107,18 +107,26 @@ impl Directions {
         team: &mut Team,
     ) -> Result<Vec<f64>, Error> {
         let mut total = vec![0.0; self.len()];
-        for _ in 0..2 {
+        for pass in 0.. {
             let mut weights = gram.solve(overlaps.with_s.clone());
             team.max(&mut weights)?;
+            let inside: f64 = weights
+                .iter()
+                .zip(&overlaps.with_s)
+                .map(|(a, b)| a * b)
+                .sum();
+            if pass > 0 && inside <= 1e-4 * overlaps.square {
+                break;
+            }
+            if pass == 3 {
+                // Each pass has left only rounding errors, and those in the span again.
+                overlaps.square = 0.0;
+                break;
+            }
             super::vector::add_scaled(&mut total, 1.0, &weights);
             scale(&mut weights, -1.0);
             add_combination(&self.s_columns(), &weights, v);
-            let before = overlaps.square;
             *overlaps = self.overlaps(v, team)?;
-            // Only heavy cancellation leaves enough of the span behind to need a second pass.
-            if overlaps.square > 1e-12 * before {
-                break;
-            }
         }
         Ok(total)
     }

@@ -6,7 +6,10 @@ use crate::linear::vector::dot;
 use crate::problem::residual::{Point, Problem, divisor, relative};
 
 /// A's typical curvature, relative to the host's diagonal, for which that diagonal stands.
-const TRUSTED: std::ops::RangeInclusive<f64> = 0.02..=1000.0;
+pub(super) const TRUSTED: std::ops::RangeInclusive<f64> = 0.02..=1000.0;
+
+/// Beyond this curvature, the host's diagonal is surely wrong, and its measure needlessly hard.
+const FAR_TOO_SMALL: f64 = 1e7;
 
 /// The residual with the diagonal multiplied by `factor`, and its r0.
 #[derive(Clone, Copy)]
@@ -49,7 +52,7 @@ impl Gauge {
         let factors: &[f64] = match has_diagonal {
             true if TRUSTED.contains(&curvature) => &[1.0],
             // The host's own measure can still be met, so a converged answer meets both.
-            true if curvature < 1.0 => &[curvature, 1.0],
+            true if curvature < FAR_TOO_SMALL => &[curvature, 1.0],
             _ => &[curvature],
         };
         let is_near = self.readings.len() == factors.len()

@@ -149,17 +149,24 @@ impl Run<'_, '_> {
             .restart(problem, start, weight, self.system.curvature(), team)?;
         let mut residual = self.session.residual(start)?;
         let (mut record, mut steps_left) = (residual, patience);
-        while !(residual <= self.session.tolerance() && self.check().await?) {
-            if steps_left == 0 {
+        let (tolerance, mut is_gaining) = (self.session.tolerance(), false);
+        while is_gaining || !(residual <= tolerance && self.check().await?) {
+            if steps_left == 0 && !is_gaining {
                 return Ok(false);
             }
             let (problem, team) = self.session.problem_and_team();
             self.newton.step(problem, &mut self.system, team)?;
-            residual = self.session.residual(&self.newton.point)?;
+            let last = std::mem::replace(&mut residual, self.session.residual(&self.newton.point)?);
+            // A's exact diagonal can be far above its typical curvature, and the residual then
+            // understates the error. The steps show the error, and digits come cheaply here.
+            let rate = residual / last;
+            is_gaining = rate < 0.5
+                && residual > 1e-4 * tolerance
+                && rate * self.newton.stride > 10.0 * tolerance * self.session.gauge.size;
             self.session.offer(&self.newton.point, residual);
             let step = format_args!("Newton, proximal weight {:.1e}", self.system.shift);
             self.session.report(residual, step)?;
-            steps_left -= 1;
+            steps_left = steps_left.saturating_sub(1);
             if residual < 0.5 * record {
                 (record, steps_left) = (residual, patience);
             }

@@ -67,10 +67,10 @@ impl Run<'_, '_> {
         let has_overshot = candidate.curvature * new_length.powi(2)
             > OVERSHOOT * expected_energy.max(theta * length * length);
         self.memory.admit(pair, candidate, self.session.team())?;
-        let forces = self.session.gauge.unit / self.session.gauge.factor();
-        self.memory
-            .spectrum
-            .note_step(place.novelty / forces, theta);
+        self.memory.spectrum.note_step(
+            new_length.min(place.novelty.max(1e-7 * length)) / self.session.gauge.size,
+            theta,
+        );
         self.calibrate()?;
         Ok(if has_overshot {
             Outcome::Overshot
@@ -86,26 +86,19 @@ impl Run<'_, '_> {
         step: Option<Step>,
         metric: &Metric,
     ) -> Result<Outcome, Halt> {
-        let mut residual = self.session.verify(&mut self.next.point).await?;
+        let residual = self.session.verify(&mut self.next.point).await?;
         let tolerance = self.session.tolerance();
-        let is_first = self.memory.directions.len() == 0;
-        if residual <= tolerance && !is_first {
+        if residual <= tolerance && !self.session.is_provisional {
             self.memory.give_back(pair);
-        } else if let Some(asymmetry) = self.learn_from_difference(pair, step, metric)? {
+            return Ok(Outcome::Done);
+        }
+        if let Some(asymmetry) = self.learn_from_difference(pair, step, metric)? {
             if self.has_inherited && asymmetry > 1e-3 && residual > 100.0 * tolerance {
                 return Ok(Outcome::Stale);
             }
             self.speculates = false;
-        } else if is_first {
-            // The first curvature may show that the diagonal, and so the residual, was off.
-            residual = self.session.residual(&self.next.point)?;
         }
-        let is_done = residual <= tolerance && !self.session.is_provisional;
-        Ok(if is_done {
-            Outcome::Done
-        } else {
-            Outcome::Moved
-        })
+        Ok(Outcome::Moved)
     }
 
     /// Admits the step from the anchor to `next`, whose product is the difference of theirs.

@@ -24,6 +24,8 @@ pub(super) struct Newton {
     /// The error at the centre, and the steps taken from it.
     first_error: f64,
     steps: usize,
+    /// The length of the last step.
+    pub stride: f64,
     /// P(y) - x and the equalities' misses at `point`; then the step.
     change: Point,
     jacobians: Vec<BlockMatrix>,
@@ -38,6 +40,7 @@ impl Newton {
             weight: 0.0,
             first_error: 0.0,
             steps: 0,
+            stride: 0.0,
             change: problem.origin()?,
             jacobians: filled(problem.laws.len(), ZERO, "the contact zones")?,
             feasible: problem.origin()?,
@@ -102,6 +105,7 @@ impl Newton {
         system.shift = self.weight;
         system.factor(&self.jacobians, team)?;
         system.solve(&mut self.change.x, &mut self.change.multipliers, team)?;
+        self.stride = dot(&self.change.x, &self.change.x).sqrt();
         add_scaled(&mut self.point.x, 1.0, &self.change.x);
         add_scaled(&mut self.point.multipliers, 1.0, &self.change.multipliers);
         system.multiply(&self.point.x, &mut self.point.ax, team)?;

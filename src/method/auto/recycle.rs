@@ -157,10 +157,8 @@ impl Run<'_, '_> {
     /// Passes what is known of A's curvature on to the residual.
     pub fn calibrate(&mut self) -> Result<(), Error> {
         let (spectrum, has_diagonal) = (&self.memory.spectrum, self.session.job.diagonal.is_some());
-        let typical = spectrum.typical(has_diagonal);
-
-        self.session.is_provisional =
-            !(has_diagonal || (spectrum.is_settled && self.memory.is_even));
+        let (typical, is_doubtful) = spectrum.typical(has_diagonal);
+        self.session.is_provisional = is_doubtful || !self.memory.is_even;
         self.session.calibrate(typical)
     }
 
@@ -230,7 +228,11 @@ impl Run<'_, '_> {
         if self.watch.is_running_away(gauge.size / gauge.first_error()) {
             unbounded::check(self.session, &self.anchor.point.x).await?;
         }
-        let advice = self.watch.advise(residual, self.memory.spectrum.spread());
+        let advice = self.watch.advise(
+            residual,
+            self.session.gauge.factor(),
+            self.memory.spectrum.spread(),
+        );
         if advice == Advice::Lighten {
             self.memory.capacity = self.memory.capacity.min(FEW_DIRECTIONS);
         }

@@ -5,6 +5,7 @@ use crate::linear::dense::Llt;
 use crate::linear::directions::{Directions, Overlaps};
 use crate::linear::team::Team;
 use crate::linear::vector::dot;
+use crate::method::gauge::TRUSTED;
 
 /// The model's least curvature, relative to theta.
 const LEAST_SHIFT: f64 = 1e-10;
@@ -12,8 +13,8 @@ const LEAST_SHIFT: f64 = 1e-10;
 /// A shift of this share of the largest curvature is more than rounding can call for.
 const INDEFINITE: f64 = 5e-4;
 
-/// The host's diagonal is taken for too small only if every pivot has been above this.
-const FAR_TOO_SMALL: f64 = 1e5;
+/// Fewer pivots could all belong to a few huge eigenvalues, as of bodies on soft springs.
+const SETTLING: usize = 14;
 
 #[derive(Default)]
 pub(super) struct Spectrum {
@@ -98,21 +99,23 @@ impl Spectrum {
         sorted[(sorted.len() - 1) / 2]
     }
 
-    /// A's typical curvature for the residual. Too large a value would let a wrong answer pass,
-    /// and pivots run high when few directions are kept. So in doubt the host's diagonal stands.
-    pub fn typical(&self, has_diagonal: bool) -> f64 {
+    /// A's typical curvature for the residual, and whether that may still be far too large,
+    /// which would let a wrong answer pass. Pivots run high at first, and always when few
+    /// directions are kept, so in doubt the host's diagonal stands.
+    pub fn typical(&self, has_diagonal: bool) -> (f64, bool) {
         let Some(lowest) = self.lowest else {
-            return 1.0;
+            return (1.0, !has_diagonal);
         };
         let cautious = lowest.max(0.01 * self.least());
+        let most = self.pivots.iter().fold(0.0, |most, &pivot| pivot.max(most));
         match has_diagonal {
-            false => cautious,
-            true if lowest > FAR_TOO_SMALL && self.is_settled => cautious,
-            true => self
-                .pivots
-                .iter()
-                .fold(0.0, |most, &pivot| pivot.max(most))
-                .min(1.0),
+            false => (cautious, !self.is_settled),
+            true if lowest > *TRUSTED.end() && self.is_settled => (cautious, false),
+            true if most < *TRUSTED.start() => (self.least(), !self.is_settled),
+            true => (
+                1.0,
+                !self.is_settled && (lowest > *TRUSTED.end() || self.least() < *TRUSTED.start()),
+            ),
         }
     }
 
@@ -137,8 +140,9 @@ impl Spectrum {
     /// After a step whose new part was this `share` of the forces, taken with `old_theta`.
     pub fn note_step(&mut self, share: f64, old_theta: f64) {
         // After a fall in curvature, the step should have been that much longer.
-        let fall = old_theta / self.least().min(self.theta());
-        self.is_settled |= fall < 10.0 && share * fall.max(1.0) <= 1e-3;
+        let fall = (old_theta / self.least().min(self.theta())).max(1.0);
+        let is_short = share * fall <= if self.count >= SETTLING { 1e-3 } else { 1e-13 };
+        self.is_settled = fall < 10.0 && (self.is_settled || is_short);
     }
 
     /// Takes in the newest direction.

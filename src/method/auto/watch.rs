@@ -32,6 +32,8 @@ pub(super) struct Watch {
     failed_checks: Option<(f64, usize)>,
     target: f64,
     last_growth: f64,
+    /// The factor on the diagonal under which the records began.
+    factor: f64,
     may_form: bool,
 }
 
@@ -45,6 +47,7 @@ impl Watch {
             failed_checks: None,
             target: session.tolerance(),
             last_growth: 1.0,
+            factor: f64::INFINITY,
             may_form: !session.team().is_distributed(),
         })
     }
@@ -90,7 +93,13 @@ impl Watch {
         std::mem::take(&mut self.may_form)
     }
 
-    pub fn advise(&mut self, residual: f64, spread: f64) -> Advice {
+    /// `factor` is the residual's factor on the diagonal.
+    pub fn advise(&mut self, residual: f64, factor: f64, spread: f64) -> Advice {
+        if factor < 0.1 * self.factor {
+            // The measure has become stricter, and the old records would pass for a stall.
+            self.records.clear();
+            self.factor = factor;
+        }
         let record = self
             .records
             .last()
