@@ -17,6 +17,7 @@ programs! {
     orthotropic: "tests/c/orthotropic.c",
     awkward_contacts: "tests/c/awkward_contacts.c",
     awkward_scales: "tests/c/awkward_scales.c",
+    hidden_scales: "tests/c/hidden_scales.c",
     singular: "tests/c/singular.c",
     inexact: "tests/c/inexact.c",
     bad_values: "tests/c/bad_values.c",
