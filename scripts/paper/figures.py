@@ -44,7 +44,8 @@ def chord_shape() -> Figure:
         label="plane and tube",
     )
     side.set(xlabel="t", title=f"Figure 1: the chord, n = {CHORD.size}")
-    side.legend(ncols=2, loc="lower left")
+    side.set_ylim(bottom=-1.7)
+    side.legend(ncols=4, loc="lower center")
     end.plot(1.4 * np.cos(angle), 1.4 * np.sin(angle), ":", color="gray")
     end.plot(u1[t > 0.5], u2[t > 0.5], color="C2")
     end.set(

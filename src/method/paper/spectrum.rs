@@ -5,6 +5,8 @@ use crate::error::Error;
 use crate::linear::random::Random;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::session::Halt;
+use crate::problem::blocks;
+use crate::problem::residual::Point;
 use faer::{Mat, Side};
 use std::mem::swap;
 
@@ -19,16 +21,21 @@ const NULL: f64 = 1e-12;
 impl Run<'_, '_> {
     /// Takes one product where the diagonal is sound, and otherwise finds what stands for it.
     pub(super) async fn check_diagonal(&mut self) -> Result<(), Halt> {
-        if self.session.job.diagonal.is_some() {
-            let mut probe = self.session.problem.origin()?;
-            self.fill_with_noise(&mut probe.x);
-            let (square, curvature) = self.multiply(&probe.x, &mut probe.ax).await?;
-            if PLAUSIBLE.contains(&(curvature / square)) {
-                return Ok(());
-            }
+        let mut probe = self.session.problem.origin()?;
+        self.fill_with_noise(&mut probe.x);
+        let (square, curvature) = self.multiply(&probe.x, &mut probe.ax).await?;
+        let has_diagonal = self.session.job.diagonal.is_some();
+        if has_diagonal && PLAUSIBLE.contains(&(curvature / square)) {
+            return Ok(());
         }
         self.typical = self.survey_spectrum().await?;
-        Ok(self.session.calibrate(self.typical)?)
+        // Without a diagonal, a soft part's curvature would hide the errors in a stiff part.
+        let stiffest = if has_diagonal {
+            f64::INFINITY
+        } else {
+            small_row(&mut probe)
+        };
+        Ok(self.session.calibrate(self.typical.min(stiffest))?)
     }
 
     /// KPRGP's fixed step length, which also defines the reduced gradient.
@@ -81,6 +88,24 @@ impl Run<'_, '_> {
         }
         self.knows_spectrum = true;
         Ok(if median > 0.0 { median } else { self.largest })
+    }
+}
+
+/// The size of A's rows in the stiffest tenth of the blocks, from a random product that it spoils.
+fn small_row(probe: &mut Point) -> f64 {
+    let mut count = 0;
+    for block in 0..probe.x.len() / 3 {
+        let (x, ax) = (blocks(&probe.x)[block], blocks(&probe.ax)[block]);
+        probe.ax[count] = (dot(&ax, &ax) / dot(&x, &x)).sqrt();
+        count += usize::from(probe.ax[count] > 0.0);
+    }
+    match count {
+        0 => f64::INFINITY,
+        _ => {
+            *probe.ax[..count]
+                .select_nth_unstable_by(count / 10, f64::total_cmp)
+                .1
+        }
     }
 }
 

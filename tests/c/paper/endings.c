@@ -122,3 +122,29 @@ TEST(limits_and_monitors_are_obeyed) {
     free(x);
     problem_destroy(p);
 }
+
+/* A parameter at an end of its range may spoil the method, but not the status. */
+TEST(extreme_parameters_end_promptly) {
+    const char *names[] = {"pf_r_tol", "pf_c_fact", "pf_sigma_min", "pf_sigma_max", "pf_c_sigma", "pf_delta",
+                           "pfc_delta", "pf_rho_1", "pf_rho_2", "pf_rho_3", "pf_omega", "pf_gamma", "pf_beta_0",
+                           "pf_c_nu", "pf_c_z", "kprgp_gamma", "kprgp_alpha", "successive_r_tol", "successive_c_fact"};
+    const double values[] = {1e-300, 1e-12, 0.5, 1 - 1e-12, 1, 2, 1e12, 1e300};
+    for (int kind = 0; kind < 2; kind++) {
+        problem *p = assembled(steel_brick_problem(1, kind ? 0.3 : BRICK_TRESCA));
+        double *x = reals(p->n);
+        for (int i = 0; i < (small_run() ? 1 : COUNT(names)); i++)
+            for (int j = 0; j < COUNT(values); j++)
+                for (const variant *v = VARIANTS; v < VARIANTS + 3; v++) {
+                    stickslip_solver *solver = variant_solver(p, v, names[i]);
+                    describe("%s = %g by %s", names[i], values[j], v->method);
+                    if (stickslip_set_real(solver, names[i], values[j]) == STICKSLIP_OK) {
+                        int32_t status = SOLVE(solver, p, x);
+                        if (status != STICKSLIP_OK) CHECK_STATUS(status, STICKSLIP_STALLED);
+                        CHECK_AT_MOST(p->products, 20000);
+                    }
+                    stickslip_destroy(solver);
+                }
+        free(x);
+        problem_destroy(p);
+    }
+}

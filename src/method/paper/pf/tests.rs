@@ -26,7 +26,8 @@ fn matrix(seed: u64) -> Mat<f64> {
     let mut random = Random::new(seed);
     let root = Mat::from_fn(N, N + 2, |_, _| random.probe_entry());
     let a = &root * root.transpose();
-    let weight = |i: usize| ((1 + i / 3 + usize::from(i % 3 == 0)) as f64 / a[(i, i)]).sqrt();
+    let weight =
+        |i: usize| ((1 + i / 3 + usize::from(i.is_multiple_of(3))) as f64 / a[(i, i)]).sqrt();
     Mat::from_fn(N, N, |i, j| weight(i) * a[(i, j)] * weight(j))
 }
 
