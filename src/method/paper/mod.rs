@@ -6,6 +6,7 @@
 
 mod diagnosis;
 mod kprgp;
+mod nested;
 pub(crate) mod parameters;
 mod pf;
 mod run;

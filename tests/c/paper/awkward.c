@@ -120,15 +120,13 @@ TEST(no_diagonal_or_a_wrong_one) {
 
 LARGE_TEST(steel_beside_rubber_without_a_diagonal) {
     problem *p = brick_problem(steel_beside_rubber(3));
-    brick_set_law(p, BRICK_TRESCA);
+    brick_set_law(p, 0.3);
     double *expected = accurate_forces(assembled(p)), *x = reals(p->n);
     EACH_VARIANT(v, p) {
         stickslip_solver *solver = variant_solver(p, v, "no diagonal");
         CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));
-        int32_t status = stickslip_solve(solver, p->b, x);
-        if (status == STICKSLIP_OK) CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
-        /* Unpreconditioned, KPRGP's steps of fixed length hardly move the steel. */
-        else CHECK(status == STICKSLIP_STALLED && strcmp(v->method, "kprgp") == 0);
+        CHECK_OK(stickslip_solve(solver, p->b, x));
+        CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
         stickslip_destroy(solver);
     }
     free(expected), free(x);
