@@ -70,6 +70,11 @@ impl Cg {
         self.square.sqrt()
     }
 
+    /// r' P^-1 r.
+    pub fn fit(&self) -> f64 {
+        self.fit
+    }
+
     /// p' M p.
     pub fn curvature(&self, team: &mut Team) -> Result<f64, Error> {
         Ok(team.sums([dot(&self.direction, &self.image)])?[0])
