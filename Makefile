@@ -4,6 +4,7 @@
 # make install   PREFIX=/usr/local LIBDIR=$(PREFIX)/lib DESTDIR=
 # make dist      a tarball that needs no Rust, in build/
 # make header    refreshes include/stickslip.h after a change in src/ffi
+# make paper     the tables and figures of docs/paper.md
 
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target

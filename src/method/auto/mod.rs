@@ -23,7 +23,7 @@ mod soundness;
 mod sparse_system;
 mod spectrum;
 mod system;
-mod unbounded;
+pub(super) mod unbounded;
 mod watch;
 mod zones;
 

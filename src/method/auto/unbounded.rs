@@ -33,7 +33,7 @@ fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
 }
 
 /// Fails if forces can grow for ever along the largest part of `direction`.
-pub(super) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Result<(), Halt> {
+pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Result<(), Halt> {
     let far = ABSURD * session.gauge.first_error();
     let mut ray = session.team_origin()?;
     ray.x.copy_from_slice(direction);
@@ -120,7 +120,7 @@ async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<(), Halt> 
 }
 
 /// Tests the unknowns whose diagonal entry is zero, as at a clamped node.
-pub(super) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Halt> {
+pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Halt> {
     let (job, problem) = (&session.job, &session.problem);
     let Some(diagonal) = &job.diagonal else {
         return Ok(());

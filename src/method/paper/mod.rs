@@ -13,9 +13,9 @@ mod run;
 mod spectrum;
 mod stopping;
 mod successive;
-mod unbounded;
 
 use super::Recycled;
+use super::auto::unbounded;
 use super::session::{Halt, Session};
 use super::settings::Settings;
 use crate::error::{Error, Status};
@@ -47,6 +47,7 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
         return Ok(());
     }
     let mut run = Run::begin(session).await?;
+    unbounded::check_zero_rows(run.session).await?;
     let mut point = run.session.problem.origin()?;
     let is_warm = run.session.read_warm_start(&mut point.x);
     if is_warm && run.session.verify(&mut point).await? <= run.session.tolerance() {
@@ -67,7 +68,7 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
         pf::solve(&mut run, &mut point).await
     };
     if matches!(ending, Err(Halt::Short(Status::Stalled, _))) {
-        unbounded::check(&mut run, &point).await?;
+        unbounded::check(run.session, &point.x).await?;
     }
     ending
 }

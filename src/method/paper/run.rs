@@ -3,7 +3,7 @@
 use super::parameters::Parameters;
 use super::stopping::Stopping;
 use crate::error::Error;
-use crate::linear::team::Team;
+
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::{Halt, Session};
 use crate::problem::residual::Point;
@@ -100,10 +100,4 @@ impl<'s, 'a> Run<'s, 'a> {
         au.copy_from_slice(av);
         Ok(())
     }
-}
-
-/// CG's preconditioner for A itself, whose unknowns are scaled by the diagonal already.
-pub(super) fn unchanged(residual: &[f64], result: &mut [f64], _: &mut Team) -> Result<(), Error> {
-    result.copy_from_slice(residual);
-    Ok(())
 }

@@ -101,7 +101,7 @@ TEST(units_change_nothing) {
 }
 
 TEST(no_diagonal_or_a_wrong_one) {
-    const double factors[] = {0, 1e-9, 1e9};
+    const double factors[] = {0, 1e-9, 1e-5, 1e4, 1e9};
     for (int i = 0; i < COUNT(factors); i++) EACH_BRICK(p) {
         double *expected = accurate_forces(p), *x = reals(p->n);
         for (int64_t j = 0; j < p->n; j++) p->diagonal[j] *= factors[i];

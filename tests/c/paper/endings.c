@@ -65,11 +65,13 @@ TEST(a_bad_operator_is_named) {
 }
 
 TEST(a_clamped_contact_that_penetrates_has_no_solution) {
-    for (int kind = 0; kind < 2; kind++) {
-        problem *p = dense_brick(kind);
+    for (int kind = 0; kind < 4; kind++) {
+        problem *p = dense_brick(kind % 2);
         for (int64_t e = 0; e < p->a.entries; e++)
             if (p->a.row[e] / 3 == 5 || p->a.column[e] / 3 == 5) p->a.value[e] = 0;
-        for (int j = 0; j < 3; j++) p->diagonal[15 + j] = 0, p->b[15 + j] = j ? 0 : 1e-3;
+        for (int j = 0; j < 3; j++) p->b[15 + j] = j ? 0 : 1e-3;
+        /* The host's approximate diagonal need not show the zero row. */
+        for (int j = 0; j < 3 && kind < 2; j++) p->diagonal[15 + j] = 0;
         check_all_end(p, "a zero row", STICKSLIP_NO_SOLUTION, "contact 5", 10000);
     }
 }

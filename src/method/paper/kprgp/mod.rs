@@ -4,10 +4,12 @@
 mod face;
 
 use super::diagnosis::{Halving, stalled};
-use super::run::{Run, unchanged};
+use super::run::Run;
 use super::stopping::{Verdict, make_feasible};
 
+use crate::error::Error;
 use crate::linear::cg::Cg;
+use crate::linear::team::Team;
 
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Halt;
@@ -125,4 +127,10 @@ impl State {
         (self.stride, self.is_conjugate) = (square / curvature, false);
         Ok(length * length * square)
     }
+}
+
+/// CG's preconditioner: the unknowns are scaled by the diagonal already.
+fn unchanged(residual: &[f64], result: &mut [f64], _: &mut Team) -> Result<(), Error> {
+    result.copy_from_slice(residual);
+    Ok(())
 }
