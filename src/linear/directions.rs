@@ -6,7 +6,7 @@
 use super::dense::Llt;
 use super::tall::{add_combination, overlaps};
 use super::team::Team;
-use super::vector::{dot, scale};
+use super::vector::scale;
 use crate::error::Error;
 use faer::Mat;
 
@@ -33,6 +33,13 @@ impl Overlaps {
             with_y: sums.iter().skip(1).step_by(2).copied().collect(),
             square,
         }
+    }
+
+    /// Those of `factor` times the vector.
+    pub fn scale(&mut self, factor: f64) {
+        scale(&mut self.with_s, factor);
+        scale(&mut self.with_y, factor);
+        self.square *= factor * factor;
     }
 }
 
@@ -133,7 +140,12 @@ impl Directions {
 
     /// target += Y weights, which is A S weights.
     pub fn add_products(&self, weights: &[f64], target: &mut [f64]) {
-        let columns: Vec<_> = self.columns().skip(1).step_by(2).collect();
+        let columns: Vec<_> = self
+            .columns()
+            .skip(1)
+            .step_by(2)
+            .take(weights.len())
+            .collect();
         add_combination(&columns, weights, target);
     }
 
@@ -146,16 +158,14 @@ impl Directions {
         is_thorough: bool,
         team: &mut Team,
     ) -> Result<Candidate, Error> {
-        let inverse_length = known.square.sqrt().recip();
-        scale(&mut known.with_s, inverse_length);
-        scale(&mut known.with_y, inverse_length);
+        known.scale(known.square.sqrt().recip());
         let assumed = if is_thorough {
             0
         } else {
             self.len().saturating_sub(2)
         };
-        let mut sums = overlaps(&self.s_columns()[assumed..], &pair.y);
-        sums.extend([dot(&pair.s, &pair.y), dot(&pair.y, &pair.y)]);
+        let columns = [&self.s_columns()[assumed..], &[&pair.s, &pair.y]].concat();
+        let mut sums = overlaps(&columns, &pair.y);
         team.sum(&mut sums)?;
         sums.splice(..0, known.with_y[..assumed].iter().copied());
         let (curvature, size) = (sums[self.len()], sums[self.len() + 1].sqrt());

@@ -6,7 +6,7 @@ use super::spectrum::{Metric, Place};
 
 use crate::error::Error;
 use crate::linear::directions::{Candidate, Overlaps, Pair};
-use crate::linear::vector::{add_scaled, dot, scale};
+use crate::linear::vector::{dot, scale};
 use crate::method::session::Halt;
 
 /// A step is multiplied as it is unless that would raise the directions' condition number past this.
@@ -38,23 +38,39 @@ impl Run<'_, '_> {
         if !length.is_finite() {
             return Err(super::watch::stalled(self.session));
         }
-        difference(&mut pair.s, &self.next.point.x, &self.anchor.point.x);
-        self.next.point.ax.copy_from_slice(&self.anchor.point.ax);
-        if let Some(weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {
-            self.memory
-                .directions
-                .add_products(&weights, &mut self.next.point.ax);
+        if length == 0.0 {
+            return self.move_within_span(pair, &[]);
         }
-        let new_length = overlaps.square.sqrt();
+        // Unit length at once spares a pass; `overlaps` follow.
+        difference(
+            &mut pair.s,
+            (&self.next.point.x, &self.anchor.point.x),
+            length.recip(),
+        );
+        overlaps.scale(length.recip());
+        let mut weights = self.separate(&mut pair, &mut overlaps, place, metric)?;
+        scale(&mut weights, length);
+        let new_length = length * overlaps.square.sqrt();
         if new_length <= 1e-13 * length {
-            self.memory.give_back(pair);
-            self.memory.spectrum.is_settled |= self.memory.directions.len() > 0;
-            self.calibrate()?;
-            return Ok(Outcome::Moved);
+            return self.move_within_span(pair, &weights);
         }
-        scale(&mut pair.s, new_length.recip());
+        if !weights.is_empty() {
+            scale(&mut pair.s, length / new_length);
+        }
         self.session.multiply(&pair.s, &mut pair.y).await?;
-        add_scaled(&mut self.next.point.ax, new_length, &pair.y);
+        for ((ax, old), y) in self
+            .next
+            .point
+            .ax
+            .iter_mut()
+            .zip(&self.anchor.point.ax)
+            .zip(&pair.y)
+        {
+            *ax = old + new_length * y;
+        }
+        self.memory
+            .directions
+            .add_products(&weights, &mut self.next.point.ax);
 
         let candidate = self.examine(&pair, overlaps)?;
         let usual_asymmetry = self.memory.spectrum.asymmetry;
@@ -77,6 +93,18 @@ impl Run<'_, '_> {
         } else {
             Outcome::Moved
         })
+    }
+
+    /// The step is S `weights`, so its product is known.
+    fn move_within_span(&mut self, pair: Pair, weights: &[f64]) -> Result<Outcome, Halt> {
+        self.next.point.ax.copy_from_slice(&self.anchor.point.ax);
+        self.memory
+            .directions
+            .add_products(weights, &mut self.next.point.ax);
+        self.memory.give_back(pair);
+        self.memory.spectrum.is_settled |= self.memory.directions.len() > 0;
+        self.calibrate()?;
+        Ok(Outcome::Moved)
     }
 
     /// Multiplies `next` itself. If it is not the answer, the product still extends the model.
@@ -110,8 +138,8 @@ impl Run<'_, '_> {
         metric: &Metric,
     ) -> Result<Option<f64>, Error> {
         let (next, anchor, team) = (&self.next.point, &self.anchor.point, self.session.team());
-        difference(&mut pair.s, &next.x, &anchor.x);
-        difference(&mut pair.y, &next.ax, &anchor.ax);
+        difference(&mut pair.s, (&next.x, &anchor.x), 1.0);
+        difference(&mut pair.y, (&next.ax, &anchor.ax), 1.0);
         let size = team.sums([dot(&next.x, &next.x)])?[0].sqrt();
         // The check has rounded `next`, which matters only to a very short step.
         let (mut overlaps, place) =
@@ -123,10 +151,9 @@ impl Run<'_, '_> {
                     (overlaps, place.into())
                 }
             };
-        if let Some(mut weights) = self.separate(&mut pair, &mut overlaps, place, metric)? {
-            scale(&mut weights, -1.0);
-            self.memory.directions.add_products(&weights, &mut pair.y);
-        }
+        let mut weights = self.separate(&mut pair, &mut overlaps, place, metric)?;
+        scale(&mut weights, -1.0);
+        self.memory.directions.add_products(&weights, &mut pair.y);
         let new_length = overlaps.square.sqrt();
         if new_length <= 1e-11 * size {
             self.memory.give_back(pair);
@@ -158,28 +185,26 @@ impl Run<'_, '_> {
     }
 
     /// Takes the known directions out of s if it lies close to their span, and returns how much
-    /// of each. Errors in the products grow by the directions' condition number.
+    /// of each, if any. Errors in the products grow by the directions' condition number.
     fn separate(
         &mut self,
         pair: &mut Pair,
         overlaps: &mut Overlaps,
         place: Place,
         metric: &Metric,
-    ) -> Result<Option<Vec<f64>>, Error> {
+    ) -> Result<Vec<f64>, Error> {
         let limit = MAX_GROWTH.min(1e-4 / self.memory.spectrum.asymmetry);
         if place.weight < limit * place.novelty {
-            return Ok(None);
+            return Ok(Vec::new());
         }
         let (directions, team) = (&self.memory.directions, self.session.team());
-        directions
-            .orthogonalize(&mut pair.s, overlaps, &metric.gram, team)
-            .map(Some)
+        directions.orthogonalize(&mut pair.s, overlaps, &metric.gram, team)
     }
 }
 
-fn difference(target: &mut [f64], to: &[f64], from: &[f64]) {
+fn difference(target: &mut [f64], (to, from): (&[f64], &[f64]), factor: f64) {
     for ((entry, to), from) in target.iter_mut().zip(to).zip(from) {
-        *entry = to - from;
+        *entry = factor * (to - from);
     }
 }
 
