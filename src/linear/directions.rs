@@ -88,7 +88,10 @@ impl Directions {
         self.pairs.len()
     }
 
-    /// s0, y0, s1, y1, ...
+    /// The largest known error of a product.
+pub fn doubt(&self) -> f64 { self.doubts.iter().fold(0.0, |most, doubt| doubt.max(most)) }
+
+/// s0, y0, s1, y1, ...
     pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
         self.pairs
             .iter()

@@ -16,7 +16,8 @@ const FAR_TOO_SMALL: f64 = 1e7;
 struct Reading {
     factor: f64,
     first_error: f64,
-}
+/// |x| where r0 was measured.
+first_size: f64, }
 
 pub(super) struct Gauge {
     /// The feasible point nearest to zero.
@@ -63,11 +64,9 @@ impl Gauge {
         }
         self.readings.clear();
         for &factor in factors {
-            let (first_error, _) = error_and_size(problem, &self.start, factor, team)?;
+            let (first_error, first_size) = error_and_size(problem, &self.start, factor, team)?;
             self.readings.push(Reading {
-                factor,
-                first_error,
-            });
+                factor, first_error, first_size });
         }
         Ok(true)
     }
@@ -98,7 +97,9 @@ impl Gauge {
             {
                 continue;
             }
-            largest = largest.max(relative(error, divisor));
+            // Forces that have run away swallow the gradient, and x - P(y) rounds to zero.
+let lost = f64::EPSILON * (size - reading.first_size);
+largest = largest.max(relative(if lost > error { lost } else { error }, divisor));
             (self.unit, self.size) = (divisor * reading.factor, size);
         }
         Ok(largest)

@@ -41,21 +41,26 @@ struct Run<'a, 's> {
     system: SparseSystem,
     newton: Newton,
     failed_checks: usize,
+/// See `soundness::examine`.
+flexibility: f64,
+/// The residual at which the forces are as accurate as the tolerance suggests.
+goal: f64,
 }
 
 pub(super) async fn solve(
     session: &mut Session<'_>,
     a: &Matrix,
-    is_checked: &mut bool,
+    known_flexibility: &mut Option<f64>,
 ) -> Result<(), Halt> {
-    let system = SparseSystem::new(a, session)?;
-    if !*is_checked {
-        soundness::check(&system, session)?;
-        *is_checked = true;
-    }
+    let mut system = SparseSystem::new(a, session)?;
+    let flexibility = match *known_flexibility {
+        Some(known) => known,
+        None => *known_flexibility.insert(soundness::examine(&mut system, session)?),
+    };
     session.calibrate(system.curvature())?;
     let mut run = Run {
         newton: Newton::new(&session.problem)?,
+goal: (session.tolerance() / (0.1 * flexibility).max(1.0)).max(1e-14).min(session.tolerance()), flexibility,
         session,
         system,
         failed_checks: 0,
@@ -85,9 +90,11 @@ impl Run<'_, '_> {
             {
                 return Ok(());
             }
-            self.explain_failure(&guess).await?;
-        }
-        for (is_cold, weight) in [(false, 1e-2), (true, 1.0)] {
+            // The tolerance itself will do, if one path could not reach the goal.
+self.goal = self.session.tolerance();
+if self.session.best.residual > self.goal { self.explain_failure(&guess).await?; continue; }
+guess.copy_from(&self.session.best.point);
+if self.finish(&guess, 1e-9, PATIENCE[0]).await? { return Ok(()); } } for (is_cold, weight) in [(false, 1e-2), (true, 1.0)] {
             guess.copy_from(if is_cold {
                 self.session.nearest_to_zero()
             } else {
@@ -114,20 +121,18 @@ impl Run<'_, '_> {
         let (error, size) = error_and_size(problem, guess, self.system.curvature(), team)?;
         let scale = growth * error.max(size) / (problem.b.len() as f64).sqrt();
         let mut interior = InteriorPoint::new(problem, team)?;
-        self.system.shift = INTERIOR_SHIFT;
-        interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
-        let mut handover = HANDOVER;
+        self.system.shift = INTERIOR_SHIFT; interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
+        let mut handover = HANDOVER / self.flexibility.sqrt();
         for _ in 0..MAX_INTERIOR_STEPS {
             let (problem, team) = self.session.problem_and_team();
-            self.system.shift = INTERIOR_SHIFT;
-            let step = interior.step(problem, &mut self.system, team)?;
+            self.system.shift = (INTERIOR_SHIFT / self.flexibility).max(1e-14); let step = interior.step(problem, &mut self.system, team)?;
             let residual = self.session.residual(&interior.point)?;
             self.session.offer(&interior.point, residual);
             self.session
                 .report(residual, format_args!("interior point, step {step:.2}"))?;
             if residual <= handover {
                 if self
-                    .finish(&interior.point, 0.1 * residual, PATIENCE[0])
+                    .finish(&interior.point, 0.1 * residual / self.flexibility, PATIENCE[0])
                     .await?
                 {
                     return Ok(true);
@@ -150,15 +155,14 @@ impl Run<'_, '_> {
         let mut residual = self.session.residual(start)?;
         let (mut record, mut steps_left) = (residual, patience);
         let (tolerance, mut is_gaining) = (self.session.tolerance(), false);
-        while is_gaining || !(residual <= tolerance && self.check().await?) {
+        while is_gaining || !(residual <= self.goal && self.check().await?) {
             if steps_left == 0 && !is_gaining {
                 return Ok(false);
             }
             let (problem, team) = self.session.problem_and_team();
             self.newton.step(problem, &mut self.system, team)?;
             let last = std::mem::replace(&mut residual, self.session.residual(&self.newton.point)?);
-            // A's exact diagonal can be far above its typical curvature, and the residual then
-            // understates the error. The steps show the error, and digits come cheaply here.
+            // A singular A can be flexible too. The steps show the error, and digits come cheaply.
             let rate = residual / last;
             is_gaining = rate < 0.5
                 && residual > 1e-4 * tolerance

@@ -46,12 +46,12 @@ pub(super) async fn form(session: &mut Session<'_>) -> Result<Option<Matrix>, Ha
 pub(super) async fn solve(
     session: &mut Session<'_>,
     a: &Matrix,
-    is_checked: &mut bool,
+    flexibility: &mut Option<f64>,
 ) -> Result<(), Halt> {
     if session.job.diagonal.is_none() {
         let diagonal = a.diagonal()?;
         session.rescale(Some(&diagonal)).await?;
     }
     session.is_provisional = false;
-    direct::solve(session, a, is_checked).await
+    direct::solve(session, a, flexibility).await
 }

@@ -84,9 +84,7 @@ impl Run<'_, '_> {
             > OVERSHOOT * expected_energy.max(theta * length * length);
         self.memory.admit(pair, candidate, self.session.team())?;
         self.memory.spectrum.note_step(
-            new_length.min(place.novelty.max(1e-7 * length)) / self.session.gauge.size,
-            theta,
-        );
+            new_length.min(place.novelty.max(1e-7 * length)) / self.session.gauge.size, theta, self.session.job.diagonal.is_some());
         self.calibrate()?;
         Ok(if has_overshot {
             Outcome::Overshot
@@ -131,7 +129,7 @@ impl Run<'_, '_> {
 
     /// Admits the step from the anchor to `next`, whose product is the difference of theirs.
     /// If cancellation has spoilt that, returns the asymmetry that it showed instead.
-    fn learn_from_difference(
+    pub fn learn_from_difference(
         &mut self,
         mut pair: Pair,
         step: Option<Step>,

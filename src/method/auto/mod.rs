@@ -22,6 +22,7 @@ mod recycle;
 mod soundness;
 mod sparse_system;
 mod spectrum;
+mod start;
 mod system;
 pub(super) mod unbounded;
 mod watch;
@@ -41,8 +42,8 @@ pub(crate) struct Recycled {
     estimated_diagonal: Option<Vec<f64>>,
     /// A, where it was cheaper to form than to go on without.
     formed: Option<Matrix>,
-    /// Whether the host's matrix has been found symmetric and semidefinite.
-    is_checked: bool,
+    /// Of the host's matrix or the formed one, once it has been found sound.
+flexibility: Option<f64>,
 }
 
 impl Recycled {
@@ -69,10 +70,10 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
             let reason = "an assembled matrix cannot be spread over ranks: use callbacks";
             return Err(Error::Unsupported(reason.into()).into());
         }
-        return direct::solve(session, &a, &mut recycled.is_checked).await;
+        return direct::solve(session, &a, &mut recycled.flexibility).await;
     }
     if let Some(a) = recycled.formed.take() {
-        match forming::solve(session, &a, &mut true).await {
+        match forming::solve(session, &a, &mut recycled.flexibility).await {
             // The products are no longer those of this matrix.
             Err(Halt::Short(Status::InexactProduct, _)) => {}
             ending => {
@@ -106,7 +107,8 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
                     .await?
             }
             Ending::Formed(a) => {
-                return forming::solve(session, recycled.formed.insert(a), &mut false).await;
+                recycled.flexibility = None;
+return forming::solve(session, recycled.formed.insert(a), &mut recycled.flexibility).await;
             }
         }
     }

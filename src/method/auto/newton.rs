@@ -67,7 +67,7 @@ impl Newton {
         team: &mut Team,
     ) -> Result<(), Error> {
         self.centre.copy_from(&self.point);
-        (self.weight, self.steps) = (weight.clamp(1e-12, 100.0), 0);
+        (self.weight, self.steps) = (weight.clamp(1e-14, 100.0), 0);
         self.first_error = self.linearize(problem, theta, team)?;
         Ok(())
     }

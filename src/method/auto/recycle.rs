@@ -108,52 +108,6 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Puts the first point into `next`.
-    async fn start(&mut self) -> Result<Outcome, Halt> {
-        self.calibrate()?;
-        self.anchor.point.copy_from(self.session.nearest_to_zero());
-        let answer = self.memory.answer.take();
-        if let Some(start) = &self.session.job.start {
-            self.session
-                .scaling
-                .forces_from_host(start, &mut self.next.point.x);
-            let answer = answer.filter(|answer| answer.point.x == self.next.point.x);
-            if let (false, Some(mut answer)) = (self.session.team().any(answer.is_none())?, answer)
-            {
-                answer
-                    .point
-                    .multipliers
-                    .resize(self.session.problem.rows.len(), 0.0);
-                self.next = answer;
-                return Ok(Outcome::Moved);
-            }
-            self.session.read_warm_start(&mut self.next.point.x);
-            if self
-                .session
-                .team()
-                .any(self.next.point.x != self.anchor.point.x)?
-            {
-                let (pair, metric) = self.memory.prepare(self.session)?;
-                let outcome = self.check_next(pair, None, &metric).await?;
-                self.next.react_to_gradient(&self.session.problem);
-                if outcome != Outcome::Moved || !self.is_wild()? {
-                    return Ok(outcome);
-                }
-            }
-        }
-        self.next.point.copy_from(&self.anchor.point);
-        self.next.react_to_gradient(&self.session.problem);
-        Ok(Outcome::Moved)
-    }
-
-    /// Whether the warm start is so large that coming back from it would cost all accuracy.
-    fn is_wild(&mut self) -> Result<bool, Error> {
-        let squares = [&self.next, &self.anchor].map(|from| dot(&from.point.ax, &from.point.ax));
-        let [warm, cold] = self.session.team().sums(squares)?.map(f64::sqrt);
-        let gauge = &self.session.gauge;
-        Ok(warm > 1e6 * (cold + gauge.first_error() * gauge.factor()))
-    }
-
     /// Passes what is known of A's curvature on to the residual.
     pub fn calibrate(&mut self) -> Result<(), Error> {
         let (spectrum, has_diagonal) = (&self.memory.spectrum, self.session.job.diagonal.is_some());

@@ -5,7 +5,10 @@ use super::sparse_system::SparseSystem;
 use crate::error::Error;
 use crate::linear::cholesky::{BadPivot, Cholesky};
 use crate::method::session::Session;
-use crate::storage::{ensure_room, reserved};
+use super::system::System;
+use crate::linear::random::Random;
+use crate::linear::vector::dot;
+use crate::storage::{ensure_room, filled, reserved};
 use sprs::CsMat;
 
 /// The largest |a_ij - a_ji|, as a share of sqrt(a_ii a_jj).
@@ -14,9 +17,31 @@ const UNSYMMETRIC: f64 = 0.1;
 /// The most negative eigenvalue, as a share of the largest row sum.
 const INDEFINITE: f64 = 1e-4;
 
+/// An eigenvalue below this share of the diagonal is zero.
+const SINGULAR: f64 = 3e-13;
+
 const PURPOSE: &str = "the check of A";
 
-pub(super) fn check(system: &SparseSystem, session: &Session) -> Result<(), Error> {
+/// Checks A, and returns how far its typical curvature lies below its diagonal. That is far for
+/// a flexible body, whose diagonal comes from a few soft modes; the residual then understates the
+/// error of the forces by as much. A singular A gives 1.
+pub(super) fn examine(system: &mut SparseSystem, session: &mut Session) -> Result<f64, Error> {
+    check(system, session)?;
+    let mut probe = session.team_origin()?;
+    let mut random = Random::new(0);
+    session.job.contacts.shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
+    let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    system.shift = SINGULAR / 30.0;
+    system.factor(&filled(probe.x.len() / 3, identity, PURPOSE)?, session.team())?;
+    probe.ax.copy_from_slice(&probe.x);
+    system.solve(&mut probe.ax, &mut probe.multipliers, session.team())?;
+    let (load, response) = (&probe.x, &probe.ax);
+    // The least eigenvalues make up the response, and the mean of the inverses their work.
+    let work = dot(load, response);
+    Ok(if work > SINGULAR * dot(response, response) { (work / dot(load, load)).max(1.0) } else { 1.0 })
+}
+
+fn check(system: &SparseSystem, session: &Session) -> Result<(), Error> {
     let (slots, job) = (session.problem.b.len(), &session.job);
     let name = |slot| job.contacts.shape.describe(slot, job.settings.base());
     let count = (0..slots).map(|slot| system.row(slot).count()).sum();
@@ -51,7 +76,7 @@ pub(super) fn check(system: &SparseSystem, session: &Session) -> Result<(), Erro
             let size = (diagonal[i] * diagonal[j]).abs().sqrt().max(mean.abs());
             if 2.0 * (value - mean).abs() > UNSYMMETRIC * size.max(INDEFINITE * norm) {
                 return Err(Error::BadOperator(format!(
-                    "A is unsymmetric between {} and {}. Is it one triangle, given as a full matrix?",
+                    "A is unsymmetric between {} and {}. Is it one triangle given as a full matrix, or a product that is not linear?",
                     name(i),
                     name(j)
                 )));

@@ -24,6 +24,8 @@ pub(super) struct Spectrum {
     count: usize,
     /// The least of them all.
     lowest: Option<f64>,
+/// The curvature along a random vector, where no diagonal gives the units.
+pub mean: Option<f64>,
     /// The largest s'A s.
     largest: f64,
     /// What Y'S needs added to be positive definite, where rounding or noise spoil it.
@@ -33,6 +35,9 @@ pub(super) struct Spectrum {
     /// Whether the last pivot came from a step so small that it tells the curvature of what
     /// error is left. An earlier one may belong to A's few largest eigenvalues.
     pub is_settled: bool,
+/// Whether the host's diagonal matched every pivot until they settled. Far smaller ones that
+/// come later belong to the null space of a singular A.
+is_vouched: bool,
 }
 
 /// Factors of S'S and of the shifted Y'S.
@@ -80,7 +85,7 @@ impl Spectrum {
     /// The model's curvature outside the span. Pivots fall fast at first, so it runs ahead.
     pub fn theta(&self) -> f64 {
         match self.count {
-            0 => 1.0,
+            0 => self.mean.unwrap_or(1.0),
             count => self.least().max(0.1 * self.median()) / (1.0 + 30.0 / (count * count) as f64),
         }
     }
@@ -104,18 +109,17 @@ impl Spectrum {
     /// directions are kept, so in doubt the host's diagonal stands.
     pub fn typical(&self, has_diagonal: bool) -> (f64, bool) {
         let Some(lowest) = self.lowest else {
-            return (1.0, !has_diagonal);
+            return (self.theta(), !has_diagonal);
         };
         let cautious = lowest.max(0.01 * self.least());
-        let most = self.pivots.iter().fold(0.0, |most, &pivot| pivot.max(most));
+        let recent = self.pivots.iter().fold(f64::MAX, |least, &pivot| pivot.min(least));
         match has_diagonal {
             false => (cautious, !self.is_settled),
-            true if lowest > *TRUSTED.end() && self.is_settled => (cautious, false),
-            true if most < *TRUSTED.start() => (self.least(), !self.is_settled),
-            true => (
-                1.0,
-                !self.is_settled && (lowest > *TRUSTED.end() || self.least() < *TRUSTED.start()),
-            ),
+            true if self.is_vouched => (1.0, false),
+            true if recent < *TRUSTED.start() => (recent, !self.is_settled),
+            true if lowest <= *TRUSTED.end() => (1.0, false),
+            true if self.is_settled => (cautious, false),
+            true => (1.0, true),
         }
     }
 
@@ -132,17 +136,21 @@ impl Spectrum {
         self.largest
     }
 
-    /// How many curvatures have been measured.
+    pub fn set_mean(&mut self, mean: f64) { (self.mean, self.largest) = (Some(mean), mean); }
+
+/// How many curvatures have been measured.
     pub fn count(&self) -> usize {
         self.count
     }
 
     /// After a step whose new part was this `share` of the forces, taken with `old_theta`.
-    pub fn note_step(&mut self, share: f64, old_theta: f64) {
+    pub fn note_step(&mut self, share: f64, old_theta: f64, has_diagonal: bool) {
         // After a fall in curvature, the step should have been that much longer.
         let fall = (old_theta / self.least().min(self.theta())).max(1.0);
         let is_short = share * fall <= if self.count >= SETTLING { 1e-3 } else { 1e-13 };
         self.is_settled = fall < 10.0 && (self.is_settled || is_short);
+let is_matched = self.lowest.is_some_and(|lowest| TRUSTED.contains(&lowest));
+self.is_vouched |= has_diagonal && self.is_settled && is_matched;
     }
 
     /// Takes in the newest direction.
@@ -157,7 +165,8 @@ impl Spectrum {
             return Ok(None);
         };
         // A direction in A's null space says nothing of the others.
-        if pivot > self.repair.max(1e-13 * self.largest) {
+        let null = if self.is_vouched { 1e-6 } else { 0.0 };
+if pivot > self.repair.max(1e-13 * self.largest).max(null) {
             self.count += 1;
             self.lowest = Some(self.lowest.map_or(pivot, |lowest| lowest.min(pivot)));
             self.pivots.push(pivot);
@@ -193,7 +202,8 @@ impl Spectrum {
                 );
             }
             let tried = 4.0 * self.shift().max(1e-15 * self.largest);
-            if tried > (INDEFINITE + 200.0 * self.asymmetry) * self.largest {
+            let excused = (INDEFINITE + 200.0 * self.asymmetry) * self.largest + 1e4 * directions.doubt();
+if tried > excused {
                 return Err(Error::BadOperator(
                     "A is indefinite: v'A v < 0 for some v. Check the sign of the product, and \
                      that K is positive definite"

@@ -74,7 +74,7 @@ impl Watch {
 
     /// Whether the forces, now `growth` times r0, have grown far for no gain since this last held.
     pub fn is_running_away(&mut self, growth: f64) -> bool {
-        let has_grown = growth > 100.0 * self.last_growth && self.is_idle();
+        let has_grown = growth > 100.0 * self.last_growth && (self.is_idle() || growth > 1e8);
         if has_grown {
             self.last_growth = growth;
         }
