@@ -35,7 +35,7 @@ pub mean: Option<f64>,
     /// Whether the last pivot came from a step so small that it tells the curvature of what
     /// error is left. An earlier one may belong to A's few largest eigenvalues.
     pub is_settled: bool,
-/// Whether the host's diagonal matched every pivot until they settled. Far smaller ones that
+/// Whether the host's diagonal matched the pivots when they settled. Far smaller ones that
 /// come later belong to the null space of a singular A.
 is_vouched: bool,
 }
@@ -98,10 +98,12 @@ impl Spectrum {
             .fold(f64::INFINITY, |least, &pivot| least.min(pivot))
     }
 
-    fn median(&self) -> f64 {
+    fn most(&self) -> f64 { self.pivots.iter().fold(0.0, |most, &pivot| pivot.max(most)) }
+
+fn median(&self) -> f64 {
         let mut sorted = self.pivots.clone();
         sorted.sort_by(f64::total_cmp);
-        sorted[(sorted.len() - 1) / 2]
+        sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
     }
 
     /// A's typical curvature for the residual, and whether that may still be far too large,
@@ -112,12 +114,12 @@ impl Spectrum {
             return (self.theta(), !has_diagonal);
         };
         let cautious = lowest.max(0.01 * self.least());
-        let recent = self.pivots.iter().fold(f64::MAX, |least, &pivot| pivot.min(least));
+        
         match has_diagonal {
             false => (cautious, !self.is_settled),
             true if self.is_vouched => (1.0, false),
-            true if recent < *TRUSTED.start() => (recent, !self.is_settled),
-            true if lowest <= *TRUSTED.end() => (1.0, false),
+            true if self.most() < *TRUSTED.start() => (self.least(), !self.is_settled),
+true if lowest <= *TRUSTED.end() => (1.0, self.least() < *TRUSTED.start() && !self.is_settled),
             true if self.is_settled => (cautious, false),
             true => (1.0, true),
         }
@@ -149,7 +151,7 @@ impl Spectrum {
         let fall = (old_theta / self.least().min(self.theta())).max(1.0);
         let is_short = share * fall <= if self.count >= SETTLING { 1e-3 } else { 1e-13 };
         self.is_settled = fall < 10.0 && (self.is_settled || is_short);
-let is_matched = self.lowest.is_some_and(|lowest| TRUSTED.contains(&lowest));
+let is_matched = TRUSTED.contains(&self.median());
 self.is_vouched |= has_diagonal && self.is_settled && is_matched;
     }
 
