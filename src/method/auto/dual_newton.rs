@@ -151,8 +151,11 @@ impl DualNewton<'_, '_> {
         add_scaled(&mut defect, -1.0, &sums[..width]);
         let overlaps = Overlaps::new(&sums[first..width], sums[width]);
         let parts = Overlaps::new(&defect[first..], dot(&defect[..first], &defect[..first]));
-        let mismatch = parts.square
-            + self.metric.gram.inverse_form(parts.with_s)
+        // Where no closed contact resists a motion, only the proximal term bounds its multiplier.
+let pulls = weights[..first].iter().enumerate().map(|(i, weight)| weight * self.model.base[(i, i)]);
+let pull = pulls.map(|pull| pull * pull).sum::<f64>().sqrt();
+let is_adrift = pull > (0.01 * parts.square.sqrt()).max(self.accuracy.negligible) && parts.square.sqrt() > 0.01 * pull;
+let mismatch = parts.square + self.metric.gram.inverse_form(parts.with_s)
             + self.metric.energy.inverse_form(parts.with_y) / theta;
         let mismatch = if mismatch.is_nan() {
             f64::INFINITY
@@ -160,7 +163,7 @@ impl DualNewton<'_, '_> {
             mismatch.sqrt()
         };
         let [novelty, weight, energy] = self.metric.place(&overlaps);
-        let [mismatch, place @ ..] = team.maxima([mismatch, novelty, weight, energy])?;
+        let [mismatch, is_adrift, place @ ..] = team.maxima([mismatch, f64::from(is_adrift), novelty, weight, energy])?;
         let place = Place::from(place);
         let enough = place
             .novelty
@@ -172,7 +175,7 @@ impl DualNewton<'_, '_> {
             overlaps,
             place,
             mismatch,
-            is_solved: mismatch <= enough && mismatch.is_finite(),
+            is_solved: mismatch <= enough && mismatch.is_finite() && is_adrift == 0.0,
         })
     }
 

@@ -61,12 +61,14 @@ pub(super) fn solve_model(
     let mut trial = newton.solve(&anchor.reaction, team)?;
     let (mut solver, mut fallback) = ("Newton", None);
     newton.panels = &all_panels;
-    for friction in [Friction::Coulomb, Friction::Held] {
+    // Held slip bounds might not carry the equalities' load; a larger start stands in there.
+let second = if misses.is_empty() { (Friction::Held, 1.0) } else { (Friction::Coulomb, 1e3) };
+for path in [(Friction::Coulomb, 1.0), second] {
         if trial.is_solved {
             break;
         }
         let (mut found, has_converged) =
-            by_interior_point(newton.model, &anchor.point, friction, team)?;
+            by_interior_point(newton.model, &anchor.point, path, team)?;
         // Newton's method starts from the zones that the interior point found.
         for (block, reaction) in blocks_mut(&mut found.reaction).iter_mut().enumerate() {
             let (from, to) = (
@@ -112,8 +114,7 @@ pub(super) fn solve_model(
 fn by_interior_point(
     model: &mut LowRank,
     anchor: &Point,
-    friction: Friction,
-    team: &mut Team,
+    (friction, growth): (Friction, f64), team: &mut Team,
 ) -> Result<(Iterate, bool), Error> {
     let (problem, theta) = (model.problem, model.theta);
     let (first_error, size) = error_and_size(problem, anchor, theta, team)?;
@@ -124,7 +125,7 @@ fn by_interior_point(
     interior.start(
         problem,
         model,
-        (anchor, scale / slots.sqrt()),
+        (anchor, growth * scale / slots.sqrt()),
         friction,
         team,
     )?;
