@@ -152,9 +152,8 @@ impl DualNewton<'_, '_> {
         let overlaps = Overlaps::new(&sums[first..width], sums[width]);
         let parts = Overlaps::new(&defect[first..], dot(&defect[..first], &defect[..first]));
         // Where no closed contact resists a motion, only the proximal term bounds its multiplier.
-let pulls = weights[..first].iter().enumerate().map(|(i, weight)| weight * self.model.base[(i, i)]);
-let pull = pulls.map(|pull| pull * pull).sum::<f64>().sqrt();
-let is_adrift = pull > (0.01 * parts.square.sqrt()).max(self.accuracy.negligible) && parts.square.sqrt() > 0.01 * pull;
+let pulls = (0..first).map(|i| (weights[i] * self.model.base[(i, i)]).abs());
+let is_adrift = pulls.fold(0.0, f64::max) > 1e-5 * overlaps.square.sqrt().max(self.accuracy.negligible);
 let mismatch = parts.square + self.metric.gram.inverse_form(parts.with_s)
             + self.metric.energy.inverse_form(parts.with_y) / theta;
         let mismatch = if mismatch.is_nan() {

@@ -84,8 +84,9 @@ for path in [(Friction::Coulomb, 1.0), second] {
         }
     }
     if let Some(mut point) = fallback.filter(|_| !trial.is_solved) {
-        next.point.copy_from(&point);
-        next.react_to_gradient(problem);
+        // Held slip bounds leave it infeasible, and a check would then multiply another point.
+for (x, law) in blocks_mut(&mut point.x).iter_mut().zip(&problem.laws) { *x = law.project(*x); }
+next.point.copy_from(&point); next.react_to_gradient(problem);
         add_scaled(&mut point.x, -1.0, &anchor.point.x);
         let overlaps = memory.directions.overlaps(&point.x, team)?;
         let place = Place::from(team.maxima(metric.place(&overlaps))?);
