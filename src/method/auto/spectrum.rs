@@ -168,7 +168,7 @@ self.is_vouched |= has_diagonal && self.is_settled && is_matched;
         };
         // A direction in A's null space says nothing of the others.
         let null = if self.is_vouched { 1e-6 } else { 0.0 };
-if pivot > self.repair.max(1e-13 * self.largest).max(null) {
+if pivot > self.repair.max(1e-13 * self.largest).max(null) && !self.is_shift_alone(pivot, directions, &metric, team)? {
             self.count += 1;
             self.lowest = Some(self.lowest.map_or(pivot, |lowest| lowest.min(pivot)));
             self.pivots.push(pivot);
@@ -179,7 +179,14 @@ if pivot > self.repair.max(1e-13 * self.largest).max(null) {
         Ok(Some(metric))
     }
 
-    /// The factors and the last direction's pivot; `None` if the directions have become dependent.
+    /// A null vector's pivot is the shift times its squared length, and falls with the shift.
+fn is_shift_alone(&self, pivot: f64, directions: &Directions, metric: &Metric, team: &mut Team) -> Result<bool, Error> {
+if pivot > 1e7 * self.shift() || self.repair > LEAST_SHIFT * self.theta() { return Ok(false); }
+let lighter = Llt::new(directions.shifted_energy(0.01 * self.shift()));
+team.any(lighter.is_none_or(|lighter| lighter.last_pivot() < 0.1 * metric.energy.last_pivot()))
+}
+
+/// The factors and the last direction's pivot; `None` if the directions have become dependent.
     pub fn factor(
         &mut self,
         directions: &Directions,
