@@ -59,6 +59,10 @@ module stickslip
   integer, parameter, public :: STICKSLIP_MAX = 1
 
   integer, parameter :: FAULT_LENGTH = 1100
+
+  ! What a setter changes. Without that part the problem is another one, so its failure lasts.
+  integer, parameter :: OTHER = 0, THE_OPERATOR = 1, THE_BOUNDS = 2, THE_FRICTION = 3, &
+                        THE_EQUALITIES = 4, THE_MODES = 5, SUBJECTS = 5
   integer, parameter :: REPORT_LENGTH = 4096
 
   ! The callbacks. Each sets `status` to 0, or to anything else to end the solve.
@@ -135,8 +139,10 @@ module stickslip
     logical :: in_callback = .false.
     logical :: destroyed = .false.
     character(len=FAULT_LENGTH) :: fault = ''  ! This module's message, where it is the latest.
-    integer :: unreported_status = STICKSLIP_OK
-    character(len=FAULT_LENGTH) :: unreported_fault = ''
+    ! By subject, the failure of a call that had no status.
+    integer :: unreported_status(0:SUBJECTS) = STICKSLIP_OK
+    character(len=FAULT_LENGTH) :: unreported_fault(0:SUBJECTS) = ''
+    integer :: subject = OTHER
   end type
 
   ! A handle: copies name the same solver. Procedures take it by value, so that a callback may
@@ -558,6 +564,7 @@ contains
     type(c_funptr) :: relay
     integer(c_int32_t) :: code
 
+    call begin_setter(solver, THE_OPERATOR)
     relay = c_null_funptr
     if (present(diagonal)) relay = c_funloc(relay_diagonal)
     code = c_set_operator(solver%handle, c_funloc(relay_matvec), relay, state_address(solver))
@@ -573,6 +580,7 @@ contains
     type(stickslip_solver), value :: solver
     type(stickslip_matrix), intent(in) :: a
     integer, intent(out), optional :: status
+    call begin_setter(solver, THE_OPERATOR)
     call finish(solver, c_set_matrix(solver%handle, a%handle), status)
   end subroutine
 
@@ -587,14 +595,17 @@ contains
     integer, intent(out) :: status
     character(len=:), allocatable, intent(out), optional :: report
     character(kind=c_char), target :: buffer(REPORT_LENGTH)
+    type(c_ptr) :: text
     integer(c_int32_t) :: code
 
     buffer(1) = c_null_char
-    code = c_check_operator(solver%handle, c_loc(buffer), size(buffer, kind=c_int64_t))
+    ! Given c_loc(buffer) as an argument, gfortran 12 passes a stray length of 1 along with it.
+    text = c_loc(buffer)
+    code = c_check_operator(solver%handle, text, size(buffer, kind=c_int64_t))
     call finish(solver, code, status)
     if (.not. present(report)) return
-    allocate (character(len=c_strlen(c_loc(buffer))) :: report)
-    call copy_string(c_loc(buffer), report)
+    allocate (character(len=c_strlen(text)) :: report)
+    call copy_string(text, report)
   end subroutine
 
   ! ---- Contact laws and equalities
@@ -603,6 +614,7 @@ contains
     type(stickslip_solver), value :: solver
     real(c_double), intent(in), contiguous, target :: lower(:)
     integer, intent(out), optional :: status
+    call begin_setter(solver, THE_BOUNDS)
     if (misfit(solver, 'lower', lower, solver%contacts, status)) return
     call finish(solver, c_set_lower_bounds(solver%handle, address(lower)), status)
   end subroutine
@@ -611,6 +623,7 @@ contains
     type(stickslip_solver), value :: solver
     real(c_double), intent(in), contiguous, target :: slip_bound(:)
     integer, intent(out), optional :: status
+    call begin_setter(solver, THE_FRICTION)
     if (misfit(solver, 'slip_bound', slip_bound, solver%contacts, status)) return
     call finish(solver, c_set_tresca(solver%handle, address(slip_bound)), status)
   end subroutine
@@ -620,6 +633,7 @@ contains
     real(c_double), intent(in), contiguous, target :: mu(:)
     real(c_double), intent(in), contiguous, target, optional :: cohesion(:)
     integer, intent(out), optional :: status
+    call begin_setter(solver, THE_FRICTION)
     if (misfit(solver, 'mu', mu, solver%contacts, status)) return
     if (misfit(solver, 'cohesion', cohesion, solver%contacts, status)) return
     call finish(solver, c_set_coulomb(solver%handle, address(mu), address(cohesion)), status)
@@ -629,6 +643,7 @@ contains
     type(stickslip_solver), value :: solver
     real(c_double), intent(in), contiguous, target :: slip_bound_1(:), slip_bound_2(:)
     integer, intent(out), optional :: status
+    call begin_setter(solver, THE_FRICTION)
     if (misfit(solver, 'slip_bound_1', slip_bound_1, solver%contacts, status)) return
     if (misfit(solver, 'slip_bound_2', slip_bound_2, solver%contacts, status)) return
     call finish(solver, c_set_orthotropic_tresca(solver%handle, address(slip_bound_1), &
@@ -639,6 +654,7 @@ contains
     type(stickslip_solver), value :: solver
     real(c_double), intent(in), contiguous, target :: mu_1(:), mu_2(:)
     integer, intent(out), optional :: status
+    call begin_setter(solver, THE_FRICTION)
     if (misfit(solver, 'mu_1', mu_1, solver%contacts, status)) return
     if (misfit(solver, 'mu_2', mu_2, solver%contacts, status)) return
     call finish(solver, c_set_orthotropic_coulomb(solver%handle, address(mu_1), address(mu_2)), &
@@ -652,6 +668,7 @@ contains
     real(c_double), intent(in), contiguous, target, optional :: e(:)
     integer, intent(out), optional :: status
 
+    call begin_setter(solver, THE_EQUALITIES)
     if (.not. present(g)) then
       call finish(solver, c_set_equalities(solver%handle, c_null_ptr, c_null_ptr), status)
     else if (.not. c_associated(g%handle)) then
@@ -1050,6 +1067,7 @@ contains
     integer, intent(out), optional :: status
     integer(c_int32_t) :: code
 
+    call begin_setter(solver, THE_OPERATOR)
     if (c_associated(b%handle)) then
       if (misfit(solver, 'stiffness_diagonal', stiffness_diagonal, b%columns, status)) return
     end if
@@ -1068,6 +1086,7 @@ contains
     type(stickslip_matrix), intent(in) :: b, k
     integer, intent(out), optional :: status
     integer(c_int32_t) :: code
+    call begin_setter(solver, THE_OPERATOR)
     code = c_set_model_matrix(solver%handle, b%handle, k%handle)
     if (code == STICKSLIP_OK) solver%state%dofs = b%columns
     call finish(solver, code, status)
@@ -1081,6 +1100,7 @@ contains
     integer(c_int64_t) :: extent(2)
     type(c_ptr) :: first
 
+    call begin_setter(solver, THE_MODES)
     extent = 0
     first = c_null_ptr
     if (present(modes)) then
@@ -1221,6 +1241,13 @@ contains
 
   ! ---- Statuses
 
+  recursive subroutine begin_setter(solver, subject)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: subject
+    if (.not. associated(solver%state)) return
+    if (.not. solver%state%in_callback) solver%state%subject = subject
+  end subroutine
+
   ! Ends a call that the library has answered.
   recursive subroutine finish(solver, code, status)
     type(stickslip_solver), value :: solver
@@ -1228,7 +1255,13 @@ contains
     integer, intent(out), optional :: status
     logical :: is_routine
     is_routine = code == STICKSLIP_OK
-    if (associated(solver%state)) is_routine = is_routine .and. .not. solver%state%destroyed
+    if (associated(solver%state)) then
+      if (is_routine .and. solver%state%subject /= OTHER) then
+        solver%state%unreported_status(solver%state%subject) = STICKSLIP_OK
+        solver%state%subject = OTHER
+      end if
+      is_routine = is_routine .and. .not. solver%state%destroyed
+    end if
     if (present(status)) status = code
     if (.not. is_routine) call conclude(solver, int(code), '', status)
   end subroutine
@@ -1259,16 +1292,19 @@ contains
     integer, intent(in) :: code
     character(len=*), intent(in) :: fault
     integer, intent(out), optional :: status
+    integer :: subject
 
     if (present(status)) status = code
     if (.not. associated(solver%state)) return
+    subject = solver%state%subject
+    solver%state%subject = OTHER
     solver%state%fault = fault
     if (solver%state%destroyed) then
       ! A callback destroyed the solver, and the call that it interrupted ends here.
       if (.not. solver%state%in_callback) deallocate (solver%state)
-    else if (.not. present(status) .and. solver%state%unreported_status == STICKSLIP_OK) then
-      solver%state%unreported_status = code
-      solver%state%unreported_fault = 'an earlier call failed: '//solver_error(solver)
+    else if (.not. present(status) .and. solver%state%unreported_status(subject) == STICKSLIP_OK) then
+      solver%state%unreported_status(subject) = code
+      solver%state%unreported_fault(subject) = 'an earlier call failed: '//solver_error(solver)
     end if
   end subroutine
 
@@ -1277,13 +1313,16 @@ contains
     type(stickslip_solver), value :: solver
     character(len=*), intent(out) :: fault
     integer, intent(out) :: status
+    integer :: subject
     fault = ''
     status = STICKSLIP_INVALID_ARGUMENT
     if (.not. associated(solver%state)) return
-    if (solver%state%unreported_status == STICKSLIP_OK) return
-    fault = solver%state%unreported_fault
-    status = solver%state%unreported_status
-    solver%state%unreported_status = STICKSLIP_OK
+    do subject = SUBJECTS, OTHER, -1
+      if (solver%state%unreported_status(subject) == STICKSLIP_OK) cycle
+      fault = solver%state%unreported_fault(subject)
+      status = solver%state%unreported_status(subject)
+    end do
+    solver%state%unreported_status(OTHER) = STICKSLIP_OK
   end subroutine
 
   ! The library fails a distributed solve on all ranks after it has refused a setter on one, so

@@ -89,9 +89,11 @@ impl Directions {
     }
 
     /// The largest known error of a product.
-pub fn doubt(&self) -> f64 { self.doubts.iter().fold(0.0, |most, doubt| doubt.max(most)) }
+    pub fn doubt(&self) -> f64 {
+        self.doubts.iter().fold(0.0, |most, doubt| doubt.max(most))
+    }
 
-/// s0, y0, s1, y1, ...
+    /// s0, y0, s1, y1, ...
     pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
         self.pairs
             .iter()

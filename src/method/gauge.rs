@@ -16,8 +16,9 @@ const FAR_TOO_SMALL: f64 = 1e7;
 struct Reading {
     factor: f64,
     first_error: f64,
-/// |x| where r0 was measured.
-first_size: f64, }
+    /// |x| where r0 was measured.
+    first_size: f64,
+}
 
 pub(super) struct Gauge {
     /// The feasible point nearest to zero.
@@ -66,7 +67,10 @@ impl Gauge {
         for &factor in factors {
             let (first_error, first_size) = error_and_size(problem, &self.start, factor, team)?;
             self.readings.push(Reading {
-                factor, first_error, first_size });
+                factor,
+                first_error,
+                first_size,
+            });
         }
         Ok(true)
     }
@@ -98,8 +102,8 @@ impl Gauge {
                 continue;
             }
             // Forces that have run away swallow the gradient, and x - P(y) rounds to zero.
-let lost = f64::EPSILON * (size - reading.first_size);
-largest = largest.max(relative(if lost > error { lost } else { error }, divisor));
+            let lost = f64::EPSILON * (size - reading.first_size);
+            largest = largest.max(relative(if lost > error { lost } else { error }, divisor));
             (self.unit, self.size) = (divisor * reading.factor, size);
         }
         Ok(largest)

@@ -136,3 +136,21 @@ TEST(warm_steps_follow_a_growing_slope) {
     CHECK_SOLVES(f.solver, f.p, f.x);
     tear_down(f);
 }
+
+/* The gaps dwarf the elastic motion, so at first no closed contact resists the rocking. */
+TEST(a_block_with_a_curved_underside_rocks_until_it_rests) {
+    for (int trial = 1; trial <= 6; trial += small_run() ? 5 : 1) {
+        describe("slope %g", 0.05 * trial);
+        fixture f = set_up(block(0.4));
+        tilt(f, 0.05 * trial, 0);
+        const mesh *m = &brick_body(f.p)->mesh;
+        for (int64_t c = 0; c < f.p->contacts; c++) {
+            double at[3];
+            mesh_position(m, mesh_contact_node(m, c), at);
+            f.p->b[3 * c] -= 1e-2 * (pow(at[0] - 1.5, 2) + pow(at[1] - 0.5, 2));
+        }
+        CHECK_SOLVES(f.solver, f.p, f.x);
+        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+        tear_down(f);
+    }
+}

@@ -54,6 +54,62 @@ TEST(a_thin_plate_by_its_matrix) {
     problem_destroy(p);
 }
 
+static double rubber_at_the_clamp(const double centre[3]) { return centre[0] < 1.5 ? 2e6 : 2e11; }
+
+TEST(steel_on_a_rubber_mount_by_its_matrix) {
+    mesh m = steel_brick(small_run() ? 2 : 4);
+    m.young = rubber_at_the_clamp;
+    problem *p = brick_problem(m);
+    problem_set_coulomb(p, 0.4, 0);
+    double *expected = SOLUTION_TO(p, 1e-7), *x = reals(p->n);
+    problem_assemble(p);
+    stickslip_solver *solver = matrix_solver_for(p);
+    CHECK_OK(stickslip_solve(solver, p->b, x));
+    CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
+    stickslip_destroy(solver);
+    free(expected), free(x);
+    problem_destroy(p);
+}
+
+/* A new handle knows nothing of A, and must not take the last step's forces for this one's. */
+TEST(a_warm_start_on_a_new_handle_with_any_diagonal) {
+    for (int i = 0; i < COUNT(FACTORS); i++) {
+        describe("diagonal times %g", FACTORS[i]);
+        problem *p = sagging_plate(small_run() ? 2 : 5);
+        double *x = SOLUTION(p);
+        for (int64_t j = 0; j < p->n; j++) p->b[j] *= 0.9;
+        double *expected = SOLUTION(p);
+        for (int64_t j = 0; j < p->n; j++) p->diagonal[j] *= FACTORS[i];
+        stickslip_solver *solver = solver_for(p);
+        if (FACTORS[i] == 0) CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));
+        CHECK_OK(stickslip_set_integer(solver, "warm_start", 1));
+        CHECK_OK(stickslip_solve(solver, p->b, x));
+        CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
+        stickslip_destroy(solver);
+        free(expected), free(x);
+        problem_destroy(p);
+    }
+}
+
+TEST(no_diagonal_in_extreme_units) {
+    problem *si = small_brick(0.4);
+    for (int power = -20; power <= 20; power += 40) {
+        describe("lengths times 1e%d, forces divided by as much", power);
+        problem *p = problem_scaled(si, pow(10, power), pow(10, -power));
+        double *expected = SOLUTION(p);
+        CHECK_AT_MOST(check_forces(p, 0, expected, p->n), USUAL_PRODUCTS);
+        stickslip_solver *solver = solver_for(p);
+        CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));
+        CHECK_OK(stickslip_set_integer(solver, "warm_start", 1));
+        CHECK_OK(stickslip_solve(solver, p->b, expected));
+        CHECK_AT_MOST(integer_result(solver, "products"), 2);
+        stickslip_destroy(solver);
+        free(expected);
+        problem_destroy(p);
+    }
+    problem_destroy(si);
+}
+
 /* The brick's compliance, and a translation along each axis that is 1e7 times softer. */
 static void multiply_on_springs(void *model, const double *x, double *y) {
     const problem *brick = model;
@@ -90,30 +146,4 @@ TEST(steel_beside_rubber_without_a_diagonal) {
     CHECK_AT_MOST(check_forces(p, 0, expected, p->n / 2), 2 * USUAL_PRODUCTS);
     free(expected);
     problem_destroy(p);
-}
-
-/* One more contact, on the far side of contact 7's node. */
-static void multiply_with_vice(void *model, const double *x, double *y) {
-    const problem *brick = model;
-    double *summed = copy_of(brick->n, x);
-    for (int j = 0; j < 3; j++) summed[21 + j] += (j ? 1 : -1) * x[brick->n + j];
-    brick->multiply(brick->model, summed, y);
-    for (int j = 0; j < 3; j++) y[brick->n + j] = (j ? 1 : -1) * y[21 + j];
-    free(summed);
-}
-
-TEST(a_node_between_two_obstacles_that_overlap_has_no_solution) {
-    problem *brick = small_brick(0.4), *p = problem_create(brick->contacts + 1, 3, 0, STICKSLIP_INTERLEAVED);
-    p->model = brick, p->multiply = multiply_with_vice;
-    for (int64_t i = 0; i < p->n; i++) {
-        int64_t from = i < brick->n ? i : 21 + i - brick->n;
-        p->diagonal[i] = brick->diagonal[from];
-        p->b[i] = i == brick->n ? 1e-5 - brick->b[from] : brick->b[from];
-    }
-    problem_set_coulomb(p, 0.4, 0);
-    fixture f = set_up(p);
-    CHECK_STATUS(SOLVE(f.solver, p, f.x), STICKSLIP_NO_SOLUTION);
-    CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
-    tear_down(f);
-    problem_destroy(brick);
 }

@@ -108,3 +108,48 @@ TEST(contacts_with_one_clamped_tangent) {
         problem_destroy(p);
     }
 }
+
+/* One more contact, on the far side of contact 7's node. */
+static void multiply_with_vice(void *model, const double *x, double *y) {
+    const problem *brick = model;
+    double *summed = copy_of(brick->n, x);
+    for (int j = 0; j < 3; j++) summed[21 + j] += (j ? 1 : -1) * x[brick->n + j];
+    brick->multiply(brick->model, summed, y);
+    for (int j = 0; j < 3; j++) y[brick->n + j] = (j ? 1 : -1) * y[21 + j];
+    free(summed);
+}
+
+TEST(a_node_between_two_obstacles_that_overlap_has_no_solution) {
+    problem *brick = small_brick(0.4), *p = problem_create(brick->contacts + 1, 3, 0, STICKSLIP_INTERLEAVED);
+    p->model = brick, p->multiply = multiply_with_vice;
+    for (int64_t i = 0; i < p->n; i++) {
+        int64_t from = i < brick->n ? i : 21 + i - brick->n;
+        p->diagonal[i] = brick->diagonal[from];
+        p->b[i] = i == brick->n ? 1e-5 - brick->b[from] : brick->b[from];
+    }
+    problem_set_coulomb(p, 0.4, 0);
+    fixture f = set_up(p);
+    CHECK_STATUS(SOLVE(f.solver, p, f.x), STICKSLIP_NO_SOLUTION);
+    CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
+    tear_down(f);
+    problem_destroy(brick);
+}
+
+static void multiply_between_walls(void *model, const double *x, double *y) {
+    (void)model;
+    for (int i = 0; i < 4; i++) y[i] = x[i] - x[(i + 2) % 4];
+}
+
+/* Here the forces run away so fast that they could swallow b in the residual's rounding. */
+TEST(one_node_between_two_walls_has_no_solution) {
+    for (int push = -3; push <= 3; push++) {
+        describe("b = (%d, 0, %d, 0)", push, 1 - push);
+        problem *p = problem_create(2, 2, 0, STICKSLIP_INTERLEAVED);
+        p->multiply = multiply_between_walls;
+        p->b[0] = push, p->b[2] = 1 - push;
+        for (int i = 0; i < 4; i++) p->diagonal[i] = 1;
+        fixture f = set_up(p);
+        CHECK_STATUS(SOLVE(f.solver, p, f.x), STICKSLIP_NO_SOLUTION);
+        tear_down(f);
+    }
+}

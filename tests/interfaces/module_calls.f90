@@ -44,7 +44,7 @@ contains
     call check_solves(s, 1, FORCES, 'observers removed')
     call check(seen%iterations + seen%lines + seen%reductions == 0, 'observers removed')
     call stickslip_check_operator(s, status, report)
-    call check(status == STICKSLIP_OK .and. len(report) > 50, 'check_operator')
+    call check(status == STICKSLIP_OK .and. index(report, 'ymmetr') > 0, 'check_operator')
     call stickslip_destroy(s)
   end subroutine
 

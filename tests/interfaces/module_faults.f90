@@ -43,7 +43,7 @@ program module_faults
   call stickslip_get_integer(s, 'memory_budget', short, status)
   call check_refused(s, status, INVALID, '4-byte')
 
-  ! An error that nobody looked at fails the next solve, and only that one.
+  ! An error that nobody looked at fails the next solve; a lost law fails all until one is set.
   call stickslip_set_real(s, 'tolerence', 1e-3_dp)
   call stickslip_set_tresca(s, B)
   call stickslip_solve(s, B, x, status)
@@ -52,6 +52,10 @@ program module_faults
   call stickslip_get_reals(s, 'gaps', v(:3))
   call stickslip_get_integer(s, 'iterations', short)
   call check(all(v(:3) <= -huge(v)) .and. short == -huge(short), 'no results')
+  call stickslip_set_lower_bounds(s, 0*MU)
+  call stickslip_solve(s, B, x, status)
+  call check_refused(s, status, INVALID, 'slip_bound has 9')
+  call stickslip_set_coulomb(s, MU)
   call check_solves(s, 1, FORCES, 'after the errors')
 
   call stickslip_matrix_from_csr(m, 2, 2, [1, 2], [1, 2], MU, status)

@@ -6,9 +6,9 @@ use crate::error::Error;
 use crate::linear::random::Random;
 use crate::linear::team::Team;
 use crate::linear::vector::{dot, scale};
-use crate::problem::residual::Point;
 use crate::method::session::{Halt, Session};
 use crate::problem::blocks;
+use crate::problem::residual::Point;
 use crate::problem::shape::Shape;
 use crate::storage::filled;
 
@@ -21,18 +21,33 @@ const PROBES: usize = 6;
 const EVEN: [f64; 2] = [50.0, 20.0];
 
 /// One probe gives A's units, and shows most models to be even.
-pub(super) async fn first_probe(session: &mut Session<'_>, memory: &mut Memory) -> Result<(), Halt> {
+pub(super) async fn first_probe(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+) -> Result<(), Halt> {
     let mut probe = session.team_origin()?;
-    let mut squares = session.team().agree(filled(probe.x.len() / 3, 0.0, "the diagonal"))?;
+    let mut squares = session
+        .team()
+        .agree(filled(probe.x.len() / 3, 0.0, "the diagonal"))?;
     multiply_random(session, &mut probe, 0).await?;
-    let [energy, square] = session.team().sums([dot(&probe.x, &probe.ax), dot(&probe.x, &probe.x)])?;
-    memory.spectrum.set_mean(if energy == 0.0 { 1.0 } else { energy.abs() / square });
+    let [energy, square] = session
+        .team()
+        .sums([dot(&probe.x, &probe.ax), dot(&probe.x, &probe.x)])?;
+    memory.spectrum.set_mean(if energy == 0.0 {
+        1.0
+    } else {
+        energy.abs() / square
+    });
     add_squares(&mut squares, &probe.ax, 1.0);
     memory.is_even |= spread(&squares, session.team())? <= EVEN[0];
     Ok(())
 }
 
-async fn multiply_random(session: &mut Session<'_>, probe: &mut Point, seed: usize) -> Result<(), Halt> {
+async fn multiply_random(
+    session: &mut Session<'_>,
+    probe: &mut Point,
+    seed: usize,
+) -> Result<(), Halt> {
     let shape = session.job.contacts.shape;
     let mut random = Random::new((shape.unknowns() * (PROBES + 1) + seed) as u64);
     shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
@@ -59,7 +74,8 @@ pub(super) async fn estimate(
     let mut squares = session
         .team()
         .agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
-    for count in 1..=PROBES { multiply_random(session, &mut probe, count).await?;
+    for count in 1..=PROBES {
+        multiply_random(session, &mut probe, count).await?;
         // Where the model knows a block entirely, rounding is all that is left of its rows.
         add_squares(&mut squares, &probe.ax, 1e-14);
         let mut weights = metric

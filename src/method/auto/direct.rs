@@ -41,10 +41,10 @@ struct Run<'a, 's> {
     system: SparseSystem,
     newton: Newton,
     failed_checks: usize,
-/// See `soundness::examine`.
-flexibility: f64,
-/// The residual at which the forces are as accurate as the tolerance suggests.
-goal: f64,
+    /// See `soundness::examine`.
+    flexibility: f64,
+    /// The residual at which the forces are as accurate as the tolerance suggests.
+    goal: f64,
 }
 
 pub(super) async fn solve(
@@ -60,7 +60,10 @@ pub(super) async fn solve(
     session.calibrate(system.curvature())?;
     let mut run = Run {
         newton: Newton::new(&session.problem)?,
-goal: (session.tolerance() / (0.1 * flexibility).max(1.0)).max(1e-14).min(session.tolerance()), flexibility,
+        goal: (session.tolerance() / (0.1 * flexibility).max(1.0))
+            .max(1e-14)
+            .min(session.tolerance()),
+        flexibility,
         session,
         system,
         failed_checks: 0,
@@ -91,10 +94,17 @@ impl Run<'_, '_> {
                 return Ok(());
             }
             // The tolerance itself will do, if one path could not reach the goal.
-self.goal = self.session.tolerance();
-if self.session.best.residual > self.goal { self.explain_failure(&guess).await?; continue; }
-guess.copy_from(&self.session.best.point);
-if self.finish(&guess, 1e-9, PATIENCE[0]).await? { return Ok(()); } } for (is_cold, weight) in [(false, 1e-2), (true, 1.0)] {
+            self.goal = self.session.tolerance();
+            if self.session.best.residual > self.goal {
+                self.explain_failure(&guess).await?;
+                continue;
+            }
+            guess.copy_from(&self.session.best.point);
+            if self.finish(&guess, 1e-9, PATIENCE[0]).await? {
+                return Ok(());
+            }
+        }
+        for (is_cold, weight) in [(false, 1e-2), (true, 1.0)] {
             guess.copy_from(if is_cold {
                 self.session.nearest_to_zero()
             } else {
@@ -121,18 +131,24 @@ if self.finish(&guess, 1e-9, PATIENCE[0]).await? { return Ok(()); } } for (is_co
         let (error, size) = error_and_size(problem, guess, self.system.curvature(), team)?;
         let scale = growth * error.max(size) / (problem.b.len() as f64).sqrt();
         let mut interior = InteriorPoint::new(problem, team)?;
-        self.system.shift = INTERIOR_SHIFT; interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
+        self.system.shift = INTERIOR_SHIFT;
+        interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
         let mut handover = HANDOVER / self.flexibility.sqrt();
         for _ in 0..MAX_INTERIOR_STEPS {
             let (problem, team) = self.session.problem_and_team();
-            self.system.shift = (INTERIOR_SHIFT / self.flexibility).max(1e-14); let step = interior.step(problem, &mut self.system, team)?;
+            self.system.shift = (INTERIOR_SHIFT / self.flexibility).max(1e-14);
+            let step = interior.step(problem, &mut self.system, team)?;
             let residual = self.session.residual(&interior.point)?;
             self.session.offer(&interior.point, residual);
             self.session
                 .report(residual, format_args!("interior point, step {step:.2}"))?;
             if residual <= handover {
                 if self
-                    .finish(&interior.point, 0.1 * residual / self.flexibility, PATIENCE[0])
+                    .finish(
+                        &interior.point,
+                        0.1 * residual / self.flexibility,
+                        PATIENCE[0],
+                    )
                     .await?
                 {
                     return Ok(true);

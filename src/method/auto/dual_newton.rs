@@ -152,9 +152,11 @@ impl DualNewton<'_, '_> {
         let overlaps = Overlaps::new(&sums[first..width], sums[width]);
         let parts = Overlaps::new(&defect[first..], dot(&defect[..first], &defect[..first]));
         // Where no closed contact resists a motion, only the proximal term bounds its multiplier.
-let pulls = (0..first).map(|i| (weights[i] * self.model.base[(i, i)]).abs());
-let is_adrift = pulls.fold(0.0, f64::max) > 1e-5 * overlaps.square.sqrt().max(self.accuracy.negligible);
-let mismatch = parts.square + self.metric.gram.inverse_form(parts.with_s)
+        let pulls = (0..first).map(|i| (weights[i] * self.model.base[(i, i)]).abs());
+        let is_adrift =
+            pulls.fold(0.0, f64::max) > 1e-5 * overlaps.square.sqrt().max(self.accuracy.negligible);
+        let mismatch = parts.square
+            + self.metric.gram.inverse_form(parts.with_s)
             + self.metric.energy.inverse_form(parts.with_y) / theta;
         let mismatch = if mismatch.is_nan() {
             f64::INFINITY
@@ -162,7 +164,8 @@ let mismatch = parts.square + self.metric.gram.inverse_form(parts.with_s)
             mismatch.sqrt()
         };
         let [novelty, weight, energy] = self.metric.place(&overlaps);
-        let [mismatch, is_adrift, place @ ..] = team.maxima([mismatch, f64::from(is_adrift), novelty, weight, energy])?;
+        let [mismatch, is_adrift, place @ ..] =
+            team.maxima([mismatch, f64::from(is_adrift), novelty, weight, energy])?;
         let place = Place::from(place);
         let enough = place
             .novelty

@@ -84,7 +84,10 @@ impl Run<'_, '_> {
             > OVERSHOOT * expected_energy.max(theta * length * length);
         self.memory.admit(pair, candidate, self.session.team())?;
         self.memory.spectrum.note_step(
-            new_length.min(place.novelty.max(1e-7 * length)) / self.session.gauge.size, theta, self.session.job.diagonal.is_some());
+            new_length.min(place.novelty.max(1e-7 * length)) / self.session.gauge.size,
+            theta,
+            self.session.job.diagonal.is_some(),
+        );
         self.calibrate()?;
         Ok(if has_overshot {
             Outcome::Overshot

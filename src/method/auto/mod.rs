@@ -43,7 +43,7 @@ pub(crate) struct Recycled {
     /// A, where it was cheaper to form than to go on without.
     formed: Option<Matrix>,
     /// Of the host's matrix or the formed one, once it has been found sound.
-flexibility: Option<f64>,
+    flexibility: Option<f64>,
 }
 
 impl Recycled {
@@ -108,7 +108,12 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
             }
             Ending::Formed(a) => {
                 recycled.flexibility = None;
-return forming::solve(session, recycled.formed.insert(a), &mut recycled.flexibility).await;
+                return forming::solve(
+                    session,
+                    recycled.formed.insert(a),
+                    &mut recycled.flexibility,
+                )
+                .await;
             }
         }
     }

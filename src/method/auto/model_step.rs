@@ -62,8 +62,12 @@ pub(super) fn solve_model(
     let (mut solver, mut fallback) = ("Newton", None);
     newton.panels = &all_panels;
     // Held slip bounds might not carry the equalities' load; a larger start stands in there.
-let second = if misses.is_empty() { (Friction::Held, 1.0) } else { (Friction::Coulomb, 1e3) };
-for path in [(Friction::Coulomb, 1.0), second] {
+    let second = if misses.is_empty() {
+        (Friction::Held, 1.0)
+    } else {
+        (Friction::Coulomb, 1e3)
+    };
+    for path in [(Friction::Coulomb, 1.0), second] {
         if trial.is_solved {
             break;
         }
@@ -85,8 +89,11 @@ for path in [(Friction::Coulomb, 1.0), second] {
     }
     if let Some(mut point) = fallback.filter(|_| !trial.is_solved) {
         // Held slip bounds leave it infeasible, and a check would then multiply another point.
-for (x, law) in blocks_mut(&mut point.x).iter_mut().zip(&problem.laws) { *x = law.project(*x); }
-next.point.copy_from(&point); next.react_to_gradient(problem);
+        for (x, law) in blocks_mut(&mut point.x).iter_mut().zip(&problem.laws) {
+            *x = law.project(*x);
+        }
+        next.point.copy_from(&point);
+        next.react_to_gradient(problem);
         add_scaled(&mut point.x, -1.0, &anchor.point.x);
         let overlaps = memory.directions.overlaps(&point.x, team)?;
         let place = Place::from(team.maxima(metric.place(&overlaps))?);
@@ -115,7 +122,8 @@ next.point.copy_from(&point); next.react_to_gradient(problem);
 fn by_interior_point(
     model: &mut LowRank,
     anchor: &Point,
-    (friction, growth): (Friction, f64), team: &mut Team,
+    (friction, growth): (Friction, f64),
+    team: &mut Team,
 ) -> Result<(Iterate, bool), Error> {
     let (problem, theta) = (model.problem, model.theta);
     let (first_error, size) = error_and_size(problem, anchor, theta, team)?;

@@ -2,12 +2,12 @@
 //! are a little of both, which the methods bear.
 
 use super::sparse_system::SparseSystem;
+use super::system::System;
 use crate::error::Error;
 use crate::linear::cholesky::{BadPivot, Cholesky};
-use crate::method::session::Session;
-use super::system::System;
 use crate::linear::random::Random;
 use crate::linear::vector::dot;
+use crate::method::session::Session;
 use crate::storage::{ensure_room, filled, reserved};
 use sprs::CsMat;
 
@@ -29,16 +29,27 @@ pub(super) fn examine(system: &mut SparseSystem, session: &mut Session) -> Resul
     check(system, session)?;
     let mut probe = session.team_origin()?;
     let mut random = Random::new(0);
-    session.job.contacts.shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
+    session
+        .job
+        .contacts
+        .shape
+        .for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
     let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     system.shift = SINGULAR / 30.0;
-    system.factor(&filled(probe.x.len() / 3, identity, PURPOSE)?, session.team())?;
+    system.factor(
+        &filled(probe.x.len() / 3, identity, PURPOSE)?,
+        session.team(),
+    )?;
     probe.ax.copy_from_slice(&probe.x);
     system.solve(&mut probe.ax, &mut probe.multipliers, session.team())?;
     let (load, response) = (&probe.x, &probe.ax);
     // The least eigenvalues make up the response, and the mean of the inverses their work.
     let work = dot(load, response);
-    Ok(if work > SINGULAR * dot(response, response) { (work / dot(load, load)).max(1.0) } else { 1.0 })
+    Ok(if work > SINGULAR * dot(response, response) {
+        (work / dot(load, load)).max(1.0)
+    } else {
+        1.0
+    })
 }
 
 fn check(system: &SparseSystem, session: &Session) -> Result<(), Error> {

@@ -24,8 +24,8 @@ pub(super) struct Spectrum {
     count: usize,
     /// The least of them all.
     lowest: Option<f64>,
-/// The curvature along a random vector, where no diagonal gives the units.
-pub mean: Option<f64>,
+    /// The curvature along a random vector, where no diagonal gives the units.
+    pub mean: Option<f64>,
     /// The largest s'A s.
     largest: f64,
     /// What Y'S needs added to be positive definite, where rounding or noise spoil it.
@@ -35,9 +35,9 @@ pub mean: Option<f64>,
     /// Whether the last pivot came from a step so small that it tells the curvature of what
     /// error is left. An earlier one may belong to A's few largest eigenvalues.
     pub is_settled: bool,
-/// Whether the host's diagonal matched the pivots when they settled. Far smaller ones that
-/// come later belong to the null space of a singular A.
-is_vouched: bool,
+    /// Whether the host's diagonal matched the pivots when they settled. Far smaller ones that
+    /// come later belong to the null space of a singular A.
+    is_vouched: bool,
 }
 
 /// Factors of S'S and of the shifted Y'S.
@@ -98,12 +98,17 @@ impl Spectrum {
             .fold(f64::INFINITY, |least, &pivot| least.min(pivot))
     }
 
-    fn most(&self) -> f64 { self.pivots.iter().fold(0.0, |most, &pivot| pivot.max(most)) }
+    fn most(&self) -> f64 {
+        self.pivots.iter().fold(0.0, |most, &pivot| pivot.max(most))
+    }
 
-fn median(&self) -> f64 {
+    fn median(&self) -> f64 {
         let mut sorted = self.pivots.clone();
         sorted.sort_by(f64::total_cmp);
-        sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
+        sorted
+            .get(sorted.len().saturating_sub(1) / 2)
+            .copied()
+            .unwrap_or(1.0)
     }
 
     /// A's typical curvature for the residual, and whether that may still be far too large,
@@ -114,12 +119,14 @@ fn median(&self) -> f64 {
             return (self.theta(), !has_diagonal);
         };
         let cautious = lowest.max(0.01 * self.least());
-        
+
         match has_diagonal {
             false => (cautious, !self.is_settled),
             true if self.is_vouched => (1.0, false),
             true if self.most() < *TRUSTED.start() => (self.least(), !self.is_settled),
-true if lowest <= *TRUSTED.end() => (1.0, self.least() < *TRUSTED.start() && !self.is_settled),
+            true if lowest <= *TRUSTED.end() => {
+                (1.0, self.least() < *TRUSTED.start() && !self.is_settled)
+            }
             true if self.is_settled => (cautious, false),
             true => (1.0, true),
         }
@@ -138,9 +145,11 @@ true if lowest <= *TRUSTED.end() => (1.0, self.least() < *TRUSTED.start() && !se
         self.largest
     }
 
-    pub fn set_mean(&mut self, mean: f64) { (self.mean, self.largest) = (Some(mean), mean); }
+    pub fn set_mean(&mut self, mean: f64) {
+        (self.mean, self.largest) = (Some(mean), mean);
+    }
 
-/// How many curvatures have been measured.
+    /// How many curvatures have been measured.
     pub fn count(&self) -> usize {
         self.count
     }
@@ -151,8 +160,8 @@ true if lowest <= *TRUSTED.end() => (1.0, self.least() < *TRUSTED.start() && !se
         let fall = (old_theta / self.least().min(self.theta())).max(1.0);
         let is_short = share * fall <= if self.count >= SETTLING { 1e-3 } else { 1e-13 };
         self.is_settled = fall < 10.0 && (self.is_settled || is_short);
-let is_matched = TRUSTED.contains(&self.median());
-self.is_vouched |= has_diagonal && self.is_settled && is_matched;
+        let is_matched = TRUSTED.contains(&self.median());
+        self.is_vouched |= has_diagonal && self.is_settled && is_matched;
     }
 
     /// Takes in the newest direction.
@@ -168,7 +177,9 @@ self.is_vouched |= has_diagonal && self.is_settled && is_matched;
         };
         // A direction in A's null space says nothing of the others.
         let null = if self.is_vouched { 1e-6 } else { 0.0 };
-if pivot > self.repair.max(1e-13 * self.largest).max(null) && !self.is_shift_alone(pivot, directions, &metric, team)? {
+        if pivot > self.repair.max(1e-13 * self.largest).max(null)
+            && !self.is_shift_alone(pivot, directions, &metric, team)?
+        {
             self.count += 1;
             self.lowest = Some(self.lowest.map_or(pivot, |lowest| lowest.min(pivot)));
             self.pivots.push(pivot);
@@ -180,13 +191,23 @@ if pivot > self.repair.max(1e-13 * self.largest).max(null) && !self.is_shift_alo
     }
 
     /// A null vector's pivot is the shift times its squared length, and falls with the shift.
-fn is_shift_alone(&self, pivot: f64, directions: &Directions, metric: &Metric, team: &mut Team) -> Result<bool, Error> {
-if pivot > 1e7 * self.shift() || self.repair > LEAST_SHIFT * self.theta() { return Ok(false); }
-let lighter = Llt::new(directions.shifted_energy(0.01 * self.shift()));
-team.any(lighter.is_none_or(|lighter| lighter.last_pivot() < 0.1 * metric.energy.last_pivot()))
-}
+    fn is_shift_alone(
+        &self,
+        pivot: f64,
+        directions: &Directions,
+        metric: &Metric,
+        team: &mut Team,
+    ) -> Result<bool, Error> {
+        if pivot > 1e7 * self.shift() || self.repair > LEAST_SHIFT * self.theta() {
+            return Ok(false);
+        }
+        let lighter = Llt::new(directions.shifted_energy(0.01 * self.shift()));
+        team.any(
+            lighter.is_none_or(|lighter| lighter.last_pivot() < 0.1 * metric.energy.last_pivot()),
+        )
+    }
 
-/// The factors and the last direction's pivot; `None` if the directions have become dependent.
+    /// The factors and the last direction's pivot; `None` if the directions have become dependent.
     pub fn factor(
         &mut self,
         directions: &Directions,
@@ -211,8 +232,9 @@ team.any(lighter.is_none_or(|lighter| lighter.last_pivot() < 0.1 * metric.energy
                 );
             }
             let tried = 4.0 * self.shift().max(1e-15 * self.largest);
-            let excused = (INDEFINITE + 200.0 * self.asymmetry) * self.largest + 1e4 * directions.doubt();
-if tried > excused {
+            let excused =
+                (INDEFINITE + 200.0 * self.asymmetry) * self.largest + 1e4 * directions.doubt();
+            if tried > excused {
                 return Err(Error::BadOperator(
                     "A is indefinite: v'A v < 0 for some v. Check the sign of the product, and \
                      that K is positive definite"

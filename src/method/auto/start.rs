@@ -18,7 +18,12 @@ impl Run<'_, '_> {
             return Ok(Outcome::Moved);
         }
         let is_warm = self.session.read_warm_start(&mut self.next.point.x);
-        if is_warm && self.session.team().any(self.next.point.x != self.anchor.point.x)? {
+        if is_warm
+            && self
+                .session
+                .team()
+                .any(self.next.point.x != self.anchor.point.x)?
+        {
             let outcome = self.check_warm_start().await?;
             self.next.react_to_gradient(&self.session.problem);
             if outcome != Outcome::Moved || !self.is_wild()? {
@@ -33,16 +38,21 @@ impl Run<'_, '_> {
     /// Whether the warm start is the last solve's answer, whose product is known.
     fn resume_answer(&mut self) -> Result<bool, Error> {
         // One that passed at once has taught nothing by which to judge the next.
-let answer = self.memory.answer.take().filter(|_| self.has_inherited);
+        let answer = self.memory.answer.take().filter(|_| self.has_inherited);
         let Some(start) = &self.session.job.start else {
             return Ok(false);
         };
-        self.session.scaling.forces_from_host(start, &mut self.next.point.x);
+        self.session
+            .scaling
+            .forces_from_host(start, &mut self.next.point.x);
         let answer = answer.filter(|answer| answer.point.x == self.next.point.x);
         let (false, Some(mut answer)) = (self.session.team().any(answer.is_none())?, answer) else {
             return Ok(false);
         };
-        answer.point.multipliers.resize(self.session.problem.rows.len(), 0.0);
+        answer
+            .point
+            .multipliers
+            .resize(self.session.problem.rows.len(), 0.0);
         self.next = answer;
         Ok(true)
     }
@@ -59,7 +69,9 @@ let answer = self.memory.answer.take().filter(|_| self.has_inherited);
             let (x, ax) = (&self.next.point.x, &self.next.point.ax);
             let [energy, square] = self.session.team().sums([dot(x, ax), dot(x, x)])?;
             if energy > 0.0 {
-                self.session.calibrate((energy / square).min(self.memory.spectrum.mean.unwrap_or(f64::MAX)))?;
+                self.session.calibrate(
+                    (energy / square).min(self.memory.spectrum.mean.unwrap_or(f64::MAX)),
+                )?;
             }
             if self.session.residual(&self.next.point)? <= tolerance {
                 self.memory.give_back(pair);
