@@ -93,6 +93,19 @@ impl Directions {
         self.doubts.iter().fold(0.0, |most, doubt| doubt.max(most))
     }
 
+    /// Drops the first pair whose known error is above `limit`, and all later ones. True if any.
+    pub fn drop_doubtful(&mut self, limit: f64) -> bool {
+        let Some(count) = self.doubts.iter().position(|&doubt| doubt > limit) else {
+            return false;
+        };
+        self.pairs.truncate(count);
+        self.sizes.truncate(count);
+        self.doubts.truncate(count);
+        self.gram.truncate(count, count);
+        self.energy.truncate(count, count);
+        true
+    }
+
     /// s0, y0, s1, y1, ...
     pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
         self.pairs

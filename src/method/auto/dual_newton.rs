@@ -29,6 +29,8 @@ pub(super) struct Accuracy {
     pub amplification: f64,
     /// An error in the forces that does not matter.
     pub negligible: f64,
+    /// The anchor's |x|.
+    pub size: f64,
 }
 
 /// x(p), which the model's first output holds. Its second holds the reaction theta (x - y).
@@ -59,7 +61,7 @@ impl DualNewton<'_, '_> {
         let weights = self.predict(reaction, team)?;
         let mut trial = self.evaluate(weights, SLACK, team)?;
         let (mut slack, mut sweeps) = (SLACK, 1);
-        while trial.mismatch > self.goal(&trial) && sweeps < MAX_SWEEPS {
+        while (trial.mismatch > self.goal(&trial) || !trial.is_solved) && sweeps < MAX_SWEEPS {
             self.model.factor_core(&mut [], team)?;
             let (step, size) = self.correction(&trial, team)?;
             if !size.is_finite() {
@@ -99,6 +101,7 @@ impl DualNewton<'_, '_> {
             closing,
             amplification,
             negligible,
+            ..
         } = *self.accuracy;
         let novelty = trial.place.novelty;
         match novelty <= closing {
@@ -153,8 +156,10 @@ impl DualNewton<'_, '_> {
         let parts = Overlaps::new(&defect[first..], dot(&defect[..first], &defect[..first]));
         // Where no closed contact resists a motion, only the proximal term bounds its multiplier.
         let pulls = (0..first).map(|i| (weights[i] * self.model.base[(i, i)]).abs());
-        let is_adrift =
-            pulls.fold(0.0, f64::max) > 1e-5 * overlaps.square.sqrt().max(self.accuracy.negligible);
+        let load = self.accuracy.size + dot(self.misses, self.misses).sqrt();
+        let is_adrift = pulls.fold(0.0, f64::max)
+            > 1e-5 * overlaps.square.sqrt().max(self.accuracy.negligible)
+            || parts.square.sqrt() > 0.1 * load + self.accuracy.negligible;
         let mismatch = parts.square
             + self.metric.gram.inverse_form(parts.with_s)
             + self.metric.energy.inverse_form(parts.with_y) / theta;

@@ -83,6 +83,9 @@ impl Run<'_, '_> {
         let has_overshot = candidate.curvature * new_length.powi(2)
             > OVERSHOOT * expected_energy.max(theta * length * length);
         self.memory.admit(pair, candidate, self.session.team())?;
+        if self.has_inherited && self.memory.spectrum.is_spoilt() {
+            return Ok(Outcome::Stale);
+        }
         self.memory.spectrum.note_step(
             new_length.min(place.novelty.max(1e-7 * length)) / self.session.gauge.size,
             theta,

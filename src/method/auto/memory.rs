@@ -53,8 +53,13 @@ impl Memory {
             memory.and_then(|memory| room_for(memory.directions.len(), rows).map(|()| memory));
         let memory = kept.insert(session.team().agree(memory)?);
         memory.capacity = -capacity as usize;
-        if std::mem::replace(&mut memory.had_equalities, rows > 0) || rows > 0 {
+        // What a check taught served for the last small steps, but long ones would magnify its error.
+        let has_shrunk = memory
+            .directions
+            .drop_doubtful(1e-4 * memory.spectrum.theta());
+        if std::mem::replace(&mut memory.had_equalities, rows > 0) || rows > 0 || has_shrunk {
             memory.zones.clear();
+            memory.metric = None;
         }
         Ok(memory)
     }

@@ -136,6 +136,7 @@ impl Run<'_, '_> {
             closing: 5.0 * allowance,
             amplification: self.memory.spectrum.spread().sqrt(),
             negligible: 0.1 * allowance,
+            size: self.session.gauge.size,
         }
     }
 
@@ -153,6 +154,13 @@ impl Run<'_, '_> {
         let gauge = &self.session.gauge;
         Ok(residual * gauge.unit
             <= 10.0 * f64::EPSILON * (ax + gauge.factor().max(self.memory.spectrum.theta()) * x))
+    }
+
+    async fn form(&mut self) -> Result<Option<Ending>, Halt> {
+        match self.watch.try_forming() {
+            true => Ok(forming::form(self.session).await?.map(Ending::Formed)),
+            false => Ok(None),
+        }
     }
 
     /// Whether the loop ends at the anchor, and how.
@@ -176,7 +184,16 @@ impl Run<'_, '_> {
                 return Ok(Some(Ending::Stale));
             }
             self.speculates = false;
-            self.watch.note_failed_check(fresh)?;
+            if let Err(halt) = self.watch.note_failed_check(fresh) {
+                // With exact products the rounding may be of our own making, in A's null space.
+                let is_cheap = self.watch.unknowns as u64 <= 2 * self.session.products();
+                let is_worth_forming = is_cheap && self.memory.spectrum.asymmetry < 1e-10;
+                return if is_worth_forming && let Some(formed) = self.form().await? {
+                    Ok(Some(formed))
+                } else {
+                    Err(halt)
+                };
+            }
         }
         let gauge = &self.session.gauge;
         if self.watch.is_running_away(gauge.size / gauge.first_error()) {
@@ -191,10 +208,9 @@ impl Run<'_, '_> {
             self.memory.capacity = self.memory.capacity.min(FEW_DIRECTIONS);
         }
         if advice >= Advice::Form
-            && self.watch.try_forming()
-            && let Some(a) = forming::form(self.session).await?
+            && let Some(formed) = self.form().await?
         {
-            return Ok(Some(Ending::Formed(a)));
+            return Ok(Some(formed));
         }
         match advice {
             Advice::GiveUp => Err(stalled(self.session)),

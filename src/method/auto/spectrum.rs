@@ -136,6 +136,11 @@ impl Spectrum {
         self.repair.max(LEAST_SHIFT * self.theta())
     }
 
+    /// Whether errors in the products have called for a shift that distorts the model.
+    pub fn is_spoilt(&self) -> bool {
+        self.repair > 0.1 * self.theta()
+    }
+
     /// How far the largest curvature stands above theta.
     pub fn spread(&self) -> f64 {
         (self.largest / self.theta()).max(1.0)
