@@ -5,7 +5,7 @@
 //! system F(p) = C^-1 p - Z'(x(p) - anchor) = 0. Every x(p) is feasible, with exact zeros.
 
 use super::low_rank::LowRank;
-use super::spectrum::{Metric, Place};
+use super::metric::{Metric, Place};
 use super::zones::Pass;
 use crate::error::Error;
 use crate::linear::dense;

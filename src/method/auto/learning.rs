@@ -1,8 +1,8 @@
 //! The two ways to spend a product on a step, and what each teaches the model.
 
+use super::metric::{Metric, Place};
 use super::model_step::Step;
 use super::recycle::{Outcome, Run};
-use super::spectrum::{Metric, Place};
 
 use crate::error::Error;
 use crate::linear::directions::{Candidate, Overlaps, Pair};

@@ -1,7 +1,8 @@
 //! All that is known of A from products, within the memory budget.
 
+use super::metric::Metric;
 use super::model_step::Iterate;
-use super::spectrum::{Metric, Spectrum};
+use super::spectrum::Spectrum;
 use super::zones::Zones;
 use crate::error::Error;
 use crate::linear::directions::{Candidate, Directions, Pair};

@@ -16,6 +16,7 @@ mod interior;
 mod learning;
 mod low_rank;
 mod memory;
+mod metric;
 mod model_step;
 mod newton;
 mod recycle;
@@ -25,7 +26,9 @@ mod spectrum;
 mod start;
 mod system;
 pub(super) mod unbounded;
+mod verdict;
 mod watch;
+mod zone_update;
 mod zones;
 
 use super::session::{Halt, Session};

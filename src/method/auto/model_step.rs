@@ -5,7 +5,7 @@ use super::dual_newton::{Accuracy, DualNewton};
 use super::interior::InteriorPoint;
 use super::low_rank::LowRank;
 use super::memory::Memory;
-use super::spectrum::{Metric, Place};
+use super::metric::{Metric, Place};
 use crate::error::Error;
 use crate::linear::directions::Overlaps;
 use crate::linear::tall::PANEL_ROWS;

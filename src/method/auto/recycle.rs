@@ -3,17 +3,13 @@
 use super::dual_newton::Accuracy;
 use super::memory::Memory;
 use super::model_step::{Iterate, solve_model};
-use super::watch::{Advice, Watch, stalled};
-use super::{diagonal, forming, unbounded};
+use super::watch::Watch;
 use crate::error::Error;
-use crate::linear::vector::dot;
+
 use crate::method::session::{Halt, Session};
 use crate::operator::matrix::Matrix;
-use crate::problem::residual::Point;
-use std::mem::swap;
 
-/// The directions that keep the method conjugate where more of them gain nothing.
-const FEW_DIRECTIONS: usize = 8;
+use std::mem::swap;
 
 pub(super) enum Ending {
     Converged,
@@ -137,84 +133,6 @@ impl Run<'_, '_> {
             amplification: self.memory.spectrum.spread().sqrt(),
             negligible: 0.1 * allowance,
             size: self.session.gauge.size,
-        }
-    }
-
-    /// Whether rounding in x and A x keeps the anchor's residual from falling.
-    fn is_at_rounding(&mut self, residual: f64) -> Result<bool, Error> {
-        if !self.watch.is_idle() || residual > 1e-4 {
-            return Ok(false);
-        }
-        let Point { x, ax, .. } = &self.anchor.point;
-        let [x, ax] = self
-            .session
-            .team()
-            .sums([dot(x, x), dot(ax, ax)])?
-            .map(f64::sqrt);
-        let gauge = &self.session.gauge;
-        Ok(residual * gauge.unit
-            <= 10.0 * f64::EPSILON * (ax + gauge.factor().max(self.memory.spectrum.theta()) * x))
-    }
-
-    async fn form(&mut self) -> Result<Option<Ending>, Halt> {
-        match self.watch.try_forming() {
-            true => Ok(forming::form(self.session).await?.map(Ending::Formed)),
-            false => Ok(None),
-        }
-    }
-
-    /// Whether the loop ends at the anchor, and how.
-    async fn decide(&mut self, residual: f64) -> Result<Option<Ending>, Halt> {
-        if diagonal::is_due(self.memory) {
-            if let Some(estimate) =
-                diagonal::estimate(self.session, self.memory, self.watch.unknowns).await?
-            {
-                return Ok(Some(Ending::Uneven(estimate)));
-            }
-            self.memory.is_even = true;
-            self.calibrate()?;
-        }
-        let is_ripe = residual <= self.watch.target() || self.is_at_rounding(residual)?;
-        if is_ripe && !self.session.is_provisional {
-            let fresh = self.session.verify(&mut self.anchor.point).await?;
-            if fresh <= self.session.tolerance() {
-                return Ok(Some(Ending::Converged));
-            }
-            if self.has_inherited {
-                return Ok(Some(Ending::Stale));
-            }
-            self.speculates = false;
-            if let Err(halt) = self.watch.note_failed_check(fresh) {
-                // With exact products the rounding may be of our own making, in A's null space.
-                let is_cheap = self.watch.unknowns as u64 <= 2 * self.session.products();
-                let is_worth_forming = is_cheap && self.memory.spectrum.asymmetry < 1e-10;
-                return if is_worth_forming && let Some(formed) = self.form().await? {
-                    Ok(Some(formed))
-                } else {
-                    Err(halt)
-                };
-            }
-        }
-        let gauge = &self.session.gauge;
-        if self.watch.is_running_away(gauge.size / gauge.first_error()) {
-            unbounded::check(self.session, &self.anchor.point.x).await?;
-        }
-        let advice = self.watch.advise(
-            residual,
-            self.session.gauge.factor(),
-            self.memory.spectrum.spread(),
-        );
-        if advice == Advice::Lighten {
-            self.memory.capacity = self.memory.capacity.min(FEW_DIRECTIONS);
-        }
-        if advice >= Advice::Form
-            && let Some(formed) = self.form().await?
-        {
-            return Ok(Some(formed));
-        }
-        match advice {
-            Advice::GiveUp => Err(stalled(self.session)),
-            _ => Ok(None),
         }
     }
 }

@@ -1,10 +1,11 @@
 //! What the products so far say of A's curvature, in the scaled unknowns.
 
+use super::metric::Metric;
 use crate::error::Error;
 use crate::linear::dense::Llt;
-use crate::linear::directions::{Directions, Overlaps};
+use crate::linear::directions::Directions;
 use crate::linear::team::Team;
-use crate::linear::vector::dot;
+
 use crate::method::gauge::TRUSTED;
 
 /// The model's least curvature, relative to theta.
@@ -38,47 +39,8 @@ pub(super) struct Spectrum {
     /// Whether the host's diagonal matched the pivots when they settled. Far smaller ones that
     /// come later belong to the null space of a singular A.
     is_vouched: bool,
-}
-
-/// Factors of S'S and of the shifted Y'S.
-pub(super) struct Metric {
-    pub gram: Llt,
-    pub energy: Llt,
-}
-
-/// Where a vector lies, relative to the span of the directions.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    /// The length of its part outside the span.
-    pub novelty: f64,
-    /// The length of the weights that take it to that part.
-    pub weight: f64,
-    /// The part of v'A v that the span accounts for.
-    pub energy: f64,
-}
-
-impl From<[f64; 3]> for Place {
-    fn from([novelty, weight, energy]: [f64; 3]) -> Self {
-        Self {
-            novelty,
-            weight,
-            energy,
-        }
-    }
-}
-
-impl Metric {
-    /// A `Place`, once the ranks have agreed on it.
-    pub fn place(&self, overlaps: &Overlaps) -> [f64; 3] {
-        let weights = self.gram.solve(overlaps.with_s.clone());
-        [
-            (overlaps.square - dot(&weights, &overlaps.with_s))
-                .max(0.0)
-                .sqrt(),
-            (overlaps.square + dot(&weights, &weights)).sqrt(),
-            self.energy.inverse_form(overlaps.with_y.clone()),
-        ]
-    }
+    /// Whether the last pivot was far below those before it.
+    has_fallen: bool,
 }
 
 impl Spectrum {
@@ -162,9 +124,9 @@ impl Spectrum {
     /// After a step whose new part was this `share` of the forces, taken with `old_theta`.
     pub fn note_step(&mut self, share: f64, old_theta: f64, has_diagonal: bool) {
         // After a fall in curvature, the step should have been that much longer.
-        let fall = (old_theta / self.least().min(self.theta())).max(1.0);
-        let is_short = share * fall <= if self.count >= SETTLING { 1e-3 } else { 1e-13 };
-        self.is_settled = fall < 10.0 && (self.is_settled || is_short);
+        let stretch = (old_theta / self.least()).max(1.0);
+        let is_short = share * stretch <= if self.count >= SETTLING { 1e-3 } else { 1e-13 };
+        self.is_settled = !self.has_fallen && (self.is_settled || is_short);
         let is_matched = TRUSTED.contains(&self.median());
         self.is_vouched |= has_diagonal && self.is_settled && is_matched;
     }
@@ -176,6 +138,7 @@ impl Spectrum {
         team: &mut Team,
     ) -> Result<Option<Metric>, Error> {
         let last = directions.len() - 1;
+        self.has_fallen = false;
         self.largest = self.largest.max(directions.energy[(last, last)].abs());
         let Some((metric, pivot)) = self.factor(directions, team)? else {
             return Ok(None);
@@ -185,6 +148,7 @@ impl Spectrum {
         if pivot > self.repair.max(1e-13 * self.largest).max(null)
             && !self.is_shift_alone(pivot, directions, &metric, team)?
         {
+            self.has_fallen = pivot < 0.1 * self.least().min(self.theta());
             self.count += 1;
             self.lowest = Some(self.lowest.map_or(pivot, |lowest| lowest.min(pivot)));
             self.pivots.push(pivot);

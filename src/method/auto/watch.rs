@@ -12,7 +12,6 @@ const FLAT: f64 = 30.0;
 /// Checks that may fail without gain before the product is blamed.
 const STRIKES: usize = 3;
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Advice {
     GoOn,
     /// The directions cost more than they gain: keep only enough to stay conjugate.

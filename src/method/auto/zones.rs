@@ -3,17 +3,15 @@
 //! Building H costs n k^2. Few contacts change between two Newton steps, so H is updated for
 //! those alone, in the same pass over Z that evaluates the law.
 
+use super::zone_update::Update;
 use crate::error::Error;
-use crate::linear::dense::add_product;
+
 use crate::linear::parallel::{for_each, useful_threads};
 use crate::linear::tall::{PANEL_ROWS, combine, overlap};
 use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, times, transposed};
 use crate::storage::filled;
 use faer::Mat;
 use std::ops::Range;
-
-/// The changed blocks that are gathered for one matrix product.
-const BATCH: usize = 64;
 
 pub(super) struct Zones {
     pub jacobians: Vec<BlockMatrix>,
@@ -202,62 +200,4 @@ fn differs(new: &BlockMatrix, old: &BlockMatrix, slack: f64) -> bool {
     change(0, 0) + change(0, 1) + change(0, 2) > slack * old[0][0]
         || friction > slack * (old[1][1] + old[2][2])
         || coupling > slack * (old[1][0].abs() + old[2][0].abs())
-}
-
-/// The sum of z' (change of G) z over the changed blocks' rows z, in batches.
-struct Update {
-    width: usize,
-    rows: Mat<f64>,
-    changed_rows: Mat<f64>,
-    gathered: usize,
-    /// Empty until a block changes.
-    total: Mat<f64>,
-}
-
-impl Update {
-    fn new(width: usize) -> Self {
-        Self {
-            width,
-            rows: Mat::new(),
-            changed_rows: Mat::new(),
-            gathered: 0,
-            total: Mat::new(),
-        }
-    }
-
-    fn add(&mut self, columns: &[&[f64]], mut changes: &[(usize, BlockMatrix)]) {
-        while !changes.is_empty() && self.width > 0 {
-            if self.total.ncols() == 0 {
-                self.rows = Mat::zeros(3 * BATCH, self.width);
-                self.changed_rows = Mat::zeros(3 * BATCH, self.width);
-                self.total = Mat::zeros(self.width, self.width);
-            }
-            let (batch, rest) = changes.split_at(changes.len().min(BATCH - self.gathered));
-            for (j, column) in columns.iter().enumerate() {
-                let rows = &mut blocks_mut(self.rows.col_as_slice_mut(j))[self.gathered..];
-                let changed =
-                    &mut blocks_mut(self.changed_rows.col_as_slice_mut(j))[self.gathered..];
-                for ((row, changed), (block, change)) in rows.iter_mut().zip(changed).zip(batch) {
-                    *row = blocks(column)[*block];
-                    *changed = times(change, *row);
-                }
-            }
-            (changes, self.gathered) = (rest, self.gathered + batch.len());
-            if self.gathered == BATCH {
-                self.flush();
-            }
-        }
-    }
-
-    fn flush(&mut self) {
-        let height = 3 * std::mem::take(&mut self.gathered);
-        if height > 0 {
-            let rows = self.rows.as_ref().subrows(0, height).transpose();
-            add_product(
-                self.total.as_mut(),
-                rows,
-                self.changed_rows.as_ref().subrows(0, height),
-            );
-        }
-    }
 }
