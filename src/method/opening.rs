@@ -1,17 +1,21 @@
 //! The start of a solve: the ranks agree, the problem is scaled, and r0 is measured.
 
 use super::equalities::Combinations;
-use super::gauge::Gauge;
+use super::gauge::{Gauge, error_and_size};
 use super::hooks::Hooks;
 use super::job::Job;
 use super::session::{Best, Halt, Session};
 use super::settings::METHODS;
 use crate::error::{Error, refuse};
 use crate::linear::team::Team;
+use crate::linear::vector::dot;
 use crate::operator::channel::Channel;
 use crate::problem::residual::Problem;
 use crate::problem::scaling::Scaling;
 use crate::storage::filled;
+
+/// The relative error that a direct solve with K leaves in a product.
+const ROUNDING: f64 = 1e-12;
 
 impl<'a> Session<'a> {
     /// A job that one rank refused ends the solve on all.
@@ -69,7 +73,20 @@ impl<'a> Session<'a> {
         self.keep(&start, f64::INFINITY, is_loaded);
         self.gauge = Gauge::new(start, self.tolerance());
         self.calibrate(1.0)?;
-        Ok(self.gauge.first_error() == 0.0)
+        if !is_loaded {
+            return Ok(self.gauge.first_error() == 0.0);
+        }
+        // r0 is zero if it is lost in the product's rounding. The diagonal cannot be trusted to
+        // tell, so the step is that of the start's own curvature.
+        let (start, team) = (&self.gauge.start, &mut self.hooks.team);
+        let [x, ax] = team.sums([dot(&start.x, &start.x), dot(&start.ax, &start.ax)])?;
+        let curvature = if ax > 0.0 { (ax / x).sqrt() } else { 1.0 };
+        let (error, size) = error_and_size(&self.problem, start, curvature, team)?;
+        let is_answer = error <= ROUNDING * size;
+        if is_answer {
+            self.best.residual = 0.0;
+        }
+        Ok(is_answer)
     }
 
     /// Starts again with a diagonal that the solver has found for itself, or with none.

@@ -143,3 +143,18 @@ TEST(lower_bounds_of_either_sign) {
             tear_down(f);
         }
 }
+
+/* r0 is then nothing but rounding, and no x could pass a residual relative to it. */
+TEST(lower_bounds_that_are_the_answer_to_the_last_digits) {
+    fixture f = set_up(small_brick(0.4));
+    double *expected = reals(f.p->n);
+    for (int64_t c = 0; c < f.p->contacts; c++) expected[3 * c] = f.p->lower[c] = 1e5 * (2 + sin(c));
+    f.p->multiply(f.p->model, expected, f.p->b);
+    for (int64_t i = 0; i < f.p->n; i++) f.p->b[i] = f.p->b[i] * (1 + 1e-15 * cos(i)) - (i % 3 ? 0 : 1e-5);
+    update_solver(f.solver, f.p);
+    CHECK_OK(stickslip_solve(f.solver, f.p->b, f.x));
+    CHECK(same_bits(f.p->n, f.x, expected));
+    CHECK_AT_MOST(integer_result(f.solver, "products"), 2);
+    free(expected);
+    tear_down(f);
+}

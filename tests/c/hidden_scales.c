@@ -42,17 +42,26 @@ TEST(a_thin_plate_with_any_diagonal) {
     problem_destroy(p);
 }
 
-TEST(a_thin_plate_by_its_matrix) {
-    problem *p = sagging_plate(small_run() ? 2 : 7);
-    double *expected = SOLUTION(p), *x = reals(p->n);
-    problem_assemble(p);
-    stickslip_solver *solver = matrix_solver_for(p);
-    CHECK_OK(stickslip_solve(solver, p->b, x));
-    CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
-    stickslip_destroy(solver);
-    free(expected), free(x);
-    problem_destroy(p);
+/* Takes over the problem. A contact on a clamped node makes its matrix singular. */
+static void check_by_matrix(problem *regular) {
+    int64_t contacts = regular->contacts, *list = allocate(contacts + 1, sizeof *list);
+    for (int64_t c = 0; c <= contacts; c++) list[c] = c < contacts ? c : -1;
+    double *expected = SOLUTION_TO(regular, 1e-7), *x = reals(regular->n + 3);
+    for (int clamped = 0; clamped < 2; clamped++) {
+        describe("%d contacts on clamped nodes", clamped);
+        problem *p = problem_selected(regular, contacts + clamped, list, 3, STICKSLIP_INTERLEAVED);
+        problem_assemble(p);
+        stickslip_solver *solver = matrix_solver_for(p);
+        CHECK_OK(stickslip_solve(solver, p->b, x));
+        CHECK_AT_MOST(relative_error(regular->n, x, expected), 1e-4);
+        stickslip_destroy(solver);
+        problem_destroy(p);
+    }
+    free(list), free(expected), free(x);
+    problem_destroy(regular);
 }
+
+TEST(a_thin_plate_by_its_matrix) { check_by_matrix(sagging_plate(small_run() ? 2 : 7)); }
 
 static double rubber_at_the_clamp(const double centre[3]) { return centre[0] < 1.5 ? 2e6 : 2e11; }
 
@@ -61,14 +70,7 @@ TEST(steel_on_a_rubber_mount_by_its_matrix) {
     m.young = rubber_at_the_clamp;
     problem *p = brick_problem(m);
     problem_set_coulomb(p, 0.4, 0);
-    double *expected = SOLUTION_TO(p, 1e-7), *x = reals(p->n);
-    problem_assemble(p);
-    stickslip_solver *solver = matrix_solver_for(p);
-    CHECK_OK(stickslip_solve(solver, p->b, x));
-    CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
-    stickslip_destroy(solver);
-    free(expected), free(x);
-    problem_destroy(p);
+    check_by_matrix(p);
 }
 
 /* A new handle knows nothing of A, and must not take the last step's forces for this one's. */

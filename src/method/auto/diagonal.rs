@@ -10,7 +10,7 @@ use crate::method::session::{Halt, Session};
 use crate::problem::blocks;
 use crate::problem::residual::Point;
 use crate::problem::shape::Shape;
-use crate::storage::filled;
+use crate::storage::{collected, filled};
 
 /// By now the model holds A's smooth, dominant part, which would hide the diagonal.
 const DIRECTIONS_FIRST: usize = 12;
@@ -20,15 +20,13 @@ const PROBES: usize = 6;
 /// How far from the geometric mean a block may lie, by one probe and by all of them.
 const EVEN: [f64; 2] = [50.0, 20.0];
 
-/// One probe gives A's units, and shows most models to be even.
+/// One probe gives A's units. Returns whether A looks even, which a soft mount can feign.
 pub(super) async fn first_probe(
     session: &mut Session<'_>,
     memory: &mut Memory,
-) -> Result<(), Halt> {
+) -> Result<bool, Halt> {
     let mut probe = session.team_origin()?;
-    let mut squares = session
-        .team()
-        .agree(filled(probe.x.len() / 3, 0.0, "the diagonal"))?;
+
     multiply_random(session, &mut probe, 0).await?;
     let [energy, square] = session
         .team()
@@ -38,9 +36,10 @@ pub(super) async fn first_probe(
     } else {
         energy.abs() / square
     });
-    add_squares(&mut squares, &probe.ax, 1.0);
-    memory.is_even |= spread(&squares, session.team())? <= EVEN[0];
-    Ok(())
+    let squares = session
+        .team()
+        .agree(collected(block_squares(&probe.ax), "the diagonal"))?;
+    Ok(spread(&squares, session.team())? <= EVEN[0])
 }
 
 async fn multiply_random(
@@ -76,14 +75,18 @@ pub(super) async fn estimate(
         .agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
     for count in 1..=PROBES {
         multiply_random(session, &mut probe, count).await?;
-        // Where the model knows a block entirely, rounding is all that is left of its rows.
-        add_squares(&mut squares, &probe.ax, 1e-14);
-        let mut weights = metric
-            .energy
-            .solve(memory.directions.overlaps(&probe.x, session.team())?.with_y);
+        let known = memory.directions.overlaps(&probe.x, session.team())?;
+        let mut weights = metric.energy.solve(known.with_y);
         scale(&mut weights, -1.0);
-        memory.directions.add_products(&weights, &mut probe.ax);
-        add_squares(&mut squares, &probe.ax, 1.0);
+        probe.x.copy_from_slice(&probe.ax);
+        memory.directions.add_products(&weights, &mut probe.x);
+        for (sum, (rest, whole)) in squares
+            .iter_mut()
+            .zip(block_squares(&probe.x).zip(block_squares(&probe.ax)))
+        {
+            // Only rounding is left of a block that the model knows entirely.
+            *sum += if rest > 1e-14 * whole { rest } else { whole };
+        }
         let bound = if count == 1 { EVEN[0] } else { EVEN[1] };
         if (count == 1 || count == PROBES) && spread(&squares, session.team())? <= bound {
             return Ok(None);
@@ -92,10 +95,10 @@ pub(super) async fn estimate(
     Ok(Some(session.team().agree(by_unknown(shape, &squares))?))
 }
 
-fn add_squares(squares: &mut [f64], vector: &[f64], weight: f64) {
-    for (sum, block) in squares.iter_mut().zip(blocks(vector)) {
-        *sum += weight * super::cone::inner(*block, *block);
-    }
+fn block_squares(vector: &[f64]) -> impl ExactSizeIterator<Item = f64> {
+    blocks(vector)
+        .iter()
+        .map(|block| super::cone::inner(*block, *block))
 }
 
 /// The factor by which the farthest block that is not zero differs from their geometric mean.

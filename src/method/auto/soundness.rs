@@ -8,6 +8,7 @@ use crate::linear::cholesky::{BadPivot, Cholesky};
 use crate::linear::random::Random;
 use crate::linear::vector::dot;
 use crate::method::session::Session;
+use crate::problem::residual::Point;
 use crate::storage::{ensure_room, filled, reserved};
 use sprs::CsMat;
 
@@ -24,35 +25,40 @@ const PURPOSE: &str = "the check of A";
 
 /// Checks A, and returns how far its typical curvature lies below its diagonal. That is far for
 /// a flexible body, whose diagonal comes from a few soft modes; the residual then understates the
-/// error of the forces by as much. A singular A gives 1.
+/// error of the forces by as much.
 pub(super) fn examine(system: &mut SparseSystem, session: &mut Session) -> Result<f64, Error> {
-    check(system, session)?;
-    let mut probe = session.team_origin()?;
-    let mut random = Random::new(0);
-    session
-        .job
-        .contacts
-        .shape
-        .for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
+    let is_dense = check(system, session)?;
+    let (mut probe, mut response) = (session.team_origin()?, session.team_origin()?);
+    let (shape, mut random) = (session.job.contacts.shape, Random::new(0));
+    shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
     let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-    system.shift = SINGULAR / 30.0;
-    system.factor(
-        &filled(probe.x.len() / 3, identity, PURPOSE)?,
-        session.team(),
-    )?;
-    probe.ax.copy_from_slice(&probe.x);
-    system.solve(&mut probe.ax, &mut probe.multipliers, session.team())?;
-    let (load, response) = (&probe.x, &probe.ax);
-    // The least eigenvalues make up the response, and the mean of the inverses their work.
-    let work = dot(load, response);
-    Ok(if work > SINGULAR * dot(response, response) {
-        (work / dot(load, load)).max(1.0)
-    } else {
-        1.0
-    })
+    let identities = filled(shape.blocks(), identity, PURPOSE)?;
+    let (load, team) = (&probe.x, session.team());
+    let mut respond = |system: &mut SparseSystem, shift: f64, to: &mut Point| {
+        system.shift = shift;
+        system.factor(&identities, team)?;
+        to.x.copy_from_slice(load);
+        to.multipliers.fill(0.0);
+        system.solve(&mut to.x, &mut to.multipliers, team)?;
+        system.multiply(&to.x, &mut to.ax, team)
+    };
+    // The least eigenvalues make up the response, and the mean of the inverses its work.
+    respond(system, SINGULAR / 30.0, &mut response)?;
+    let work = dot(load, &response.x);
+    if work > SINGULAR * dot(&response.x, &response.x) {
+        // A stiff part of an elastic body counts for little in the norm, and digits come cheaply.
+        return Ok((work / dot(load, load)).max(if is_dense { 1e4 } else { 1.0 }));
+    }
+    if !is_dense {
+        return Ok(1.0);
+    }
+    // The null space stores no energy, if the shift keeps its rounding errors small.
+    respond(system, 1e-8, &mut response)?;
+    Ok((dot(&response.x, &response.ax) / system.curvature() / dot(load, load)).max(1.0))
 }
 
-fn check(system: &SparseSystem, session: &Session) -> Result<(), Error> {
+/// Returns whether A is dense, as an elastic body's is.
+fn check(system: &SparseSystem, session: &Session) -> Result<bool, Error> {
     let (slots, job) = (session.problem.b.len(), &session.job);
     let name = |slot| job.contacts.shape.describe(slot, job.settings.base());
     let count = (0..slots).map(|slot| system.row(slot).count()).sum();
@@ -96,12 +102,13 @@ fn check(system: &SparseSystem, session: &Session) -> Result<(), Error> {
         }
         is_dominant &= others <= diagonal[i] + INDEFINITE * norm;
     }
+    let is_dense = 3 * a.nnz() > job.b.len().pow(2);
     if is_dominant {
-        return Ok(());
+        return Ok(is_dense);
     }
     both = &both + &CsMat::<f64>::eye(slots).map(|one| one * INDEFINITE * norm);
     match Cholesky::new(&both, &[], 1)? {
-        Ok(_) => Ok(()),
+        Ok(_) => Ok(is_dense),
         Err(BadPivot(slot)) => Err(Error::BadOperator(format!(
             "A is indefinite: its factorization meets a negative pivot at {}",
             name(slot)

@@ -9,8 +9,9 @@ use crate::method::session::Halt;
 impl Run<'_, '_> {
     /// Puts the first point into `next`.
     pub async fn start(&mut self) -> Result<Outcome, Halt> {
-        if self.session.job.diagonal.is_none() && self.memory.spectrum.mean.is_none() {
-            diagonal::first_probe(self.session, self.memory).await?;
+        let mut looks_even = self.memory.is_even;
+        if self.session.job.diagonal.is_none() && self.memory.spectrum.count() == 0 {
+            looks_even |= diagonal::first_probe(self.session, self.memory).await?;
         }
         self.calibrate()?;
         self.anchor.point.copy_from(self.session.nearest_to_zero());
@@ -24,7 +25,7 @@ impl Run<'_, '_> {
                 .team()
                 .any(self.next.point.x != self.anchor.point.x)?
         {
-            let outcome = self.check_warm_start().await?;
+            let outcome = self.check_warm_start(looks_even).await?;
             self.next.react_to_gradient(&self.session.problem);
             if outcome != Outcome::Moved || !self.is_wild()? {
                 return Ok(outcome);
@@ -57,7 +58,7 @@ impl Run<'_, '_> {
         Ok(true)
     }
 
-    async fn check_warm_start(&mut self) -> Result<Outcome, Halt> {
+    async fn check_warm_start(&mut self, looks_even: bool) -> Result<Outcome, Halt> {
         let (pair, metric) = self.memory.prepare(self.session)?;
         if self.has_inherited {
             return self.check_next(pair, None, &metric).await;
@@ -65,7 +66,7 @@ impl Run<'_, '_> {
         // Nothing vouches for the diagonal's scale yet, so the start must also pass at the
         // curvature that it shows itself.
         let tolerance = self.session.tolerance();
-        if self.session.verify(&mut self.next.point).await? <= tolerance && self.memory.is_even {
+        if self.session.verify(&mut self.next.point).await? <= tolerance && looks_even {
             let (x, ax) = (&self.next.point.x, &self.next.point.ax);
             let [energy, square] = self.session.team().sums([dot(x, ax), dot(x, x)])?;
             if energy > 0.0 {
