@@ -10,7 +10,7 @@ use crate::error::{Error, refuse};
 use crate::linear::team::Team;
 use crate::linear::vector::dot;
 use crate::operator::channel::Channel;
-use crate::problem::residual::Problem;
+use crate::problem::residual::{Point, Problem};
 use crate::problem::scaling::Scaling;
 use crate::storage::filled;
 
@@ -97,8 +97,13 @@ impl<'a> Session<'a> {
     }
 
     /// A point of zeros, or an error on all ranks.
-    pub fn team_origin(&mut self) -> Result<crate::problem::residual::Point, Error> {
+    pub fn team_origin(&mut self) -> Result<Point, Error> {
         self.hooks.team.agree(self.problem.origin())
+    }
+
+    /// A vector of zeros, or an error on all ranks.
+    pub fn team_vector(&mut self) -> Result<Vec<f64>, Error> {
+        self.hooks.team.agree(self.problem.vector())
     }
 }
 

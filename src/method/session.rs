@@ -5,6 +5,7 @@ use super::gauge::Gauge;
 use super::hooks::{Hooks, Progress};
 use super::job::Job;
 use crate::error::{Error, Status};
+use crate::linear::random::Random;
 use crate::linear::team::Team;
 use crate::operator::channel::Channel;
 use crate::problem::contacts::entry;
@@ -83,13 +84,14 @@ impl Session<'_> {
             return false;
         };
         self.scaling.forces_from_host(start, x);
-        for (block, law) in crate::problem::blocks_mut(x)
-            .iter_mut()
-            .zip(&self.problem.laws)
-        {
-            *block = law.project(*block);
-        }
+        self.problem.project(x);
         true
+    }
+
+    /// A probe that is the same for the same seed. Slots that nothing fills are left as they are.
+    pub fn fill_with_noise(&self, probe: &mut [f64], seed: u64) {
+        let (shape, mut random) = (self.job.contacts.shape, Random::new(seed));
+        shape.for_each_unknown(|_, slot| probe[slot] = random.probe_entry());
     }
 
     /// av = A v, for one product. The limit keeps one in hand for the closing check.
@@ -170,9 +172,15 @@ impl Session<'_> {
             .gauge
             .calibrate(curvature, has_diagonal, &self.problem, team)?
         {
-            self.best.residual = self.gauge.residual(&self.problem, &self.best.point, team)?;
+            self.best.residual = self.measure_best()?;
         }
         Ok(())
+    }
+
+    /// The best point's residual, by the present measure.
+    pub(super) fn measure_best(&mut self) -> Result<f64, Error> {
+        self.gauge
+            .residual(&self.problem, &self.best.point, &mut self.hooks.team)
     }
 
     /// Ends an iteration: counts it, logs it with a word on its `step`, and asks the monitor.

@@ -1,7 +1,7 @@
 //! The scaled problem, a point of it, and the sums that make up that point's residual.
 
 use super::law::Law;
-use super::{Block, blocks};
+use super::{Block, blocks, blocks_mut};
 use crate::error::Error;
 use crate::storage::filled;
 
@@ -42,6 +42,13 @@ impl Problem {
             ax: self.vector()?,
             multipliers: vec![0.0; self.rows.len()],
         })
+    }
+
+    /// Moves x onto the feasible set.
+    pub fn project(&self, x: &mut [f64]) {
+        for (block, law) in blocks_mut(x).iter_mut().zip(&self.laws) {
+            *block = law.project(*block);
+        }
     }
 
     /// One block of A x - b - Q' alpha: the gap, and minus the slip.

@@ -31,7 +31,7 @@ pub(super) fn check(session: &mut Session) -> Result<(), Error> {
         return Ok(());
     }
     // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
-    let mut pull = session.team_origin()?.x;
+    let mut pull = session.team_vector()?;
     let (rows, totals) = (
         take(&mut session.problem.rows),
         take(&mut session.problem.totals),

@@ -3,7 +3,6 @@
 
 use super::memory::Memory;
 use crate::error::Error;
-use crate::linear::random::Random;
 use crate::linear::team::Team;
 use crate::linear::vector::{dot, scale};
 use crate::method::session::{Halt, Session};
@@ -47,9 +46,8 @@ async fn multiply_random(
     probe: &mut Point,
     seed: usize,
 ) -> Result<(), Halt> {
-    let shape = session.job.contacts.shape;
-    let mut random = Random::new((shape.unknowns() * (PROBES + 1) + seed) as u64);
-    shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
+    let unknowns = session.job.contacts.shape.unknowns();
+    session.fill_with_noise(&mut probe.x, (unknowns * (PROBES + 1) + seed) as u64);
     session.multiply(&probe.x, &mut probe.ax).await
 }
 

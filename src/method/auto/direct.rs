@@ -225,8 +225,8 @@ impl Run<'_, '_> {
         }
         let best = &self.session.best;
         let (least, noise) = (best.residual, self.system.rounding(&best.point.x));
-        self.newton.point.copy_from(&best.point);
-        self.session.residual(&self.newton.point)?;
+        // The gauge's unit belongs to the point that it measured last.
+        self.session.measure_best()?;
         match least < 1e-3 && least * self.session.gauge.unit <= 10.0 * noise {
             true => Err(inexact(least)),
             false => Ok(()),

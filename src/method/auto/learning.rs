@@ -3,7 +3,6 @@
 use super::metric::{Metric, Place};
 use super::model_step::Step;
 use super::recycle::{Outcome, Run};
-
 use crate::error::Error;
 use crate::linear::directions::{Candidate, Overlaps, Pair};
 use crate::linear::vector::{dot, scale};
@@ -12,7 +11,7 @@ use crate::method::session::Halt;
 /// A step is multiplied as it is unless that would raise the directions' condition number past this.
 const MAX_GROWTH: f64 = 300.0;
 
-/// Beyond this asymmetry, A is clearly unsymmetric. Public problems reach a tenth of it.
+/// Beyond this asymmetry, A is clearly unsymmetric.
 const UNSYMMETRIC: f64 = 0.05;
 
 /// A step is not taken if A resists it this many times more than the model thought.

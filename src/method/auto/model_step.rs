@@ -89,9 +89,7 @@ pub(super) fn solve_model(
     }
     if let Some(mut point) = fallback.filter(|_| !trial.is_solved) {
         // Held slip bounds leave it infeasible, and a check would then multiply another point.
-        for (x, law) in blocks_mut(&mut point.x).iter_mut().zip(&problem.laws) {
-            *x = law.project(*x);
-        }
+        problem.project(&mut point.x);
         next.point.copy_from(&point);
         next.react_to_gradient(problem);
         add_scaled(&mut point.x, -1.0, &anchor.point.x);

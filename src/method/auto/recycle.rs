@@ -5,10 +5,8 @@ use super::memory::Memory;
 use super::model_step::{Iterate, solve_model};
 use super::watch::Watch;
 use crate::error::Error;
-
 use crate::method::session::{Halt, Session};
 use crate::operator::matrix::Matrix;
-
 use std::mem::swap;
 
 pub(super) enum Ending {

@@ -5,7 +5,6 @@ use super::sparse_system::SparseSystem;
 use super::system::System;
 use crate::error::Error;
 use crate::linear::cholesky::{BadPivot, Cholesky};
-use crate::linear::random::Random;
 use crate::linear::vector::dot;
 use crate::method::session::Session;
 use crate::problem::residual::Point;
@@ -28,12 +27,11 @@ const PURPOSE: &str = "the check of A";
 /// error of the forces by as much.
 pub(super) fn examine(system: &mut SparseSystem, session: &mut Session) -> Result<f64, Error> {
     let is_dense = check(system, session)?;
-    let (mut probe, mut response) = (session.team_origin()?, session.team_origin()?);
-    let (shape, mut random) = (session.job.contacts.shape, Random::new(0));
-    shape.for_each_unknown(|_, slot| probe.x[slot] = random.probe_entry());
+    let (mut probe, mut response) = (session.team_vector()?, session.team_origin()?);
+    session.fill_with_noise(&mut probe, 0);
     let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-    let identities = filled(shape.blocks(), identity, PURPOSE)?;
-    let (load, team) = (&probe.x, session.team());
+    let identities = filled(session.problem.laws.len(), identity, PURPOSE)?;
+    let (load, team) = (&probe, session.team());
     let mut respond = |system: &mut SparseSystem, shift: f64, to: &mut Point| {
         system.shift = shift;
         system.factor(&identities, team)?;

@@ -5,7 +5,6 @@ use crate::error::Error;
 use crate::linear::dense::Llt;
 use crate::linear::directions::Directions;
 use crate::linear::team::Team;
-
 use crate::method::gauge::TRUSTED;
 
 /// The model's least curvature, relative to theta.

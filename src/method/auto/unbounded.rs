@@ -127,20 +127,19 @@ pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Hal
     };
     let far = ABSURD * session.gauge.first_error();
     let least = session.tolerance() * 1e-6 * session.gauge.first_error();
-    let mut driven = Vec::new();
+    let mut driven = None;
     job.contacts.shape.for_each_unknown(|index, slot| {
-        if diagonal[index] == 0.0 && driven.is_empty() {
-            let push = unbounded_part(&problem.laws[slot / 3], blocks(&problem.b)[slot / 3], far)
-                [slot % 3];
-            driven.extend((push.abs() > least).then_some((slot, push)));
+        if diagonal[index] == 0.0 && driven.is_none() {
+            let part = unbounded_part(&problem.laws[slot / 3], blocks(&problem.b)[slot / 3], far);
+            driven = (part[slot % 3].abs() > least).then_some((slot, part[slot % 3]));
         }
     });
-    if !session.team().any(!driven.is_empty())? {
+    if !session.team().any(driven.is_some())? {
         return Ok(());
     }
-    let mut direction = session.team_origin()?.x;
-    driven
-        .into_iter()
-        .for_each(|(slot, push)| direction[slot] = push);
+    let mut direction = session.team_vector()?;
+    if let Some((slot, push)) = driven {
+        direction[slot] = push;
+    }
     check(session, &direction).await
 }

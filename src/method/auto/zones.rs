@@ -5,7 +5,6 @@
 
 use super::zone_update::Update;
 use crate::error::Error;
-
 use crate::linear::parallel::{for_each, useful_threads};
 use crate::linear::tall::{PANEL_ROWS, combine, overlap};
 use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, times, transposed};

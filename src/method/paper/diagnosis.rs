@@ -56,7 +56,7 @@ impl Run<'_, '_> {
         error.copy_from_slice(&point.ax);
         // An iterative solve with K repeats its own error, but not for x split in two.
         for sign in [0.5, -0.5] {
-            self.fill_with_noise(&mut part.x);
+            self.session.fill_with_noise(&mut part.x, 0);
             for (share, x) in part.x.iter_mut().zip(&point.x) {
                 *share = (0.5 + sign * *share) * x;
             }

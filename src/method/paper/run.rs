@@ -3,7 +3,6 @@
 use super::parameters::Parameters;
 use super::stopping::Stopping;
 use crate::error::Error;
-
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::{Halt, Session};
 use crate::problem::residual::Point;

@@ -2,7 +2,6 @@
 
 use super::run::Run;
 use crate::error::Error;
-use crate::linear::random::Random;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::session::Halt;
 use crate::problem::blocks;
@@ -22,7 +21,7 @@ impl Run<'_, '_> {
     /// Takes one product where the diagonal is sound, and otherwise finds what stands for it.
     pub(super) async fn check_diagonal(&mut self) -> Result<(), Halt> {
         let mut probe = self.session.problem.origin()?;
-        self.fill_with_noise(&mut probe.x);
+        self.session.fill_with_noise(&mut probe.x, 0);
         let (square, curvature) = self.multiply(&probe.x, &mut probe.ax).await?;
         let has_diagonal = self.session.job.diagonal.is_some();
         if has_diagonal && PLAUSIBLE.contains(&(curvature / square)) {
@@ -46,18 +45,12 @@ impl Run<'_, '_> {
         Ok(self.parameters.kprgp.alpha / self.largest)
     }
 
-    /// The same entries every time, and zero in the slots that nothing fills.
-    pub(super) fn fill_with_noise(&self, vector: &mut [f64]) {
-        let (shape, mut random) = (self.session.job.contacts.shape, Random::new(0));
-        shape.for_each_unknown(|_, slot| vector[slot] = random.probe_entry());
-    }
-
     /// Raises `largest` to about |A|, and returns the median of A's nonzero eigenvalues.
     async fn survey_spectrum(&mut self) -> Result<f64, Halt> {
         let problem = &self.session.problem;
         let (mut last, mut basis, mut next) =
             (problem.vector()?, problem.vector()?, problem.vector()?);
-        self.fill_with_noise(&mut basis);
+        self.session.fill_with_noise(&mut basis, 0);
         let mut coupling = dot(&basis, &basis).sqrt();
         let mut tridiagonal = Mat::zeros(MOST_STEPS + 1, MOST_STEPS + 1);
         let (mut median, mut top) = (0.0, 0.0);
