@@ -6,11 +6,13 @@ mod linear;
 mod method;
 mod operator;
 mod problem;
+mod random;
 mod solver;
+mod sparse;
 mod storage;
 
 pub use error::{Error, Status};
-pub use linear::team::{AllReduce, Reduction};
+pub use linear::communicator::{AllReduce, Reduction};
 pub use method::hooks::{Log, Monitor, Progress};
 pub use method::job::State;
 pub use operator::check_report::OperatorReport;

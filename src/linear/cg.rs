@@ -5,28 +5,28 @@
 //!
 //! ```text
 //! cg.residual = f - M x
-//! cg.restart(precondition, team)
+//! cg.restart(precondition, comm)
 //! while cg.norm() > goal {
 //!     cg.image = M cg.direction
-//!     length = cg.best_length(cg.curvature(team)), or stop if there is none
+//!     length = cg.best_length(cg.curvature(comm)), or stop if there is none
 //!     x += length * cg.direction
-//!     cg.advance(length, precondition, team)
+//!     cg.advance(length, precondition, comm)
 //! }
 //! ```
 //!
 //! An iteration takes two reductions and allocates nothing.
 
-use super::team::Team;
+use super::communicator::Communicator;
 use super::vector::{add_scaled, dot};
 use crate::error::Error;
 use crate::storage::filled;
 
 /// Writes z = P^-1 r, given r and z.
 pub(crate) trait Precondition:
-    FnOnce(&[f64], &mut [f64], &mut Team) -> Result<(), Error>
+    FnOnce(&[f64], &mut [f64], &mut Communicator) -> Result<(), Error>
 {
 }
-impl<F: FnOnce(&[f64], &mut [f64], &mut Team) -> Result<(), Error>> Precondition for F {}
+impl<F: FnOnce(&[f64], &mut [f64], &mut Communicator) -> Result<(), Error>> Precondition for F {}
 
 pub(crate) struct Cg {
     /// r = f - M x. The caller sets it before `restart`.
@@ -42,7 +42,7 @@ pub(crate) struct Cg {
 }
 
 impl Cg {
-    /// This can fail on one rank alone: pass it through `Team::agree`.
+    /// This can fail on one rank alone: pass it through `Communicator::agree`.
     pub fn new(length: usize) -> Result<Self, Error> {
         let vector = || filled(length, 0.0, "the vectors of CG");
         Ok(Self {
@@ -58,9 +58,9 @@ impl Cg {
     pub fn restart(
         &mut self,
         precondition: impl Precondition,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
-        self.measure(precondition, team)?;
+        self.measure(precondition, comm)?;
         self.direction.copy_from_slice(&self.image);
         Ok(())
     }
@@ -76,8 +76,8 @@ impl Cg {
     }
 
     /// p' M p.
-    pub fn curvature(&self, team: &mut Team) -> Result<f64, Error> {
-        Ok(team.sums([dot(&self.direction, &self.image)])?[0])
+    pub fn curvature(&self, comm: &mut Communicator) -> Result<f64, Error> {
+        Ok(comm.sums([dot(&self.direction, &self.image)])?[0])
     }
 
     /// The step along p that minimises the energy, unless the curvature is not positive.
@@ -90,11 +90,11 @@ impl Cg {
         &mut self,
         length: f64,
         precondition: impl Precondition,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         add_scaled(&mut self.residual, -length, &self.image);
         let last_fit = self.fit;
-        self.measure(precondition, team)?;
+        self.measure(precondition, comm)?;
         let kept = self.fit / last_fit;
         for (direction, preconditioned) in self.direction.iter_mut().zip(&self.image) {
             *direction = preconditioned + kept * *direction;
@@ -103,11 +103,15 @@ impl Cg {
     }
 
     /// Leaves P^-1 r in `image`.
-    fn measure(&mut self, precondition: impl Precondition, team: &mut Team) -> Result<(), Error> {
+    fn measure(
+        &mut self,
+        precondition: impl Precondition,
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
         let residual = &self.residual;
-        precondition(residual, &mut self.image, team)?;
+        precondition(residual, &mut self.image, comm)?;
         [self.fit, self.square] =
-            team.sums([dot(residual, &self.image), dot(residual, residual)])?;
+            comm.sums([dot(residual, &self.image), dot(residual, residual)])?;
         Ok(())
     }
 }
@@ -124,22 +128,22 @@ mod tests {
             let along = dot(&scales, v);
             (0..5).for_each(|i| mv[i] = scales[i] * (scales[i] * v[i] + along));
         };
-        let precondition = |r: &[f64], z: &mut [f64], _: &mut Team| {
+        let precondition = |r: &[f64], z: &mut [f64], _: &mut Communicator| {
             (0..5).for_each(|i| z[i] = r[i] / (scales[i] * scales[i]));
             Ok(())
         };
         let (planted, mut x) = ([3.0, -1.0, 40.0, 0.5, 0.01], [0.0; 5]);
-        let (mut cg, mut team) = (Cg::new(5).unwrap(), Team::default());
+        let (mut cg, mut comm) = (Cg::new(5).unwrap(), Communicator::default());
         multiply(&planted, &mut cg.residual);
-        cg.restart(precondition, &mut team).unwrap();
+        cg.restart(precondition, &mut comm).unwrap();
         for _ in 0..2 {
             multiply(&cg.direction, &mut cg.image);
-            let length = cg.best_length(cg.curvature(&mut team).unwrap()).unwrap();
+            let length = cg.best_length(cg.curvature(&mut comm).unwrap()).unwrap();
             add_scaled(&mut x, length, &cg.direction);
-            cg.advance(length, precondition, &mut team).unwrap();
+            cg.advance(length, precondition, &mut comm).unwrap();
         }
         assert!((0..5).all(|i| (x[i] / planted[i] - 1.0).abs() < 1e-10));
-        assert_eq!(team.reductions, 5);
+        assert_eq!(comm.reductions, 5);
         assert_eq!(cg.best_length(-1.0), None);
     }
 }

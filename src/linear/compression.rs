@@ -1,9 +1,9 @@
 //! Makes room among the recycled directions without losing the ones that matter.
 
+use super::communicator::Communicator;
 use super::dense::{Llt, add_product, entries, product};
 use super::directions::{Directions, Pair};
 use super::tall::{PANEL_ROWS, panels};
-use super::team::Team;
 use crate::error::Error;
 use faer::{Mat, MatRef};
 
@@ -14,13 +14,13 @@ impl Directions {
         &mut self,
         dominant: usize,
         newest: usize,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<Vec<Pair>, Error> {
         let count = self.len();
         let ritz = Llt::new(self.gram.clone())
             .and_then(|gram| gram.eigenvectors(self.shifted_energy(0.0)));
         let mut wanted = entries(&ritz.unwrap_or_else(|| Mat::zeros(count, count)));
-        team.max(&mut wanted)?;
+        comm.max(&mut wanted)?;
         let mut chosen: Vec<Vec<f64>> = wanted
             .rchunks(count)
             .take(dominant)
@@ -49,7 +49,7 @@ impl Directions {
         self.recombine(change.as_ref(), |pair| &mut pair.s);
         self.recombine(change.as_ref(), |pair| &mut pair.y);
         let freed = self.pairs.split_off(kept.len());
-        self.remeasure(change.as_ref(), team)?;
+        self.remeasure(change.as_ref(), comm)?;
         Ok(freed)
     }
 
@@ -95,7 +95,7 @@ impl Directions {
         }
     }
 
-    fn remeasure(&mut self, change: MatRef<f64>, team: &mut Team) -> Result<(), Error> {
+    fn remeasure(&mut self, change: MatRef<f64>, comm: &mut Communicator) -> Result<(), Error> {
         let kept = change.ncols();
         let congruent = |matrix: &Mat<f64>| {
             entries(&product(
@@ -104,7 +104,7 @@ impl Directions {
             ))
         };
         let mut both = [congruent(&self.gram), congruent(&self.energy)].concat();
-        team.max(&mut both)?;
+        comm.max(&mut both)?;
         self.gram = Mat::from_fn(kept, kept, |i, j| both[j * kept + i]);
         self.energy = Mat::from_fn(kept, kept, |i, j| both[(kept + j) * kept + i]);
         self.sizes = (0..kept).map(|j| self.energy[(j, j)].abs()).collect();

@@ -3,9 +3,9 @@
 //! Directions have unit length but are orthogonalized only when they come close to the span of
 //! the others: that saves two passes over the memory for most products.
 
+use super::communicator::Communicator;
 use super::dense::Llt;
 use super::tall::{add_combination, overlaps};
-use super::team::Team;
 use super::vector::scale;
 use crate::error::Error;
 use faer::Mat;
@@ -117,9 +117,9 @@ impl Directions {
         self.columns().step_by(2).collect()
     }
 
-    pub fn overlaps(&self, v: &[f64], team: &mut Team) -> Result<Overlaps, Error> {
+    pub fn overlaps(&self, v: &[f64], comm: &mut Communicator) -> Result<Overlaps, Error> {
         let mut sums = overlaps(&self.columns().chain([v]).collect::<Vec<_>>(), v);
-        team.sum(&mut sums)?;
+        comm.sum(&mut sums)?;
         Ok(Overlaps::new(&sums[..2 * self.len()], sums[2 * self.len()]))
     }
 
@@ -129,12 +129,12 @@ impl Directions {
         v: &mut [f64],
         overlaps: &mut Overlaps,
         gram: &Llt,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<Vec<f64>, Error> {
         let mut total = vec![0.0; self.len()];
         for pass in 0.. {
             let mut weights = gram.solve(overlaps.with_s.clone());
-            team.max(&mut weights)?;
+            comm.max(&mut weights)?;
             let inside: f64 = weights
                 .iter()
                 .zip(&overlaps.with_s)
@@ -151,7 +151,7 @@ impl Directions {
             super::vector::add_scaled(&mut total, 1.0, &weights);
             scale(&mut weights, -1.0);
             add_combination(&self.s_columns(), &weights, v);
-            *overlaps = self.overlaps(v, team)?;
+            *overlaps = self.overlaps(v, comm)?;
         }
         Ok(total)
     }
@@ -174,7 +174,7 @@ impl Directions {
         pair: &Pair,
         mut known: Overlaps,
         is_thorough: bool,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<Candidate, Error> {
         known.scale(known.square.sqrt().recip());
         let assumed = if is_thorough {
@@ -184,7 +184,7 @@ impl Directions {
         };
         let columns = [&self.s_columns()[assumed..], &[&pair.s, &pair.y]].concat();
         let mut sums = overlaps(&columns, &pair.y);
-        team.sum(&mut sums)?;
+        comm.sum(&mut sums)?;
         sums.splice(..0, known.with_y[..assumed].iter().copied());
         let (curvature, size) = (sums[self.len()], sums[self.len() + 1].sqrt());
         sums.truncate(self.len());

@@ -1,5 +1,5 @@
 //! Operations on whole vectors, with the instruction set chosen at run time.
-//! Each works on this rank's part: pass a sum through the team.
+//! Each works on this rank's part: pass a sum through the communicator.
 
 use pulp::{Arch, Simd, WithSimd};
 

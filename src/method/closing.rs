@@ -29,12 +29,12 @@ impl Session<'_> {
             ),
         };
         let states = self.states();
-        let states = self.team().agree(states)?;
+        let states = self.comm().agree(states)?;
         let point = &self.best.point;
         let mut sums = [0.0; 4];
         states.iter().for_each(|&state| sums[state as usize] += 1.0);
         sums[3] = 0.5 * dot(&point.x, &point.ax) - dot(&point.x, &self.problem.b);
-        let [open, stick, slip, objective] = self.team().sums(sums)?;
+        let [open, stick, slip, objective] = self.comm().sums(sums)?;
         let (x, motion) = self.forces_and_motion();
         let (products, iterations) = (self.products(), self.iterations);
         self.hooks.write(format_args!(
@@ -61,7 +61,7 @@ impl Session<'_> {
     }
 
     async fn check_best(&mut self) -> Result<(), Error> {
-        let is_empty = self.problem.b.is_empty() && !self.team().is_distributed();
+        let is_empty = self.problem.b.is_empty() && !self.comm().is_distributed();
         if self.best.is_latest || is_empty {
             return Ok(());
         }

@@ -2,7 +2,7 @@
 
 use super::job::Equalities;
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::problem::residual::Problem;
 use crate::problem::scaling::Scaling;
@@ -25,12 +25,12 @@ impl Combinations {
         (shape, scaling): (Shape, &Scaling),
         base: usize,
         problem: &mut Problem,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<Self, Error> {
         let host_rows = equalities.e.len();
         let mut weights: Vec<Vec<f64>> = Vec::new();
         for (index, host_row) in equalities.g.csr().outer_iterator().enumerate() {
-            let mut row = team.agree(problem.vector())?;
+            let mut row = comm.agree(problem.vector())?;
             for (column, value) in host_row.iter() {
                 let slot = shape.slot(column);
                 row[slot] = value * scaling.factors[slot];
@@ -41,7 +41,7 @@ impl Combinations {
             for square in &mut squares {
                 let mut sums: Vec<f64> = problem.rows.iter().map(|q| dot(q, &row)).collect();
                 sums.push(dot(&row, &row));
-                team.sum(&mut sums)?;
+                comm.sum(&mut sums)?;
                 *square = sums[weights.len()];
                 for ((earlier, its_weight), overlap) in problem.rows.iter().zip(&weights).zip(sums)
                 {

@@ -1,7 +1,7 @@
 //! The measure of convergence: the residual, and the rule for rescaling the diagonal in it.
 
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::dot;
 use crate::problem::residual::{Point, Problem, divisor, relative};
 
@@ -49,7 +49,7 @@ impl Gauge {
         curvature: f64,
         has_diagonal: bool,
         problem: &Problem,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<bool, Error> {
         let factors: &[f64] = match has_diagonal {
             true if TRUSTED.contains(&curvature) => &[1.0],
@@ -65,7 +65,7 @@ impl Gauge {
         }
         self.readings.clear();
         for &factor in factors {
-            let (first_error, first_size) = error_and_size(problem, &self.start, factor, team)?;
+            let (first_error, first_size) = error_and_size(problem, &self.start, factor, comm)?;
             self.readings.push(Reading {
                 factor,
                 first_error,
@@ -89,11 +89,11 @@ impl Gauge {
         &mut self,
         problem: &Problem,
         point: &Point,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<f64, Error> {
         let mut largest = 0.0_f64;
         for reading in self.readings.iter().rev() {
-            let (error, size) = error_and_size(problem, point, reading.factor, team)?;
+            let (error, size) = error_and_size(problem, point, reading.factor, comm)?;
             let divisor = divisor(size, reading.first_error);
             // Under a diagonal that is far too large, r0 can be lost in the rounding of x.
             if reading.factor > self.factor()
@@ -115,20 +115,24 @@ pub(super) fn error_and_size(
     problem: &Problem,
     point: &Point,
     factor: f64,
-    team: &mut Team,
+    comm: &mut Communicator,
 ) -> Result<(f64, f64), Error> {
     let mut sums = problem.residual_sums(point, 1.0 / factor).to_vec();
     sums.extend(problem.rows.iter().map(|row| dot(row, &point.x)));
-    team.sum(&mut sums)?;
+    comm.sum(&mut sums)?;
     let misses = sums[2..].iter().zip(&problem.totals);
     let off_plane: f64 = misses.map(|(sum, total)| (sum - total).powi(2)).sum();
     Ok(((sums[0] + off_plane).sqrt(), sums[1].sqrt()))
 }
 
 /// e - Q x.
-pub(super) fn misses(problem: &Problem, x: &[f64], team: &mut Team) -> Result<Vec<f64>, Error> {
+pub(super) fn misses(
+    problem: &Problem,
+    x: &[f64],
+    comm: &mut Communicator,
+) -> Result<Vec<f64>, Error> {
     let mut sums: Vec<f64> = problem.rows.iter().map(|row| dot(row, x)).collect();
-    team.sum(&mut sums)?;
+    comm.sum(&mut sums)?;
     Ok(problem
         .totals
         .iter()

@@ -1,6 +1,6 @@
 //! The host's view of a running solve: its monitor, its log and its all-reduce.
 
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use std::fmt::Arguments;
 
 /// What the monitor sees after each iteration.
@@ -23,7 +23,7 @@ pub type Log = Box<dyn FnMut(&str) + Send>;
 
 #[derive(Default)]
 pub(crate) struct Hooks {
-    pub team: Team,
+    pub comm: Communicator,
     pub monitor: Option<Monitor>,
     pub log: Option<Log>,
 }

@@ -7,7 +7,7 @@ use super::job::Job;
 use super::session::{Best, Halt, Session};
 use super::settings::METHODS;
 use crate::error::{Error, refuse};
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::dot;
 use crate::operator::channel::Channel;
 use crate::problem::residual::{Point, Problem};
@@ -24,19 +24,19 @@ impl<'a> Session<'a> {
         channel: Channel,
         hooks: &'a mut Hooks,
     ) -> Result<Self, Error> {
-        let team = &mut hooks.team;
-        let mut job = team.agree(job)?;
+        let comm = &mut hooks.comm;
+        let mut job = comm.agree(job)?;
         // A rank without unknowns has no array to pass.
-        if team.any(job.diagonal.is_some())? && job.b.is_empty() {
+        if comm.any(job.diagonal.is_some())? && job.b.is_empty() {
             job.diagonal = Some(Vec::new());
         }
-        check_ranks_match(&job, team)?;
-        team.agree(channel.allocate(job.contacts.shape.unknowns()))?;
-        let (scaling, problem, combinations) = scale(&job, job.diagonal.as_deref(), team)?;
+        check_ranks_match(&job, comm)?;
+        comm.agree(channel.allocate(job.contacts.shape.unknowns()))?;
+        let (scaling, problem, combinations) = scale(&job, job.diagonal.as_deref(), comm)?;
         let points = problem
             .origin()
             .and_then(|start| Ok((start, problem.origin()?)));
-        let (start, point) = team.agree(points)?;
+        let (start, point) = comm.agree(points)?;
         Ok(Self {
             gauge: Gauge::new(start, job.settings.tolerance),
             job,
@@ -62,11 +62,11 @@ impl<'a> Session<'a> {
 
     /// Measures r0 at the feasible point nearest to zero. Returns whether that is the answer.
     pub(super) async fn measure_start(&mut self) -> Result<bool, Halt> {
-        let mut start = self.team_origin()?;
+        let mut start = self.new_point()?;
         for (x, law) in start.x.iter_mut().step_by(3).zip(&self.problem.laws) {
             *x = law.lower.max(0.0);
         }
-        let is_loaded = self.team().any(start.x.iter().any(|&x| x != 0.0))?;
+        let is_loaded = self.comm().any(start.x.iter().any(|&x| x != 0.0))?;
         if is_loaded {
             self.multiply_feasible(&mut start).await?;
         }
@@ -78,10 +78,10 @@ impl<'a> Session<'a> {
         }
         // r0 is zero if it is lost in the product's rounding. The diagonal cannot be trusted to
         // tell, so the step is that of the start's own curvature.
-        let (start, team) = (&self.gauge.start, &mut self.hooks.team);
-        let [x, ax] = team.sums([dot(&start.x, &start.x), dot(&start.ax, &start.ax)])?;
+        let (start, comm) = (&self.gauge.start, &mut self.hooks.comm);
+        let [x, ax] = comm.sums([dot(&start.x, &start.x), dot(&start.ax, &start.ax)])?;
         let curvature = if ax > 0.0 { (ax / x).sqrt() } else { 1.0 };
-        let (error, size) = error_and_size(&self.problem, start, curvature, team)?;
+        let (error, size) = error_and_size(&self.problem, start, curvature, comm)?;
         let is_answer = error <= ROUNDING * size;
         if is_answer {
             self.best.residual = 0.0;
@@ -92,24 +92,24 @@ impl<'a> Session<'a> {
     /// Starts again with a diagonal that the solver has found for itself, or with none.
     pub(super) async fn rescale(&mut self, diagonal: Option<&[f64]>) -> Result<(), Halt> {
         (self.scaling, self.problem, self.combinations) =
-            scale(&self.job, diagonal, &mut self.hooks.team)?;
+            scale(&self.job, diagonal, &mut self.hooks.comm)?;
         self.measure_start().await.map(drop)
     }
 
     /// A point of zeros, or an error on all ranks.
-    pub fn team_origin(&mut self) -> Result<Point, Error> {
-        self.hooks.team.agree(self.problem.origin())
+    pub fn new_point(&mut self) -> Result<Point, Error> {
+        self.hooks.comm.agree(self.problem.origin())
     }
 
     /// A vector of zeros, or an error on all ranks.
-    pub fn team_vector(&mut self) -> Result<Vec<f64>, Error> {
-        self.hooks.team.agree(self.problem.vector())
+    pub fn new_vector(&mut self) -> Result<Vec<f64>, Error> {
+        self.hooks.comm.agree(self.problem.vector())
     }
 }
 
 /// Ranks that differ in these would take different paths, and wait for each other for ever.
-fn check_ranks_match(job: &Job, team: &mut Team) -> Result<(), Error> {
-    if !team.is_distributed() {
+fn check_ranks_match(job: &Job, comm: &mut Communicator) -> Result<(), Error> {
+    if !comm.is_distributed() {
         return Ok(());
     }
     let settings = &job.settings;
@@ -142,7 +142,7 @@ fn check_ranks_match(job: &Job, team: &mut Team) -> Result<(), Error> {
         .iter()
         .flat_map(|&(_, value)| [value, -value])
         .collect();
-    team.max(&mut extremes)?;
+    comm.max(&mut extremes)?;
     for ((name, _), pair) in shared.iter().zip(extremes.chunks(2)) {
         if pair[0] != -pair[1] {
             refuse!("the ranks differ in {name}");
@@ -154,12 +154,12 @@ fn check_ranks_match(job: &Job, team: &mut Team) -> Result<(), Error> {
 pub(super) fn scale(
     job: &Job,
     diagonal: Option<&[f64]>,
-    team: &mut Team,
+    comm: &mut Communicator,
 ) -> Result<(Scaling, Problem, Combinations), Error> {
     let shape = job.contacts.shape;
     let positive = diagonal.into_iter().flatten().filter(|&&entry| entry > 0.0);
     let (sum, count) = positive.fold((0.0, 0.0), |(sum, count), entry| (sum + entry, count + 1.0));
-    let [sum, count] = team.sums([sum, count])?;
+    let [sum, count] = comm.sums([sum, count])?;
     let stand_in = if count > 0.0 { sum / count } else { 1.0 };
     let scaled = Scaling::new(shape, diagonal, stand_in).and_then(|scaling| {
         let mut b = filled(shape.slots(), 0.0, "a work vector")?;
@@ -172,11 +172,11 @@ pub(super) fn scale(
         };
         Ok((scaling, problem))
     });
-    let (scaling, mut problem) = team.agree(scaled)?;
+    let (scaling, mut problem) = comm.agree(scaled)?;
     let combinations = match &job.equalities {
         Some(equalities) => {
             let base = job.settings.base();
-            Combinations::orthonormalize(equalities, (shape, &scaling), base, &mut problem, team)?
+            Combinations::orthonormalize(equalities, (shape, &scaling), base, &mut problem, comm)?
         }
         None => Combinations::default(),
     };

@@ -5,12 +5,12 @@ use super::gauge::Gauge;
 use super::hooks::{Hooks, Progress};
 use super::job::Job;
 use crate::error::{Error, Status};
-use crate::linear::random::Random;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::operator::channel::Channel;
 use crate::problem::contacts::entry;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::scaling::Scaling;
+use crate::random::Random;
 use std::fmt::Arguments;
 
 /// Why a method ends without having converged.
@@ -57,12 +57,12 @@ pub(crate) struct Session<'a> {
 }
 
 impl Session<'_> {
-    pub fn team(&mut self) -> &mut Team {
-        &mut self.hooks.team
+    pub fn comm(&mut self) -> &mut Communicator {
+        &mut self.hooks.comm
     }
 
-    pub fn problem_and_team(&mut self) -> (&Problem, &mut Team) {
-        (&self.problem, &mut self.hooks.team)
+    pub fn problem_and_comm(&mut self) -> (&Problem, &mut Communicator) {
+        (&self.problem, &mut self.hooks.comm)
     }
 
     pub fn tolerance(&self) -> f64 {
@@ -147,7 +147,7 @@ impl Session<'_> {
     /// The residual of a point whose `ax` the method has kept up to date. It costs no product.
     pub fn residual(&mut self, point: &Point) -> Result<f64, Error> {
         self.gauge
-            .residual(&self.problem, point, &mut self.hooks.team)
+            .residual(&self.problem, point, &mut self.hooks.comm)
     }
 
     /// Remembers the point if it is the best so far; a solve that ends short returns that one.
@@ -167,10 +167,10 @@ impl Session<'_> {
     /// Tells the residual A's typical curvature in the scaled unknowns, which is 1 for a good
     /// diagonal. Without a diagonal, a method must do so before it trusts a residual.
     pub fn calibrate(&mut self, curvature: f64) -> Result<(), Error> {
-        let (has_diagonal, team) = (self.job.diagonal.is_some(), &mut self.hooks.team);
+        let (has_diagonal, comm) = (self.job.diagonal.is_some(), &mut self.hooks.comm);
         if self
             .gauge
-            .calibrate(curvature, has_diagonal, &self.problem, team)?
+            .calibrate(curvature, has_diagonal, &self.problem, comm)?
         {
             self.best.residual = self.measure_best()?;
         }
@@ -180,7 +180,7 @@ impl Session<'_> {
     /// The best point's residual, by the present measure.
     pub(super) fn measure_best(&mut self) -> Result<f64, Error> {
         self.gauge
-            .residual(&self.problem, &self.best.point, &mut self.hooks.team)
+            .residual(&self.problem, &self.best.point, &mut self.hooks.comm)
     }
 
     /// Ends an iteration: counts it, logs it with a word on its `step`, and asks the monitor.
@@ -192,7 +192,7 @@ impl Session<'_> {
             residual,
         };
         self.wants_stop |= self.hooks.show(progress, step);
-        match self.wants_stop && !self.hooks.team.is_distributed() {
+        match self.wants_stop && !self.hooks.comm.is_distributed() {
             true => Err(stopped()),
             false => Ok(()),
         }
@@ -216,7 +216,7 @@ impl Session<'_> {
             .await
             .and_then(|()| self.check_product());
         let flags = [f64::from(outcome.is_err()), f64::from(self.wants_stop)];
-        let [some_failed, some_stop] = self.team().maxima(flags)?;
+        let [some_failed, some_stop] = self.comm().maxima(flags)?;
         outcome?;
         if some_failed > 0.0 {
             return Err(Error::OtherRankFailed.into());

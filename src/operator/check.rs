@@ -3,8 +3,8 @@
 
 use super::check_prober::Prober;
 use crate::error::Error;
-use crate::linear::random::Random;
 use crate::linear::vector::{add_scaled, dot, scale};
+use crate::random::Random;
 
 /// The kinds of unknown, each of which gets a probe of its own.
 const KINDS: [&str; 4] = [
@@ -43,14 +43,14 @@ impl Prober<'_> {
         let [mut w, mut aw, mut v, mut av, mut a0] = self.vectors()?;
         let mut random = Random::new(0);
         w.fill_with(|| random.probe_entry());
-        self.found.is_empty = !self.team.any(!w.is_empty())?;
+        self.found.is_empty = !self.comm.any(!w.is_empty())?;
         if self.found.is_empty {
             return Ok(self.found);
         }
         self.multiply(&v, &mut a0)?;
         self.multiply(&w, &mut aw)?;
         self.multiply(&v, &mut av)?;
-        let [size, offset] = self.team.sums([dot(&aw, &aw), dot(&av, &av)])?;
+        let [size, offset] = self.comm.sums([dot(&aw, &aw), dot(&av, &av)])?;
         self.found.is_zero = size == 0.0;
         self.found.has_offset = offset > 0.0 && self.difference(&a0, &av)? < 1e-3;
         if self.found.is_zero || self.found.has_offset {
@@ -84,7 +84,7 @@ impl Prober<'_> {
                     0.0
                 };
             });
-            let [vv] = self.team.sums([dot(&v, &v)])?;
+            let [vv] = self.comm.sums([dot(&v, &v)])?;
             if vv == 0.0 {
                 continue;
             }
@@ -93,7 +93,7 @@ impl Prober<'_> {
             let times_diagonal = terms.map(|((v, av), f)| v * av / f.powi(4)).sum();
             let mirror = dot(w, &av) - dot(&v, aw);
             let sums = [dot(&v, &av), mirror, dot(&av, &av), times_diagonal];
-            let [vav, mirror, avav, times_diagonal] = self.team.sums(sums)?;
+            let [vav, mirror, avav, times_diagonal] = self.comm.sums(sums)?;
             self.found.curvatures.push((name, vav / vv));
             (skew, size) = (skew + mirror * mirror, size + avav);
             (reciprocal, length) = (reciprocal + times_diagonal, length + vv);
@@ -114,13 +114,13 @@ impl Prober<'_> {
     fn search_curvature(&mut self, [p, ap, r]: [&mut [f64]; 3]) -> Result<(), Error> {
         let (mut least, mut largest) = (f64::INFINITY, 0.0_f64);
         for step in 1..=CURVATURE_STEPS {
-            let [pap, pp, rr] = self.team.sums([dot(p, ap), dot(p, p), dot(r, r)])?;
+            let [pap, pp, rr] = self.comm.sums([dot(p, ap), dot(p, p), dot(r, r)])?;
             (least, largest) = (least.min(pap / pp), largest.max(pap.abs() / pp));
             if step == CURVATURE_STEPS || pap <= 1e-12 * largest * pp {
                 break;
             }
             add_scaled(r, -rr / pap, ap);
-            let [next_rr] = self.team.sums([dot(r, r)])?;
+            let [next_rr] = self.comm.sums([dot(r, r)])?;
             if next_rr <= 1e-20 * rr {
                 break;
             }

@@ -2,7 +2,7 @@
 
 use super::check::Measures;
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::dot;
 use crate::problem::contacts::entry;
 use crate::problem::shape::Shape;
@@ -13,7 +13,7 @@ pub(crate) type Product<'a> = &'a mut dyn FnMut(&mut [f64], &mut [f64]) -> Resul
 
 pub(crate) struct Prober<'a> {
     product: Product<'a>,
-    pub(super) team: &'a mut Team,
+    pub(super) comm: &'a mut Communicator,
     pub(super) shape: Shape,
     base: usize,
     /// D^-1/2
@@ -25,13 +25,13 @@ pub(crate) struct Prober<'a> {
 impl<'a> Prober<'a> {
     pub fn new(
         product: Product<'a>,
-        team: &'a mut Team,
+        comm: &'a mut Communicator,
         (shape, base): (Shape, usize),
         diagonal: Option<&[f64]>,
     ) -> Result<Self, Error> {
         let mut prober = Self {
             product,
-            team,
+            comm,
             shape,
             base,
             factors: Vec::new(),
@@ -41,7 +41,7 @@ impl<'a> Prober<'a> {
         [prober.factors, prober.argument] = prober.vectors()?;
         let entries = diagonal.unwrap_or_default();
         let [largest] = prober
-            .team
+            .comm
             .maxima([entries.iter().copied().fold(0.0, f64::max)])?;
         let stand_in = if largest > 0.0 { largest } else { 1.0 };
         for (index, factor) in prober.factors.iter_mut().enumerate() {
@@ -57,13 +57,13 @@ impl<'a> Prober<'a> {
             *vector = filled(self.shape.unknowns(), 0.0, "the operator's check")?;
             Ok(())
         });
-        self.team.agree(allocated).map(|()| vectors)
+        self.comm.agree(allocated).map(|()| vectors)
     }
 
     /// |a - b| over the larger of |a| and |b|.
     pub(super) fn difference(&mut self, a: &[f64], b: &[f64]) -> Result<f64, Error> {
         let apart = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
-        let [apart, aa, bb] = self.team.sums([apart, dot(a, a), dot(b, b)])?;
+        let [apart, aa, bb] = self.comm.sums([apart, dot(a, a), dot(b, b)])?;
         Ok((apart / aa.max(bb).max(f64::MIN_POSITIVE)).sqrt())
     }
 
@@ -93,10 +93,10 @@ impl<'a> Prober<'a> {
                 "matvec gave {name} = {value} {cause}"
             )))
         });
-        self.team.agree(outcome)?;
+        self.comm.agree(outcome)?;
         // Nothing in Rust writes x, so the compiler must be kept from assuming that it is unchanged.
         let argument = std::hint::black_box(&mut self.argument).iter().copied();
-        self.found.changes_x |= self.team.any(!argument.eq(scaled()))?;
+        self.found.changes_x |= self.comm.any(!argument.eq(scaled()))?;
         av.iter_mut().zip(&self.factors).for_each(|(y, f)| *y *= f);
         Ok(())
     }

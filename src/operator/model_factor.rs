@@ -4,9 +4,9 @@ use super::matrix::Matrix;
 use super::model::PURPOSE;
 use super::model_modes::{RigidModes, largest_entry};
 use crate::error::Error;
-use crate::linear::cholesky::{BadPivot, Cholesky, Reach};
-use crate::linear::random::Random;
 use crate::linear::vector::dot;
+use crate::random::Random;
+use crate::sparse::cholesky::{BadPivot, Cholesky, Reach};
 use crate::storage::{collected, filled};
 
 /// The largest difference between mirror entries of K, scaled to a unit diagonal, that may be

@@ -12,17 +12,17 @@ impl Solver {
     pub fn check_operator(&mut self) -> Result<OperatorReport, Error> {
         self.abandon();
         let (shape, base) = (self.contacts.shape, self.settings.base());
-        let team = &mut self.belongings.hooks.team;
-        let counts = (team.reductions, team.reduced_values);
+        let comm = &mut self.belongings.hooks.comm;
+        let counts = (comm.reductions, comm.reduced_values);
         let missing = || Error::InvalidState("there is no operator to check".into());
-        let operator = team.agree(self.operator.as_mut().ok_or_else(missing))?;
-        let diagonal = team.agree(operator.diagonal(shape.unknowns()))?;
+        let operator = comm.agree(self.operator.as_mut().ok_or_else(missing))?;
+        let diagonal = comm.agree(operator.diagonal(shape.unknowns()))?;
         let refusal = diagonal.as_ref().and_then(|entries| {
             let domain = Domain::FiniteNonNegative;
             check("diagonal", entries, shape.unknowns(), domain, base).err()
         });
         let flags = [refusal.is_some(), diagonal.is_some()].map(f64::from);
-        let given = match (team.maxima(flags)?, refusal) {
+        let given = match (comm.maxima(flags)?, refusal) {
             (_, Some(Error::InvalidArgument(reason))) => GivenDiagonal::Refused(reason),
             ([1.0, _], _) => GivenDiagonal::Refused("Another rank's is not valid".into()),
             ([_, 1.0], _) => GivenDiagonal::Usable,
@@ -30,9 +30,9 @@ impl Solver {
         };
         let diagonal = diagonal.filter(|_| matches!(given, GivenDiagonal::Usable));
         let mut product = |x: &mut [f64], y: &mut [f64]| operator.multiply(x, y);
-        let measures = Prober::new(&mut product, team, (shape, base), diagonal.as_deref())
+        let measures = Prober::new(&mut product, comm, (shape, base), diagonal.as_deref())
             .and_then(Prober::measure);
-        (team.reductions, team.reduced_values) = counts;
+        (comm.reductions, comm.reduced_values) = counts;
         Ok(measures?.report(given, self.settings.tolerance))
     }
 }

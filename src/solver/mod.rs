@@ -13,7 +13,7 @@ mod solve;
 mod task;
 
 use crate::error::{Error, refuse};
-use crate::linear::team::AllReduce;
+use crate::linear::communicator::AllReduce;
 use crate::method::hooks::{Log, Monitor};
 use crate::method::job::{Equalities, Outcome};
 use crate::method::settings::Settings;
@@ -139,7 +139,7 @@ impl Solver {
     /// Makes this solver one rank of a distributed solve.
     pub fn set_allreduce(&mut self, all_reduce: Option<AllReduce>) {
         self.forget_operator();
-        self.belongings.hooks.team.all_reduce = all_reduce;
+        self.belongings.hooks.comm.all_reduce = all_reduce;
     }
 
     /// Runs a setter. It ends any solve under way, and a refusal is remembered.

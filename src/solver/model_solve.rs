@@ -69,11 +69,11 @@ impl Solver {
     /// A distributed solve with K is collective, so no rank may enter it unless all do.
     fn agree_to_solve<T>(&mut self, checked: Result<T, Error>) -> Result<T, Error> {
         self.abandon();
-        let team = &mut self.belongings.hooks.team;
-        let refusal = self.refusal.take().filter(|_| team.is_distributed());
-        let checked = team.agree(refusal.map_or(checked, Err))?;
+        let comm = &mut self.belongings.hooks.comm;
+        let refusal = self.refusal.take().filter(|_| comm.is_distributed());
+        let checked = comm.agree(refusal.map_or(checked, Err))?;
         let modes = self.rigid_modes.as_ref().map_or(0, |modes| modes.count) as f64;
-        let [most, fewest] = team.maxima([modes, -modes])?;
+        let [most, fewest] = comm.maxima([modes, -modes])?;
         if most != -fewest {
             refuse!("the ranks differ in the number of rigid-body modes");
         }
@@ -92,11 +92,11 @@ impl Solver {
         let mut equalities = self.equalities.clone();
         if let Some(modes) = &model.modes {
             // Equilibrium: R' (f - B' x) = 0. The host's own equalities follow.
-            let (host, team) = (self.equalities.as_deref(), &mut self.belongings.hooks.team);
+            let (host, comm) = (self.equalities.as_deref(), &mut self.belongings.hooks.comm);
             let host_totals = host.map_or(&[][..], |host| &host.e);
-            let mut e = team.agree(reserved(modes.count + host_totals.len(), "the equalities"))?;
+            let mut e = comm.agree(reserved(modes.count + host_totals.len(), "the equalities"))?;
             e.extend(modes.iter().map(|mode| dot(mode, f)));
-            team.sum(&mut e)?;
+            comm.sum(&mut e)?;
             e.extend_from_slice(host_totals);
             let g = modes.equilibrium_rows(&model.b, host.map(|host| &host.g))?;
             equalities = Some(Arc::new(Equalities { g, e }));

@@ -33,10 +33,10 @@ const INTEGERS: &[(&str, Getter<u64>)] = &[
         Ok(solver.belongings.recycled.directions() as u64)
     }),
     ("reductions", |solver| {
-        Ok(solver.belongings.hooks.team.reductions)
+        Ok(solver.belongings.hooks.comm.reductions)
     }),
     ("reduced_values", |solver| {
-        Ok(solver.belongings.hooks.team.reduced_values)
+        Ok(solver.belongings.hooks.comm.reduced_values)
     }),
     ("contacts", |solver| Ok(solver.contacts() as u64)),
     ("dimension", |solver| {

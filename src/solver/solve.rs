@@ -158,9 +158,9 @@ impl Solver {
 
     fn launch(&mut self, job: Result<Job, Error>) -> &mut Task {
         self.abandon();
-        let team = &mut self.belongings.hooks.team;
-        (team.reductions, team.reduced_values) = (0, 0);
-        let refusal = self.refusal.take().filter(|_| team.is_distributed());
+        let comm = &mut self.belongings.hooks.comm;
+        (comm.reductions, comm.reduced_values) = (0, 0);
+        let refusal = self.refusal.take().filter(|_| comm.is_distributed());
         (self.outcome, self.products) = (None, 0);
         let job = refusal.map_or(job, Err);
         self.task.insert(Task::new(job, take(&mut self.belongings)))

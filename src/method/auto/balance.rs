@@ -8,8 +8,8 @@ use super::interior::InteriorPoint;
 use super::low_rank::LowRank;
 use super::zones::Zones;
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::tall::{add_combination, overlaps};
-use crate::linear::team::Team;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Session;
 use crate::problem::law::{Law, length};
@@ -31,7 +31,7 @@ pub(super) fn check(session: &mut Session) -> Result<(), Error> {
         return Ok(());
     }
     // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
-    let mut pull = session.team_vector()?;
+    let mut pull = session.new_vector()?;
     let (rows, totals) = (
         take(&mut session.problem.rows),
         take(&mut session.problem.totals),
@@ -39,8 +39,8 @@ pub(super) fn check(session: &mut Session) -> Result<(), Error> {
     let columns: Vec<&[f64]> = rows.iter().map(Vec::as_slice).collect();
     add_combination(&columns, &totals, &mut pull);
     let b = replace(&mut session.problem.b, pull);
-    let (problem, team) = session.problem_and_team();
-    let is_unbalanced = search(problem, columns, &totals, team);
+    let (problem, comm) = session.problem_and_comm();
+    let is_unbalanced = search(problem, columns, &totals, comm);
     (
         session.problem.b,
         session.problem.rows,
@@ -60,14 +60,14 @@ fn search(
     problem: &Problem,
     rows: Vec<&[f64]>,
     totals: &[f64],
-    team: &mut Team,
+    comm: &mut Communicator,
 ) -> Result<bool, Error> {
     let floors: f64 = problem
         .laws
         .iter()
         .map(|law| law.lower.max(0.0).powi(2))
         .sum();
-    let [floors, slots] = team.sums([floors, problem.b.len() as f64])?;
+    let [floors, slots] = comm.sums([floors, problem.b.len() as f64])?;
     let load = (dot(totals, totals) + floors).sqrt();
     if load == 0.0 {
         return Ok(false);
@@ -79,7 +79,7 @@ fn search(
             problem.origin()?,
         ))
     };
-    let (mut zones, mut scratch, mut guess) = team.agree(vectors())?;
+    let (mut zones, mut scratch, mut guess) = comm.agree(vectors())?;
     let base = Mat::from_fn(
         rows.len(),
         rows.len(),
@@ -89,17 +89,17 @@ fn search(
     let mut system = LowRank::from_parts(problem, rows, (WEIGHT, base), &mut zones, outputs);
     guess.x.copy_from_slice(&problem.b);
     guess.ax.copy_from_slice(&problem.b);
-    let mut interior = InteriorPoint::new(problem, team)?;
+    let mut interior = InteriorPoint::new(problem, comm)?;
     interior.start(
         problem,
         &mut system,
         (&guess, load / slots.sqrt()),
         Friction::Associated,
-        team,
+        comm,
     )?;
     for _ in 0..MAX_STEPS {
         let mut carried = overlaps(&system.columns, &interior.point.x);
-        team.sum(&mut carried)?;
+        comm.sum(&mut carried)?;
         let mut left = totals.to_vec();
         add_scaled(&mut left, -1.0, &carried);
         let (motion, size) = (&mut guess.x, dot(&left, &left).sqrt());
@@ -122,17 +122,17 @@ fn search(
                 sums[2] + f64::from(is_outside),
             ];
         }
-        let [support, excess, outside] = team.sums(sums)?;
+        let [support, excess, outside] = comm.sums(sums)?;
         let shortfall = dot(&left, totals) - support - 1e-12 * (support.abs() + load * size);
         let flags = [
             outside == 0.0 || size <= 1e-7 * load,
             shortfall > ABSURD * load * excess.sqrt(),
         ];
-        let [is_balanced, is_proved] = team.maxima(flags.map(f64::from))?.map(|flag| flag > 0.0);
+        let [is_balanced, is_proved] = comm.maxima(flags.map(f64::from))?.map(|flag| flag > 0.0);
         if is_balanced || is_proved {
             return Ok(!is_balanced);
         }
-        if interior.step(problem, &mut system, team)? == 0.0 {
+        if interior.step(problem, &mut system, comm)? == 0.0 {
             break;
         }
     }

@@ -3,7 +3,7 @@
 
 use super::memory::Memory;
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::{dot, scale};
 use crate::method::session::{Halt, Session};
 use crate::problem::blocks;
@@ -24,11 +24,11 @@ pub(super) async fn first_probe(
     session: &mut Session<'_>,
     memory: &mut Memory,
 ) -> Result<bool, Halt> {
-    let mut probe = session.team_origin()?;
+    let mut probe = session.new_point()?;
 
     multiply_random(session, &mut probe, 0).await?;
     let [energy, square] = session
-        .team()
+        .comm()
         .sums([dot(&probe.x, &probe.ax), dot(&probe.x, &probe.x)])?;
     memory.spectrum.set_mean(if energy == 0.0 {
         1.0
@@ -36,9 +36,9 @@ pub(super) async fn first_probe(
         energy.abs() / square
     });
     let squares = session
-        .team()
+        .comm()
         .agree(collected(block_squares(&probe.ax), "the diagonal"))?;
-    Ok(spread(&squares, session.team())? <= EVEN[0])
+    Ok(spread(&squares, session.comm())? <= EVEN[0])
 }
 
 async fn multiply_random(
@@ -67,13 +67,13 @@ pub(super) async fn estimate(
         return Ok(None);
     }
     let shape = session.job.contacts.shape;
-    let (metric, mut probe) = (memory.metric(session.team())?, session.team_origin()?);
+    let (metric, mut probe) = (memory.metric(session.comm())?, session.new_point()?);
     let mut squares = session
-        .team()
+        .comm()
         .agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
     for count in 1..=PROBES {
         multiply_random(session, &mut probe, count).await?;
-        let known = memory.directions.overlaps(&probe.x, session.team())?;
+        let known = memory.directions.overlaps(&probe.x, session.comm())?;
         let mut weights = metric.energy.solve(known.with_y);
         scale(&mut weights, -1.0);
         probe.x.copy_from_slice(&probe.ax);
@@ -86,11 +86,11 @@ pub(super) async fn estimate(
             *sum += if rest > 1e-14 * whole { rest } else { whole };
         }
         let bound = if count == 1 { EVEN[0] } else { EVEN[1] };
-        if (count == 1 || count == PROBES) && spread(&squares, session.team())? <= bound {
+        if (count == 1 || count == PROBES) && spread(&squares, session.comm())? <= bound {
             return Ok(None);
         }
     }
-    Ok(Some(session.team().agree(by_unknown(shape, &squares))?))
+    Ok(Some(session.comm().agree(by_unknown(shape, &squares))?))
 }
 
 fn block_squares(vector: &[f64]) -> impl ExactSizeIterator<Item = f64> {
@@ -100,16 +100,16 @@ fn block_squares(vector: &[f64]) -> impl ExactSizeIterator<Item = f64> {
 }
 
 /// The factor by which the farthest block that is not zero differs from their geometric mean.
-fn spread(squares: &[f64], team: &mut Team) -> Result<f64, Error> {
+fn spread(squares: &[f64], comm: &mut Communicator) -> Result<f64, Error> {
     let logs = || {
         squares
             .iter()
             .filter(|&&square| square > 0.0)
             .map(|square| 0.5 * square.ln())
     };
-    let [sum, count] = team.sums([logs().sum(), logs().count() as f64])?;
+    let [sum, count] = comm.sums([logs().sum(), logs().count() as f64])?;
     let farthest = logs().fold(0.0, |most, log| (log - sum / count).abs().max(most));
-    Ok(team.maxima([farthest])?[0].exp())
+    Ok(comm.maxima([farthest])?[0].exp())
 }
 
 fn by_unknown(shape: Shape, squares: &[f64]) -> Result<Vec<f64>, Error> {

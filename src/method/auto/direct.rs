@@ -75,10 +75,10 @@ pub(super) async fn solve(
 
 impl Run<'_, '_> {
     async fn try_each_way(&mut self) -> Result<(), Halt> {
-        let mut guess = self.session.team_origin()?;
+        let mut guess = self.session.new_point()?;
         if self.session.read_warm_start(&mut guess.x) {
             self.system
-                .multiply(&guess.x, &mut guess.ax, self.session.team())?;
+                .multiply(&guess.x, &mut guess.ax, self.session.comm())?;
             if self.finish(&guess, 1e-9, 2 * PATIENCE[0]).await? {
                 return Ok(());
             }
@@ -127,17 +127,17 @@ impl Run<'_, '_> {
         friction: Friction,
         growth: f64,
     ) -> Result<bool, Halt> {
-        let (problem, team) = self.session.problem_and_team();
-        let (error, size) = error_and_size(problem, guess, self.system.curvature(), team)?;
+        let (problem, comm) = self.session.problem_and_comm();
+        let (error, size) = error_and_size(problem, guess, self.system.curvature(), comm)?;
         let scale = growth * error.max(size) / (problem.b.len() as f64).sqrt();
-        let mut interior = InteriorPoint::new(problem, team)?;
+        let mut interior = InteriorPoint::new(problem, comm)?;
         self.system.shift = INTERIOR_SHIFT;
-        interior.start(problem, &mut self.system, (guess, scale), friction, team)?;
+        interior.start(problem, &mut self.system, (guess, scale), friction, comm)?;
         let mut handover = HANDOVER / self.flexibility.sqrt();
         for _ in 0..MAX_INTERIOR_STEPS {
-            let (problem, team) = self.session.problem_and_team();
+            let (problem, comm) = self.session.problem_and_comm();
             self.system.shift = (INTERIOR_SHIFT / self.flexibility).max(1e-14);
-            let step = interior.step(problem, &mut self.system, team)?;
+            let step = interior.step(problem, &mut self.system, comm)?;
             let residual = self.session.residual(&interior.point)?;
             self.session.offer(&interior.point, residual);
             self.session
@@ -165,9 +165,9 @@ impl Run<'_, '_> {
 
     /// Newton's method from `start`, with a first proximal weight. True if it converged.
     async fn finish(&mut self, start: &Point, weight: f64, patience: u64) -> Result<bool, Halt> {
-        let (problem, team) = self.session.problem_and_team();
+        let (problem, comm) = self.session.problem_and_comm();
         self.newton
-            .restart(problem, start, weight, self.system.curvature(), team)?;
+            .restart(problem, start, weight, self.system.curvature(), comm)?;
         let mut residual = self.session.residual(start)?;
         let (mut record, mut steps_left) = (residual, patience);
         let (tolerance, mut is_gaining) = (self.session.tolerance(), false);
@@ -175,8 +175,8 @@ impl Run<'_, '_> {
             if steps_left == 0 && !is_gaining {
                 return Ok(false);
             }
-            let (problem, team) = self.session.problem_and_team();
-            self.newton.step(problem, &mut self.system, team)?;
+            let (problem, comm) = self.session.problem_and_comm();
+            self.newton.step(problem, &mut self.system, comm)?;
             let last = std::mem::replace(&mut residual, self.session.residual(&self.newton.point)?);
             // A singular A can be flexible too. The steps show the error, and digits come cheaply.
             let rate = residual / last;
@@ -201,7 +201,7 @@ impl Run<'_, '_> {
             .newton
             .feasible_point(&self.session.problem, self.system.curvature());
         self.system
-            .multiply(&answer.x, &mut answer.ax, self.session.team())?;
+            .multiply(&answer.x, &mut answer.ax, self.session.comm())?;
         if self.session.residual(answer)? > tolerance {
             return Ok(false);
         }

@@ -8,9 +8,9 @@ use super::low_rank::LowRank;
 use super::metric::{Metric, Place};
 use super::zones::Pass;
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::dense;
 use crate::linear::directions::Overlaps;
-use crate::linear::team::Team;
 use crate::linear::vector::{add_scaled, dot};
 use crate::problem::residual::Point;
 use crate::problem::{blocks, times};
@@ -57,13 +57,13 @@ pub(super) struct DualNewton<'a, 'm> {
 
 impl DualNewton<'_, '_> {
     /// Starts from the zones of the point y = anchor - reaction / theta.
-    pub fn solve(&mut self, reaction: &[f64], team: &mut Team) -> Result<Trial, Error> {
-        let weights = self.predict(reaction, team)?;
-        let mut trial = self.evaluate(weights, SLACK, team)?;
+    pub fn solve(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Trial, Error> {
+        let weights = self.predict(reaction, comm)?;
+        let mut trial = self.evaluate(weights, SLACK, comm)?;
         let (mut slack, mut sweeps) = (SLACK, 1);
         while (trial.mismatch > self.goal(&trial) || !trial.is_solved) && sweeps < MAX_SWEEPS {
-            self.model.factor_core(&mut [], team)?;
-            let (step, size) = self.correction(&trial, team)?;
+            self.model.factor_core(&mut [], comm)?;
+            let (step, size) = self.correction(&trial, comm)?;
             if !size.is_finite() {
                 break;
             }
@@ -71,11 +71,11 @@ impl DualNewton<'_, '_> {
             let next = loop {
                 let mut weights = trial.weights.clone();
                 add_scaled(&mut weights, -length, &step);
-                let next = self.evaluate(weights, slack, team)?;
+                let next = self.evaluate(weights, slack, comm)?;
                 sweeps += 1;
                 // Deuflhard's natural monotonicity test does not depend on the model's scaling.
                 let is_closer =
-                    next.mismatch < trial.mismatch || self.correction(&next, team)?.1 < size;
+                    next.mismatch < trial.mismatch || self.correction(&next, comm)?.1 < size;
                 if is_closer || next.is_solved || length <= 0.5_f64.powi(MAX_HALVINGS as i32) {
                     break next;
                 }
@@ -111,7 +111,7 @@ impl DualNewton<'_, '_> {
     }
 
     /// A Newton step with the contact law linearized at the given reaction.
-    fn predict(&mut self, reaction: &[f64], team: &mut Team) -> Result<Vec<f64>, Error> {
+    fn predict(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Vec<f64>, Error> {
         if self.model.columns.is_empty() {
             return Ok(Vec::new());
         }
@@ -124,7 +124,7 @@ impl DualNewton<'_, '_> {
             let moved = times(&jacobian, [0, 1, 2].map(|j| step * (old[j] - new[j])));
             ([0, 1, 2].map(|j| force[j] - x[j] + moved[j]), jacobian)
         });
-        self.model.factor_core(&mut sums, team)?;
+        self.model.factor_core(&mut sums, comm)?;
         sums.iter_mut()
             .zip(self.misses)
             .for_each(|(sum, miss)| *sum -= miss);
@@ -132,11 +132,16 @@ impl DualNewton<'_, '_> {
         if !weights.iter().all(|weight| weight.is_finite()) {
             weights.fill(0.0);
         }
-        team.max(&mut weights)?;
+        comm.max(&mut weights)?;
         Ok(weights)
     }
 
-    fn evaluate(&mut self, weights: Vec<f64>, slack: f64, team: &mut Team) -> Result<Trial, Error> {
+    fn evaluate(
+        &mut self,
+        weights: Vec<f64>,
+        slack: f64,
+        comm: &mut Communicator,
+    ) -> Result<Trial, Error> {
         let (problem, anchor, theta) = (self.model.problem, self.anchor, self.model.theta);
         let step = theta.recip();
         let mut sums = self.sweep(&weights, slack, |block, combined, [force, reaction]| {
@@ -146,7 +151,7 @@ impl DualNewton<'_, '_> {
             (*force, *reaction) = (projected, [0, 1, 2].map(|j| theta * (projected[j] - y[j])));
             ([0, 1, 2].map(|j| projected[j] - x[j]), jacobian)
         });
-        team.sum(&mut sums)?;
+        comm.sum(&mut sums)?;
         let (first, width) = (self.misses.len(), weights.len());
         let mut defect = dense::times(&self.model.base, &weights);
         // The equalities hold without the proximal term, which huge multipliers could exploit.
@@ -170,7 +175,7 @@ impl DualNewton<'_, '_> {
         };
         let [novelty, weight, energy] = self.metric.place(&overlaps);
         let [mismatch, is_adrift, place @ ..] =
-            team.maxima([mismatch, f64::from(is_adrift), novelty, weight, energy])?;
+            comm.maxima([mismatch, f64::from(is_adrift), novelty, weight, energy])?;
         let place = Place::from(place);
         let enough = place
             .novelty
@@ -187,7 +192,7 @@ impl DualNewton<'_, '_> {
     }
 
     /// Minus the Newton step for a trial's defect, and that step's size.
-    fn correction(&self, trial: &Trial, team: &mut Team) -> Result<(Vec<f64>, f64), Error> {
+    fn correction(&self, trial: &Trial, comm: &mut Communicator) -> Result<(Vec<f64>, f64), Error> {
         let mut step = self.model.solve_core(&trial.defect);
         let images = dense::times(&self.model.base, &step);
         let terms: Vec<f64> = step
@@ -203,7 +208,7 @@ impl DualNewton<'_, '_> {
         let size =
             parts.with_y.iter().sum::<f64>() - parts.with_s.iter().sum::<f64>() + moved.abs();
         step.push(if size.is_nan() { f64::INFINITY } else { size });
-        team.max(&mut step)?;
+        comm.max(&mut step)?;
         let size = step.pop().unwrap_or(f64::INFINITY);
         Ok((step, size))
     }

@@ -4,7 +4,7 @@
 use super::barrier::{Barrier, Friction};
 use super::system::System;
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::add_scaled;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
@@ -24,7 +24,7 @@ pub(super) struct InteriorPoint {
 }
 
 impl InteriorPoint {
-    pub fn new(problem: &Problem, team: &mut Team) -> Result<Self, Error> {
+    pub fn new(problem: &Problem, comm: &mut Communicator) -> Result<Self, Error> {
         let (count, purpose) = (problem.laws.len(), "the interior point");
         let allocate = || {
             Ok(Self {
@@ -35,7 +35,7 @@ impl InteriorPoint {
                 centres: [0.0; 2],
             })
         };
-        team.agree(allocate())
+        comm.agree(allocate())
     }
 
     /// Starts afresh and takes the first step. `guess` gives a known A x, the held slip bounds,
@@ -46,12 +46,12 @@ impl InteriorPoint {
         system: &mut impl System,
         (guess, scale): (&Point, f64),
         friction: Friction,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         // A start that is too large costs a few steps, and one too small costs hundreds.
         for growth in [1.0, 1e2, 1e4, 1e6] {
-            self.place(problem, system, (guess, growth * scale), friction, team)?;
-            if self.step(problem, system, team)? > 0.1 {
+            self.place(problem, system, (guess, growth * scale), friction, comm)?;
+            if self.step(problem, system, comm)? > 0.1 {
                 break;
             }
         }
@@ -64,7 +64,7 @@ impl InteriorPoint {
         system: &mut impl System,
         (guess, scale): (&Point, f64),
         friction: Friction,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         let theta = system.curvature();
         self.point.copy_from(guess);
@@ -75,7 +75,7 @@ impl InteriorPoint {
         }
         self.change.x.copy_from_slice(&self.point.x);
         add_scaled(&mut self.change.x, -1.0, &guess.x);
-        system.multiply(&self.change.x, &mut self.change.ax, team)?;
+        system.multiply(&self.change.x, &mut self.change.ax, comm)?;
         add_scaled(&mut self.point.ax, 1.0, &self.change.ax);
 
         // A gap that was there at the guess says nothing of how far the start is from the answer.
@@ -85,7 +85,7 @@ impl InteriorPoint {
             let new_gap = gap.min(blocks(&self.change.ax)[block][0].abs());
             total += new_gap.abs() + first.abs() + second.abs();
         }
-        let [total, count] = team.sums([total, problem.b.len() as f64])?;
+        let [total, count] = comm.sums([total, problem.b.len() as f64])?;
         let centre = scale * (total / count).max(0.1 * theta * scale);
         self.centres = [centre; 2];
         for (barrier, x) in self.barriers.iter_mut().zip(blocks(&self.point.x)) {
@@ -104,7 +104,7 @@ impl InteriorPoint {
         &mut self,
         problem: &Problem,
         system: &mut impl System,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<f64, Error> {
         let (theta, mut sums) = (system.curvature(), [0.0; 2]);
         for (block, x) in blocks(&self.point.x).iter().enumerate() {
@@ -112,21 +112,21 @@ impl InteriorPoint {
             sums = [sums[0] + products, sums[1] + pairs];
             self.jacobians[block] = self.barriers[block].linearize(*x, theta);
         }
-        let [products, pairs] = team.sums(sums)?;
+        let [products, pairs] = comm.sums(sums)?;
         self.centres[1] = products / pairs.max(1.0);
-        system.factor(&self.jacobians, team)?;
-        let misses = crate::method::gauge::misses(problem, &self.point.x, team)?;
+        system.factor(&self.jacobians, comm)?;
+        let misses = crate::method::gauge::misses(problem, &self.point.x, comm)?;
 
         self.change.x.fill(0.0);
         let damping = self
-            .direction(problem, system, &misses, [0.0, 0.0], team)?
+            .direction(problem, system, &misses, [0.0, 0.0], comm)?
             .min(1.0);
         if damping == 0.0 {
             return Ok(0.0);
         }
         let target = (1.0 - damping).powi(2).max(0.05) * self.centres[1];
         let step =
-            (REACH * self.direction(problem, system, &misses, [target, damping], team)?).min(1.0);
+            (REACH * self.direction(problem, system, &misses, [target, damping], comm)?).min(1.0);
         if step > 0.0 {
             let forces = blocks_mut(&mut self.point.x)
                 .iter_mut()
@@ -134,7 +134,7 @@ impl InteriorPoint {
             for (barrier, (x, dx)) in self.barriers.iter_mut().zip(forces) {
                 barrier.advance(x, *dx, step);
             }
-            system.multiply(&self.change.x, &mut self.change.ax, team)?;
+            system.multiply(&self.change.x, &mut self.change.ax, comm)?;
             add_scaled(&mut self.point.ax, step, &self.change.ax);
             add_scaled(&mut self.point.multipliers, step, &self.change.multipliers);
         }
@@ -148,7 +148,7 @@ impl InteriorPoint {
         system: &mut impl System,
         misses: &[f64],
         [target, damping]: [f64; 2],
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<f64, Error> {
         let (theta, x) = (system.curvature(), blocks(&self.point.x));
         for (block, dx) in blocks_mut(&mut self.change.x).iter_mut().enumerate() {
@@ -160,11 +160,11 @@ impl InteriorPoint {
             );
         }
         self.change.multipliers.copy_from_slice(misses);
-        system.solve(&mut self.change.x, &mut self.change.multipliers, team)?;
+        system.solve(&mut self.change.x, &mut self.change.multipliers, comm)?;
         let mut crowding = 1e-9_f64;
         for (block, dx) in blocks(&self.change.x).iter().enumerate() {
             crowding = crowding.max(self.barriers[block].respond(x[block], *dx));
         }
-        Ok(team.maxima([crowding])?[0].recip())
+        Ok(comm.maxima([crowding])?[0].recip())
     }
 }

@@ -81,7 +81,7 @@ impl Run<'_, '_> {
         let expected_energy = place.energy + theta * place.novelty.powi(2);
         let has_overshot = candidate.curvature * new_length.powi(2)
             > OVERSHOOT * expected_energy.max(theta * length * length);
-        self.memory.admit(pair, candidate, self.session.team())?;
+        self.memory.admit(pair, candidate, self.session.comm())?;
         if self.has_inherited && self.memory.spectrum.is_spoilt() {
             return Ok(Outcome::Stale);
         }
@@ -140,17 +140,17 @@ impl Run<'_, '_> {
         step: Option<Step>,
         metric: &Metric,
     ) -> Result<Option<f64>, Error> {
-        let (next, anchor, team) = (&self.next.point, &self.anchor.point, self.session.team());
+        let (next, anchor, comm) = (&self.next.point, &self.anchor.point, self.session.comm());
         difference(&mut pair.s, (&next.x, &anchor.x), 1.0);
         difference(&mut pair.y, (&next.ax, &anchor.ax), 1.0);
-        let size = team.sums([dot(&next.x, &next.x)])?[0].sqrt();
+        let size = comm.sums([dot(&next.x, &next.x)])?[0].sqrt();
         // The check has rounded `next`, which matters only to a very short step.
         let (mut overlaps, place) =
             match step.filter(|step| step.overlaps.square.sqrt() > 1e-7 * size) {
                 Some(step) => (step.overlaps, step.place),
                 None => {
-                    let overlaps = self.memory.directions.overlaps(&pair.s, team)?;
-                    let place = team.maxima(metric.place(&overlaps))?;
+                    let overlaps = self.memory.directions.overlaps(&pair.s, comm)?;
+                    let place = comm.maxima(metric.place(&overlaps))?;
                     (overlaps, place.into())
                 }
             };
@@ -174,7 +174,7 @@ impl Run<'_, '_> {
             self.memory.give_back(pair);
             return Ok(Some(candidate.asymmetry));
         }
-        self.memory.admit(pair, candidate, self.session.team())?;
+        self.memory.admit(pair, candidate, self.session.comm())?;
         self.calibrate()?;
         Ok(None)
     }
@@ -184,7 +184,7 @@ impl Run<'_, '_> {
             self.session.products() <= THOROUGH_PRODUCTS || self.memory.spectrum.asymmetry > 1e-10;
         self.memory
             .directions
-            .examine(pair, overlaps, is_thorough, self.session.team())
+            .examine(pair, overlaps, is_thorough, self.session.comm())
     }
 
     /// Takes the known directions out of s if it lies close to their span, and returns how much
@@ -200,8 +200,8 @@ impl Run<'_, '_> {
         if place.weight < limit * place.novelty {
             return Ok(Vec::new());
         }
-        let (directions, team) = (&self.memory.directions, self.session.team());
-        directions.orthogonalize(&mut pair.s, overlaps, &metric.gram, team)
+        let (directions, comm) = (&self.memory.directions, self.session.comm());
+        directions.orthogonalize(&mut pair.s, overlaps, &metric.gram, comm)
     }
 }
 

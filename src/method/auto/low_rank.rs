@@ -11,10 +11,10 @@ use super::spectrum::Spectrum;
 use super::system::System;
 use super::zones::{Pass, Zones};
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, entries};
 use crate::linear::directions::Directions;
 use crate::linear::tall::{PANEL_ROWS, add_combination, combine, overlaps, panels};
-use crate::linear::team::Team;
 use crate::problem::residual::Problem;
 use crate::problem::{BlockMatrix, blocks, blocks_mut, times};
 use faer::Mat;
@@ -90,11 +90,11 @@ impl<'a> LowRank<'a> {
     }
 
     /// Factors C^-1 + Z' G Z for the G that the zones hold. `sums` ride in the same reduction.
-    pub fn factor_core(&mut self, sums: &mut [f64], team: &mut Team) -> Result<(), Error> {
+    pub fn factor_core(&mut self, sums: &mut [f64], comm: &mut Communicator) -> Result<(), Error> {
         let width = self.columns.len();
         self.coupling = entries(&self.zones.coupling);
         self.coupling.extend_from_slice(sums);
-        team.sum(&mut self.coupling)?;
+        comm.sum(&mut self.coupling)?;
         sums.copy_from_slice(&self.coupling.split_off(width * width));
         let coupling = |i: usize, j: usize| self.coupling[j * width + i];
         let scale = |i| {
@@ -120,22 +120,27 @@ impl System for LowRank<'_> {
         self.theta
     }
 
-    fn multiply(&mut self, v: &[f64], av: &mut [f64], team: &mut Team) -> Result<(), Error> {
+    fn multiply(
+        &mut self,
+        v: &[f64],
+        av: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
         let first = self.problem.rows.len();
         let columns = &self.columns[first..];
         let mut sums = overlaps(columns, v);
-        team.sum(&mut sums)?;
+        comm.sum(&mut sums)?;
         let entry = |i, j| self.base[(first + i, first + j)];
         let scales = (0..columns.len()).map(|i| entry(i, i).abs().sqrt().recip());
         let mut weights = Lu::new(scales.collect(), entry).solve(&sums);
-        team.max(&mut weights)?;
+        comm.max(&mut weights)?;
         av.copy_from_slice(v);
         add_combination(columns, &weights, av);
         crate::linear::vector::scale(av, self.theta);
         Ok(())
     }
 
-    fn factor(&mut self, jacobians: &[BlockMatrix], team: &mut Team) -> Result<(), Error> {
+    fn factor(&mut self, jacobians: &[BlockMatrix], comm: &mut Communicator) -> Result<(), Error> {
         let pass = Pass {
             columns: &self.columns,
             panels: &self.all_panels(),
@@ -148,17 +153,22 @@ impl System for LowRank<'_> {
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
         self.zones
             .sweep(&pass, outputs, |block, zero, _| (zero, jacobians[block]));
-        self.factor_core(&mut [], team)
+        self.factor_core(&mut [], comm)
     }
 
-    fn solve(&mut self, r: &mut [f64], misses: &mut [f64], team: &mut Team) -> Result<(), Error> {
+    fn solve(
+        &mut self,
+        r: &mut [f64],
+        misses: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
         let mut sums = overlaps(&self.columns, r);
-        team.sum(&mut sums)?;
+        comm.sum(&mut sums)?;
         sums.iter_mut()
             .zip(&*misses)
             .for_each(|(sum, miss)| *sum -= miss);
         let mut weights = self.solve_core(&sums);
-        team.max(&mut weights)?;
+        comm.max(&mut weights)?;
         let mut buffer = [0.0; PANEL_ROWS];
         for rows in panels(r.len()) {
             let combined = &mut buffer[..rows.len()];

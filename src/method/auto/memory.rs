@@ -5,8 +5,8 @@ use super::model_step::Iterate;
 use super::spectrum::Spectrum;
 use super::zones::Zones;
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::directions::{Candidate, Directions, Pair};
-use crate::linear::team::Team;
 use crate::method::session::Session;
 use crate::problem::residual::Problem;
 use crate::storage::{collected, ensure_room};
@@ -45,14 +45,14 @@ impl Memory {
             .is_some_and(|memory| memory.factors == session.scaling.factors);
         let (slots, rows) = (session.problem.b.len(), session.problem.rows.len());
         let capacity = capacity(&session.job.settings, slots, rows) as f64;
-        let [is_outdated, capacity] = session.team().maxima([f64::from(!fits), -capacity])?;
+        let [is_outdated, capacity] = session.comm().maxima([f64::from(!fits), -capacity])?;
         let memory = match kept.take().filter(|_| is_outdated == 0.0) {
             Some(memory) => Ok(memory),
             None => Self::new(session),
         };
         let memory =
             memory.and_then(|memory| room_for(memory.directions.len(), rows).map(|()| memory));
-        let memory = kept.insert(session.team().agree(memory)?);
+        let memory = kept.insert(session.comm().agree(memory)?);
         memory.capacity = -capacity as usize;
         // What a check taught served for the last small steps, but long ones would magnify its error.
         let has_shrunk = memory
@@ -82,12 +82,12 @@ impl Memory {
 
     /// Vectors for the next pair, and the metric of the directions that stay.
     pub fn prepare(&mut self, session: &mut Session) -> Result<(Pair, Metric), Error> {
-        let (problem, team) = session.problem_and_team();
-        Ok((self.make_room(problem, team)?, self.metric(team)?))
+        let (problem, comm) = session.problem_and_comm();
+        Ok((self.make_room(problem, comm)?, self.metric(comm)?))
     }
 
     /// Where there is no room, older directions make way.
-    fn make_room(&mut self, problem: &Problem, team: &mut Team) -> Result<Pair, Error> {
+    fn make_room(&mut self, problem: &Problem, comm: &mut Communicator) -> Result<Pair, Error> {
         if self.spare.is_empty() && self.directions.len() <= self.capacity {
             let fresh = room_for(self.directions.len() + 1, problem.rows.len()).and_then(|()| {
                 Ok(Pair {
@@ -95,7 +95,7 @@ impl Memory {
                     y: problem.vector()?,
                 })
             });
-            match team.agree(fresh) {
+            match comm.agree(fresh) {
                 Ok(pair) => return Ok(pair),
                 Err(error) if self.directions.len() <= LEAST_CAPACITY => return Err(error),
                 // Leave the host and the rest of the solve some of what there is.
@@ -103,19 +103,19 @@ impl Memory {
             }
         }
         if self.directions.len() > self.capacity {
-            self.compress(team)?;
+            self.compress(comm)?;
         }
         self.spare
             .pop()
             .ok_or_else(|| Error::Internal("no room for a direction".into()))
     }
 
-    fn compress(&mut self, team: &mut Team) -> Result<(), Error> {
+    fn compress(&mut self, comm: &mut Communicator) -> Result<(), Error> {
         let capacity = self.capacity.min(self.directions.len() - 1);
         let newest = (3 * capacity / 10).max(2).min(capacity);
         let dominant = (4 * capacity / 10).min(capacity - newest);
         self.spare
-            .extend(self.directions.compress(dominant, newest, team)?);
+            .extend(self.directions.compress(dominant, newest, comm)?);
         self.spare
             .truncate(self.capacity + 1 - self.directions.len());
         self.zones.clear();
@@ -131,23 +131,23 @@ impl Memory {
         &mut self,
         pair: Pair,
         candidate: Candidate,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         self.directions.admit(pair, candidate);
-        self.metric = self.spectrum.learn(&self.directions, team)?;
+        self.metric = self.spectrum.learn(&self.directions, comm)?;
         Ok(())
     }
 
-    pub fn metric(&mut self, team: &mut Team) -> Result<Metric, Error> {
+    pub fn metric(&mut self, comm: &mut Communicator) -> Result<Metric, Error> {
         if let Some(metric) = self.metric.take() {
             return Ok(metric);
         }
-        if let Some((metric, _)) = self.spectrum.factor(&self.directions, team)? {
+        if let Some((metric, _)) = self.spectrum.factor(&self.directions, comm)? {
             return Ok(metric);
         }
         // Rounding has made the directions dependent; compressing leaves independent ones.
-        self.compress(team)?;
-        let metric = self.spectrum.factor(&self.directions, team)?;
+        self.compress(comm)?;
+        let metric = self.spectrum.factor(&self.directions, comm)?;
         metric
             .map(|(metric, _)| metric)
             .ok_or_else(|| Error::Internal("the directions are dependent".into()))

@@ -69,7 +69,7 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     balance::check(session)?;
     unbounded::check_zero_rows(session).await?;
     if let Some(a) = session.job.matrix.clone() {
-        if session.team().is_distributed() {
+        if session.comm().is_distributed() {
             let reason = "an assembled matrix cannot be spread over ranks: use callbacks";
             return Err(Error::Unsupported(reason.into()).into());
         }
@@ -86,7 +86,7 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
         }
     }
     let lacks_diagonal = session.job.diagonal.is_none();
-    if !lacks_diagonal || session.team().any(recycled.estimated_diagonal.is_none())? {
+    if !lacks_diagonal || session.comm().any(recycled.estimated_diagonal.is_none())? {
         recycled.estimated_diagonal = None;
     }
     if let Some(estimate) = &recycled.estimated_diagonal {

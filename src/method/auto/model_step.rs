@@ -7,9 +7,9 @@ use super::low_rank::LowRank;
 use super::memory::Memory;
 use super::metric::{Metric, Place};
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::directions::Overlaps;
 use crate::linear::tall::PANEL_ROWS;
-use crate::linear::team::Team;
 use crate::linear::vector::add_scaled;
 use crate::method::gauge::{error_and_size, misses};
 use crate::method::session::Session;
@@ -43,13 +43,13 @@ pub(super) fn solve_model(
     accuracy: &Accuracy,
 ) -> Result<Step, Error> {
     let threads = session.job.settings.threads as usize;
-    let (problem, team) = session.problem_and_team();
+    let (problem, comm) = session.problem_and_comm();
     let theta = memory.spectrum.theta();
     let panels = moving_panels(problem, anchor, &memory.zones.jacobians, theta, next);
     let outputs = [&mut next.point.x[..], &mut next.reaction[..]];
     let known = (&memory.directions, &memory.spectrum);
     let mut model = LowRank::new(problem, known, &mut memory.zones, outputs, threads);
-    let (all_panels, misses) = (model.all_panels(), misses(problem, &anchor.point.x, team)?);
+    let (all_panels, misses) = (model.all_panels(), misses(problem, &anchor.point.x, comm)?);
     let mut newton = DualNewton {
         model: &mut model,
         metric,
@@ -58,7 +58,7 @@ pub(super) fn solve_model(
         panels: &panels,
         accuracy,
     };
-    let mut trial = newton.solve(&anchor.reaction, team)?;
+    let mut trial = newton.solve(&anchor.reaction, comm)?;
     let (mut solver, mut fallback) = ("Newton", None);
     newton.panels = &all_panels;
     // Held slip bounds might not carry the equalities' load; a larger start stands in there.
@@ -72,7 +72,7 @@ pub(super) fn solve_model(
             break;
         }
         let (mut found, has_converged) =
-            by_interior_point(newton.model, &anchor.point, path, team)?;
+            by_interior_point(newton.model, &anchor.point, path, comm)?;
         // Newton's method starts from the zones that the interior point found.
         for (block, reaction) in blocks_mut(&mut found.reaction).iter_mut().enumerate() {
             let (from, to) = (
@@ -81,7 +81,7 @@ pub(super) fn solve_model(
             );
             *reaction = [0, 1, 2].map(|j| reaction[j] + theta * (from[j] - to[j]));
         }
-        trial = newton.solve(&found.reaction, team)?;
+        trial = newton.solve(&found.reaction, comm)?;
         (solver, fallback) = ("interior point", Some(found.point));
         if has_converged {
             break;
@@ -93,8 +93,8 @@ pub(super) fn solve_model(
         next.point.copy_from(&point);
         next.react_to_gradient(problem);
         add_scaled(&mut point.x, -1.0, &anchor.point.x);
-        let overlaps = memory.directions.overlaps(&point.x, team)?;
-        let place = Place::from(team.maxima(metric.place(&overlaps))?);
+        let overlaps = memory.directions.overlaps(&point.x, comm)?;
+        let place = Place::from(comm.maxima(metric.place(&overlaps))?);
         return Ok(Step {
             overlaps,
             place,
@@ -121,27 +121,27 @@ fn by_interior_point(
     model: &mut LowRank,
     anchor: &Point,
     (friction, growth): (Friction, f64),
-    team: &mut Team,
+    comm: &mut Communicator,
 ) -> Result<(Iterate, bool), Error> {
     let (problem, theta) = (model.problem, model.theta);
-    let (first_error, size) = error_and_size(problem, anchor, theta, team)?;
-    let [slots] = team.sums([problem.b.len() as f64])?;
+    let (first_error, size) = error_and_size(problem, anchor, theta, comm)?;
+    let [slots] = comm.sums([problem.b.len() as f64])?;
     let scale = if size > 0.0 { size } else { first_error };
-    let mut interior = InteriorPoint::new(problem, team)?;
-    let mut best = team.agree(Iterate::new(problem))?;
+    let mut interior = InteriorPoint::new(problem, comm)?;
+    let mut best = comm.agree(Iterate::new(problem))?;
     interior.start(
         problem,
         model,
         (anchor, growth * scale / slots.sqrt()),
         friction,
-        team,
+        comm,
     )?;
     best.point.copy_from(&interior.point);
     let mut least_error = f64::INFINITY;
     let goal = |size: f64| (1e-4 * first_error.min(size)).max(1e-9 * size);
     for _ in 0..MAX_INTERIOR_STEPS {
-        let step = interior.step(problem, model, team)?;
-        let (error, size) = error_and_size(problem, &interior.point, theta, team)?;
+        let step = interior.step(problem, model, comm)?;
+        let (error, size) = error_and_size(problem, &interior.point, theta, comm)?;
         // With held slip bounds, the residual of Coulomb's law is no guide.
         if error < least_error || (friction == Friction::Held && step > 0.0) {
             least_error = error;

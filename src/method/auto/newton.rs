@@ -7,7 +7,7 @@
 use super::sparse_system::SparseSystem;
 use super::system::System;
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::gauge::misses;
 use crate::problem::residual::{Point, Problem};
@@ -53,10 +53,10 @@ impl Newton {
         start: &Point,
         weight: f64,
         theta: f64,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         self.point.copy_from(start);
-        self.recentre(problem, weight, theta, team)
+        self.recentre(problem, weight, theta, comm)
     }
 
     fn recentre(
@@ -64,16 +64,21 @@ impl Newton {
         problem: &Problem,
         weight: f64,
         theta: f64,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         self.centre.copy_from(&self.point);
         (self.weight, self.steps) = (weight.clamp(1e-14, 100.0), 0);
-        self.first_error = self.linearize(problem, theta, team)?;
+        self.first_error = self.linearize(problem, theta, comm)?;
         Ok(())
     }
 
     /// Prepares a step, and returns r(x) of the proximal problem.
-    fn linearize(&mut self, problem: &Problem, theta: f64, team: &mut Team) -> Result<f64, Error> {
+    fn linearize(
+        &mut self,
+        problem: &Problem,
+        theta: f64,
+        comm: &mut Communicator,
+    ) -> Result<f64, Error> {
         for (block, (x, centre)) in blocks(&self.point.x)
             .iter()
             .zip(blocks(&self.centre.x))
@@ -85,7 +90,7 @@ impl Newton {
             blocks_mut(&mut self.change.x)[block] = [0, 1, 2].map(|j| projected[j] - x[j]);
             self.jacobians[block] = jacobian;
         }
-        let mut misses = misses(problem, &self.point.x, team)?;
+        let mut misses = misses(problem, &self.point.x, comm)?;
         let pull = SparseSystem::multiplier_shift(self.weight) / theta;
         add_scaled(&mut misses, -pull, &self.point.multipliers);
         add_scaled(&mut misses, pull, &self.centre.multipliers);
@@ -99,18 +104,18 @@ impl Newton {
         &mut self,
         problem: &Problem,
         system: &mut SparseSystem,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
         let theta = system.curvature();
         system.shift = self.weight;
-        system.factor(&self.jacobians, team)?;
-        system.solve(&mut self.change.x, &mut self.change.multipliers, team)?;
+        system.factor(&self.jacobians, comm)?;
+        system.solve(&mut self.change.x, &mut self.change.multipliers, comm)?;
         self.stride = dot(&self.change.x, &self.change.x).sqrt();
         add_scaled(&mut self.point.x, 1.0, &self.change.x);
         add_scaled(&mut self.point.multipliers, 1.0, &self.change.multipliers);
-        system.multiply(&self.point.x, &mut self.point.ax, team)?;
+        system.multiply(&self.point.x, &mut self.point.ax, comm)?;
         self.steps += 1;
-        let error = self.linearize(problem, theta, team)?;
+        let error = self.linearize(problem, theta, comm)?;
         let growth = match self.steps {
             1 if error <= 0.5 * self.first_error => 0.1,
             2 if error <= 0.5 * self.first_error => 0.2,
@@ -121,7 +126,7 @@ impl Newton {
                 3.0
             }
         };
-        self.recentre(problem, growth * self.weight, theta, team)
+        self.recentre(problem, growth * self.weight, theta, comm)
     }
 
     /// The point with exact zeros at open contacts and friction within its bounds, without A x.

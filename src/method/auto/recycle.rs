@@ -53,9 +53,9 @@ pub(super) async fn solve(
 ) -> Result<Ending, Halt> {
     let memory = Memory::resume(kept, session)?;
     memory.is_even |= is_even;
-    let (problem, team) = session.problem_and_team();
+    let (problem, comm) = session.problem_and_comm();
     let iterates = Iterate::new(problem).and_then(|first| Ok((first, Iterate::new(problem)?)));
-    let (anchor, next) = team.agree(iterates)?;
+    let (anchor, next) = comm.agree(iterates)?;
     let mut run = Run {
         watch: Watch::new(session)?,
         has_inherited: memory.directions.len() > 0,

@@ -4,10 +4,10 @@
 use super::sparse_system::SparseSystem;
 use super::system::System;
 use crate::error::Error;
-use crate::linear::cholesky::{BadPivot, Cholesky};
 use crate::linear::vector::dot;
 use crate::method::session::Session;
 use crate::problem::residual::Point;
+use crate::sparse::cholesky::{BadPivot, Cholesky};
 use crate::storage::{ensure_room, filled, reserved};
 use sprs::CsMat;
 
@@ -27,18 +27,18 @@ const PURPOSE: &str = "the check of A";
 /// error of the forces by as much.
 pub(super) fn examine(system: &mut SparseSystem, session: &mut Session) -> Result<f64, Error> {
     let is_dense = check(system, session)?;
-    let (mut probe, mut response) = (session.team_vector()?, session.team_origin()?);
+    let (mut probe, mut response) = (session.new_vector()?, session.new_point()?);
     session.fill_with_noise(&mut probe, 0);
     let identity = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     let identities = filled(session.problem.laws.len(), identity, PURPOSE)?;
-    let (load, team) = (&probe, session.team());
+    let (load, comm) = (&probe, session.comm());
     let mut respond = |system: &mut SparseSystem, shift: f64, to: &mut Point| {
         system.shift = shift;
-        system.factor(&identities, team)?;
+        system.factor(&identities, comm)?;
         to.x.copy_from_slice(load);
         to.multipliers.fill(0.0);
-        system.solve(&mut to.x, &mut to.multipliers, team)?;
-        system.multiply(&to.x, &mut to.ax, team)
+        system.solve(&mut to.x, &mut to.multipliers, comm)?;
+        system.multiply(&to.x, &mut to.ax, comm)
     };
     // The least eigenvalues make up the response, and the mean of the inverses its work.
     respond(system, SINGULAR / 30.0, &mut response)?;

@@ -2,9 +2,9 @@
 
 use super::system::System;
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::dense::Lu;
 use crate::linear::sparse_lu::SparseLu;
-use crate::linear::team::Team;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Session;
 use crate::operator::matrix::Matrix;
@@ -134,7 +134,7 @@ impl System for SparseSystem {
         self.theta
     }
 
-    fn multiply(&mut self, v: &[f64], av: &mut [f64], _: &mut Team) -> Result<(), Error> {
+    fn multiply(&mut self, v: &[f64], av: &mut [f64], _: &mut Communicator) -> Result<(), Error> {
         for (slot, entry) in av.iter_mut().enumerate() {
             *entry = self
                 .row(slot)
@@ -144,7 +144,7 @@ impl System for SparseSystem {
         Ok(())
     }
 
-    fn factor(&mut self, jacobians: &[BlockMatrix], _: &mut Team) -> Result<(), Error> {
+    fn factor(&mut self, jacobians: &[BlockMatrix], _: &mut Communicator) -> Result<(), Error> {
         for (slot, weights) in jacobians.as_flattened().iter().enumerate() {
             for entry in self.row_start[slot]..self.row_start[slot + 1] {
                 let (column, source) = (self.columns[entry], self.sources[entry]);
@@ -181,7 +181,12 @@ impl System for SparseSystem {
         Ok(())
     }
 
-    fn solve(&mut self, r: &mut [f64], misses: &mut [f64], _: &mut Team) -> Result<(), Error> {
+    fn solve(
+        &mut self,
+        r: &mut [f64],
+        misses: &mut [f64],
+        _: &mut Communicator,
+    ) -> Result<(), Error> {
         self.lu.solve(r);
         let left: Vec<f64> = misses
             .iter()

@@ -2,9 +2,9 @@
 
 use super::metric::Metric;
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::dense::Llt;
 use crate::linear::directions::Directions;
-use crate::linear::team::Team;
 use crate::method::gauge::TRUSTED;
 
 /// The model's least curvature, relative to theta.
@@ -134,18 +134,18 @@ impl Spectrum {
     pub fn learn(
         &mut self,
         directions: &Directions,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<Option<Metric>, Error> {
         let last = directions.len() - 1;
         self.has_fallen = false;
         self.largest = self.largest.max(directions.energy[(last, last)].abs());
-        let Some((metric, pivot)) = self.factor(directions, team)? else {
+        let Some((metric, pivot)) = self.factor(directions, comm)? else {
             return Ok(None);
         };
         // A direction in A's null space says nothing of the others.
         let null = if self.is_vouched { 1e-6 } else { 0.0 };
         if pivot > self.repair.max(1e-13 * self.largest).max(null)
-            && !self.is_shift_alone(pivot, directions, &metric, team)?
+            && !self.is_shift_alone(pivot, directions, &metric, comm)?
         {
             self.has_fallen = pivot < 0.1 * self.least().min(self.theta());
             self.count += 1;
@@ -164,13 +164,13 @@ impl Spectrum {
         pivot: f64,
         directions: &Directions,
         metric: &Metric,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<bool, Error> {
         if pivot > 1e7 * self.shift() || self.repair > LEAST_SHIFT * self.theta() {
             return Ok(false);
         }
         let lighter = Llt::new(directions.shifted_energy(0.01 * self.shift()));
-        team.any(
+        comm.any(
             lighter.is_none_or(|lighter| lighter.last_pivot() < 0.1 * metric.energy.last_pivot()),
         )
     }
@@ -179,7 +179,7 @@ impl Spectrum {
     pub fn factor(
         &mut self,
         directions: &Directions,
-        team: &mut Team,
+        comm: &mut Communicator,
     ) -> Result<Option<(Metric, f64)>, Error> {
         let gram = Llt::new(directions.gram.clone());
         let mut energy = Llt::new(directions.shifted_energy(self.shift()));
@@ -188,7 +188,7 @@ impl Spectrum {
             let pivot = both.map_or(0.0, |(gram, energy)| {
                 energy.last_pivot() / gram.last_pivot()
             });
-            let [is_dependent, is_indefinite, pivot] = team.maxima([
+            let [is_dependent, is_indefinite, pivot] = comm.maxima([
                 f64::from(gram.is_none()),
                 f64::from(energy.is_none()),
                 pivot,

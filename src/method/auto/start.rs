@@ -22,7 +22,7 @@ impl Run<'_, '_> {
         if is_warm
             && self
                 .session
-                .team()
+                .comm()
                 .any(self.next.point.x != self.anchor.point.x)?
         {
             let outcome = self.check_warm_start(looks_even).await?;
@@ -47,7 +47,7 @@ impl Run<'_, '_> {
             .scaling
             .forces_from_host(start, &mut self.next.point.x);
         let answer = answer.filter(|answer| answer.point.x == self.next.point.x);
-        let (false, Some(mut answer)) = (self.session.team().any(answer.is_none())?, answer) else {
+        let (false, Some(mut answer)) = (self.session.comm().any(answer.is_none())?, answer) else {
             return Ok(false);
         };
         answer
@@ -68,7 +68,7 @@ impl Run<'_, '_> {
         let tolerance = self.session.tolerance();
         if self.session.verify(&mut self.next.point).await? <= tolerance && looks_even {
             let (x, ax) = (&self.next.point.x, &self.next.point.ax);
-            let [energy, square] = self.session.team().sums([dot(x, ax), dot(x, x)])?;
+            let [energy, square] = self.session.comm().sums([dot(x, ax), dot(x, x)])?;
             if energy > 0.0 {
                 self.session.calibrate(
                     (energy / square).min(self.memory.spectrum.mean.unwrap_or(f64::MAX)),
@@ -88,7 +88,7 @@ impl Run<'_, '_> {
     /// Whether the warm start is so large that coming back from it would cost all accuracy.
     fn is_wild(&mut self) -> Result<bool, Error> {
         let squares = [&self.next, &self.anchor].map(|from| dot(&from.point.ax, &from.point.ax));
-        let [warm, cold] = self.session.team().sums(squares)?.map(f64::sqrt);
+        let [warm, cold] = self.session.comm().sums(squares)?.map(f64::sqrt);
         let gauge = &self.session.gauge;
         Ok(warm > 1e6 * (cold + gauge.first_error() * gauge.factor()))
     }

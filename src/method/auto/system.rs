@@ -1,7 +1,7 @@
 //! The linear systems of the interior point and of Newton's method.
 
 use crate::error::Error;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::problem::BlockMatrix;
 
 /// A, or a model of it, that can be solved with for no product. With a block-diagonal G:
@@ -15,10 +15,16 @@ pub(super) trait System {
     /// theta, the typical curvature of A.
     fn curvature(&self) -> f64;
 
-    fn multiply(&mut self, v: &[f64], av: &mut [f64], team: &mut Team) -> Result<(), Error>;
+    fn multiply(&mut self, v: &[f64], av: &mut [f64], comm: &mut Communicator)
+    -> Result<(), Error>;
 
-    fn factor(&mut self, jacobians: &[BlockMatrix], team: &mut Team) -> Result<(), Error>;
+    fn factor(&mut self, jacobians: &[BlockMatrix], comm: &mut Communicator) -> Result<(), Error>;
 
     /// Turns r into dx and `misses` into dalpha. A singular system leaves them not finite.
-    fn solve(&mut self, r: &mut [f64], misses: &mut [f64], team: &mut Team) -> Result<(), Error>;
+    fn solve(
+        &mut self,
+        r: &mut [f64],
+        misses: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error>;
 }

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::linear::cg::Cg;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::session::{Halt, Session};
 use crate::problem::law::Law;
@@ -35,7 +35,7 @@ fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
 /// Fails if forces can grow for ever along the largest part of `direction`.
 pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Result<(), Halt> {
     let far = ABSURD * session.gauge.first_error();
-    let mut ray = session.team_origin()?;
+    let mut ray = session.new_point()?;
     ray.x.copy_from_slice(direction);
     // What is small beside the largest entry is the bounded part of the forces.
     if !trim(session, &mut ray.x, far, 1e-4)? {
@@ -47,10 +47,10 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
     }
     session.multiply(&ray.x, &mut ray.ax).await?;
     let theta = session.gauge.factor();
-    let (problem, team) = session.problem_and_team();
+    let (problem, comm) = session.problem_and_comm();
     let mut sums = vec![dot(&ray.x, &problem.b), dot(&ray.ax, &ray.ax)];
     sums.extend(problem.rows.iter().map(|row| dot(row, &ray.x)));
-    team.sum(&mut sums)?;
+    comm.sum(&mut sums)?;
     // A solution x has ray'(A x - b - Q' alpha) >= 0, and alpha is of the order of theta x.
     let resistance = sums[1].sqrt() + theta * dot(&sums[2..], &sums[2..]).sqrt();
     let rounding = 1e-12 * theta * session.gauge.first_error();
@@ -76,7 +76,7 @@ fn trim(session: &mut Session, ray: &mut [f64], far: f64, share: f64) -> Result<
         *block = unbounded_part(law, *block, far);
     }
     let local = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));
-    let [largest] = session.team().maxima([local])?;
+    let [largest] = session.comm().maxima([local])?;
     for entry in ray {
         *entry = if entry.abs() > share * largest {
             *entry / largest
@@ -89,7 +89,7 @@ fn trim(session: &mut Session, ray: &mut [f64], far: f64, share: f64) -> Result<
 
 /// CG on A x = 0, over the ray's nonzero entries, leaves the ray's part in A's null space.
 async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<(), Halt> {
-    let mut cg = session.team().agree(Cg::new(ray.x.len()))?;
+    let mut cg = session.comm().agree(Cg::new(ray.x.len()))?;
     session.multiply(&ray.x, &mut cg.residual).await?;
     scale(&mut cg.residual, -1.0);
     let support = &mut ray.ax;
@@ -97,24 +97,24 @@ async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<(), Halt> 
         .iter_mut()
         .zip(&ray.x)
         .for_each(|(mask, &entry)| *mask = f64::from(entry != 0.0));
-    let restrict = |r: &[f64], z: &mut [f64], _: &mut Team| {
+    let restrict = |r: &[f64], z: &mut [f64], _: &mut Communicator| {
         z.iter_mut()
             .zip(r)
             .zip(&*support)
             .for_each(|((z, r), mask)| *z = mask * r);
         Ok(())
     };
-    cg.restart(restrict, session.team())?;
+    cg.restart(restrict, session.comm())?;
     for _ in 0..MAX_PRODUCTS {
         if cg.fit().sqrt() <= 1e-14 * session.gauge.factor() {
             break;
         }
         session.multiply(&cg.direction, &mut cg.image).await?;
-        let Some(length) = cg.best_length(cg.curvature(session.team())?) else {
+        let Some(length) = cg.best_length(cg.curvature(session.comm())?) else {
             break;
         };
         add_scaled(&mut ray.x, length, &cg.direction);
-        cg.advance(length, restrict, session.team())?;
+        cg.advance(length, restrict, session.comm())?;
     }
     Ok(())
 }
@@ -134,10 +134,10 @@ pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Hal
             driven = (part[slot % 3].abs() > least).then_some((slot, part[slot % 3]));
         }
     });
-    if !session.team().any(driven.is_some())? {
+    if !session.comm().any(driven.is_some())? {
         return Ok(());
     }
-    let mut direction = session.team_vector()?;
+    let mut direction = session.new_vector()?;
     if let Some((slot, push)) = driven {
         direction[slot] = push;
     }

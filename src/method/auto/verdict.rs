@@ -51,7 +51,7 @@ impl Run<'_, '_> {
             return Ok(false);
         }
         let Point { x, ax, .. } = &self.anchor.point;
-        let squares = self.session.team().sums([dot(x, x), dot(ax, ax)])?;
+        let squares = self.session.comm().sums([dot(x, x), dot(ax, ax)])?;
         let gauge = &self.session.gauge;
         let curvature = gauge.factor().max(self.memory.spectrum.theta());
         let rounding = f64::EPSILON * (curvature * squares[0].sqrt() + squares[1].sqrt());

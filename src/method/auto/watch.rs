@@ -40,14 +40,14 @@ impl Watch {
     pub fn new(session: &mut Session) -> Result<Self, Error> {
         let unknowns = session.job.contacts.shape.unknowns() as f64;
         Ok(Self {
-            unknowns: session.team().sums([unknowns])?[0] as usize,
+            unknowns: session.comm().sums([unknowns])?[0] as usize,
             tolerance: session.tolerance(),
             records: Vec::new(),
             failed_checks: None,
             target: session.tolerance(),
             last_growth: 1.0,
             factor: f64::INFINITY,
-            may_form: !session.team().is_distributed(),
+            may_form: !session.comm().is_distributed(),
         })
     }
 

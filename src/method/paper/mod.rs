@@ -28,7 +28,7 @@ use run::Run;
 pub(super) fn is_chosen(session: &Session) -> bool {
     let Settings { method, paper, .. } = &session.job.settings;
     // Ranks must choose alike, whichever contacts they hold.
-    let may_have_coulomb = session.hooks.team.is_distributed() || has_coulomb(session);
+    let may_have_coulomb = session.hooks.comm.is_distributed() || has_coulomb(session);
     *method != "auto" || (paper.coulomb_method == "successive" && may_have_coulomb)
 }
 
@@ -74,7 +74,7 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
 }
 
 fn check_supported(session: &mut Session) -> Result<(), Error> {
-    let obstacle = if session.team().is_distributed() {
+    let obstacle = if session.comm().is_distributed() {
         "a distributed solve"
     } else if session.job.equalities.is_some() {
         "equalities or rigid-body modes"

@@ -9,7 +9,7 @@ use super::stopping::{Verdict, make_feasible};
 
 use crate::error::Error;
 use crate::linear::cg::Cg;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::session::Halt;
@@ -80,8 +80,8 @@ impl State {
         let (cg, face) = (&mut self.cg, &self.face);
         face.free_descent(&run.session.problem, point, &mut cg.residual);
         match self.is_conjugate {
-            true => cg.advance(0.0, unchanged, run.session.team())?,
-            false => cg.restart(unchanged, run.session.team())?,
+            true => cg.advance(0.0, unchanged, run.session.comm())?,
+            false => cg.restart(unchanged, run.session.comm())?,
         }
         let (square, curvature) = run.multiply(&cg.direction, &mut cg.image).await?;
         let best = cg.best_length(curvature).unwrap_or(0.0);
@@ -130,7 +130,7 @@ impl State {
 }
 
 /// CG's preconditioner: the unknowns are scaled by the diagonal already.
-fn unchanged(residual: &[f64], result: &mut [f64], _: &mut Team) -> Result<(), Error> {
+fn unchanged(residual: &[f64], result: &mut [f64], _: &mut Communicator) -> Result<(), Error> {
     result.copy_from_slice(residual);
     Ok(())
 }

@@ -4,7 +4,7 @@ use super::iterate::{Direction, Iterate};
 use super::newton::Newton;
 use crate::error::Error;
 use crate::linear::cg::Cg;
-use crate::linear::team::Team;
+use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::paper::run::Run;
 use crate::method::session::Halt;
@@ -52,7 +52,7 @@ impl InnerSolver {
             target,
             diagonal: factor * run.typical,
         };
-        let precondition = |residual: &[f64], result: &mut [f64], _: &mut Team| {
+        let precondition = |residual: &[f64], result: &mut [f64], _: &mut Communicator| {
             newton.precondition(residual, result);
             Ok(())
         };
@@ -63,7 +63,7 @@ impl InnerSolver {
         cg.image[..slots].copy_from_slice(&direction.ax);
         newton.complete_product(solution, &mut cg.image);
         add_scaled(&mut cg.residual, -1.0, &cg.image);
-        cg.restart(precondition, run.session.team())?;
+        cg.restart(precondition, run.session.comm())?;
 
         // Exact arithmetic would need at most one iteration for each unknown.
         let mut remaining = 100 + 3 * slots;
@@ -73,7 +73,7 @@ impl InnerSolver {
             scale(product, factor);
             cg.image[..slots].copy_from_slice(product);
             newton.complete_product(&cg.direction, &mut cg.image);
-            let curvature = cg.curvature(run.session.team())? + raised;
+            let curvature = cg.curvature(run.session.comm())? + raised;
             let Some(length) = cg.best_length(curvature).filter(|&length| length > 0.0) else {
                 break;
             };
@@ -83,7 +83,7 @@ impl InnerSolver {
             if length > 1e13 {
                 break;
             }
-            cg.advance(length, precondition, run.session.team())?;
+            cg.advance(length, precondition, run.session.comm())?;
             remaining -= 1;
         }
         self.failures += u32::from(remaining == 0);

@@ -2,7 +2,6 @@
 
 use super::Path;
 use super::newton::Newton;
-use crate::linear::random::Random;
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
 use crate::method::paper::run::Run;
@@ -13,6 +12,7 @@ use crate::problem::contacts::Contacts;
 use crate::problem::law::DISK;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::shape::{Layout, Shape};
+use crate::random::Random;
 use faer::{Mat, Side};
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};

@@ -11,8 +11,8 @@ use faer::sparse::linalg::cholesky::supernodal::{
 
 use super::PURPOSE;
 use crate::error::Error;
-use crate::linear::buckets::Buckets;
-use crate::linear::ordering::{Graph, dissect};
+use crate::sparse::buckets::Buckets;
+use crate::sparse::ordering::{Graph, dissect};
 use crate::storage::{collected, ensure_room, filled, reserved};
 
 /// Supernodes merge up to each number of columns while zeros stay below that share of them.

@@ -6,8 +6,8 @@ use sprs::CsMat;
 use super::PURPOSE;
 use super::graph::{Graph, NONE};
 use crate::error::Error;
-use crate::linear::buckets::Buckets;
-use crate::linear::random::scramble;
+use crate::random::scramble;
+use crate::sparse::buckets::Buckets;
 use crate::storage::{collected, filled};
 
 /// Consecutive unknowns count as a node when the blocks between such nodes are this full. Pairs

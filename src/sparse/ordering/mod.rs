@@ -13,8 +13,8 @@ mod separator;
 use std::ops::Range;
 
 use self::graph::NONE;
-use super::random::Random;
 use crate::error::Error;
+use crate::random::Random;
 use crate::storage::{collected, filled, reserved};
 
 pub(crate) use self::graph::Graph;

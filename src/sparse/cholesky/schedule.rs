@@ -12,7 +12,7 @@ use super::PURPOSE;
 use super::panel::PanelWork;
 use super::pattern::Pattern;
 use crate::error::Error;
-use crate::linear::buckets::Buckets;
+use crate::sparse::buckets::Buckets;
 use crate::storage::{collected, ensure_room};
 
 /// Address space that a new thread may take unchecked: a stack, malloc's arena, packing buffers.

@@ -6,7 +6,7 @@ use super::coarsen::{Coarse, coarsen};
 use super::graph::Graph;
 use super::refine::{Refiner, SEPARATOR, Split};
 use crate::error::Error;
-use crate::linear::random::Random;
+use crate::random::Random;
 use crate::storage::{collected, filled, reserved};
 
 const COARSEST_VERTICES: usize = 60;

@@ -7,7 +7,7 @@ use sprs::CsMat;
 use super::PURPOSE;
 use super::supernodes::find_supernodes;
 use crate::error::Error;
-use crate::linear::ordering::Nodes;
+use crate::sparse::ordering::Nodes;
 use crate::storage::{filled, reserved};
 
 /// Wide enough for fast products. Cutting saves the upper triangle of each large supernode, and

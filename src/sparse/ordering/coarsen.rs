@@ -3,7 +3,7 @@
 use super::PURPOSE;
 use super::graph::{Graph, NONE};
 use crate::error::Error;
-use crate::linear::random::Random;
+use crate::random::Random;
 use crate::storage::{collected, filled};
 
 pub(super) struct Coarse {

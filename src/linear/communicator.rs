@@ -17,13 +17,13 @@ pub type AllReduce = Box<dyn FnMut(&mut [f64], Reduction) -> Result<(), i32> + S
 /// The ranks that share a solve. Every rank must make the same calls in the same order, so
 /// a method branches only on values that came out of here.
 #[derive(Default)]
-pub(crate) struct Team {
+pub(crate) struct Communicator {
     pub all_reduce: Option<AllReduce>,
     pub reductions: u64,
     pub reduced_values: u64,
 }
 
-impl Team {
+impl Communicator {
     pub fn is_distributed(&self) -> bool {
         self.all_reduce.is_some()
     }
