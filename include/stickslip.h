@@ -335,7 +335,7 @@ int32_t stickslip_set_tresca(stickslip_solver *solver, const double *slip_bound)
  * Sets Coulomb friction: |x_t| <= cohesion + mu * max(x_n, 0).
  *
  * @param[in,out] solver the handle
- * @param[in] mu one coefficient a contact, none negative
+ * @param[in] mu one coefficient a contact, none negative; INFINITY never slips while pressed
  * @param[in] cohesion one force a contact, none negative; NULL means zero
  */
 int32_t stickslip_set_coulomb(stickslip_solver *solver, const double *mu, const double *cohesion);
@@ -400,6 +400,61 @@ int32_t stickslip_set_integer(stickslip_solver *solver, const char *name, int64_
  * @param[in] value such as "auto", "pf-normal", "pf-augmented" or "kprgp"
  */
 int32_t stickslip_set_string(stickslip_solver *solver, const char *name, const char *value);
+
+/**
+ * Says that the host's K includes B' diag(stiffness) B. The answer is that of the problem without
+ * springs: f, h, x and u keep their meanings. They last until set again. For stickslip_solve,
+ * form A from that K, and b from that K and the load f + B' diag(stiffness) h.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] stiffness n values, none negative; NULL removes them
+ */
+int32_t stickslip_set_springs(stickslip_solver *solver, const double *stiffness);
+
+/**
+ * Lets contacts give way: the problem is that of A + diag(compliance).
+ *
+ * @param[in,out] solver the handle
+ * @param[in] compliance n values, none negative; NULL removes them
+ */
+int32_t stickslip_set_compliance(stickslip_solver *solver, const double *compliance);
+
+/**
+ * Goes on with a new list of contacts. Options, springs, compliance and what has been learnt are
+ * carried over. Then set the operator or model, the laws and any equalities again.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] contacts the new number of contacts
+ * @param[in] previous each contact's place in the old list, counted from "index_base", or
+ *            "index_base" - 1 for a new contact; NULL means that all are new
+ */
+int32_t stickslip_change_contacts(stickslip_solver *solver,
+                                  int64_t contacts,
+                                  const int64_t *previous);
+
+/**
+ * Computes B' x with the present model's B. The forces on the host's model are minus these.
+ *
+ * @param[in] solver the handle
+ * @param[in] x n forces
+ * @param[out] forces dofs values
+ */
+int32_t stickslip_get_nodal_forces(const stickslip_solver *solver, const double *x, double *forces);
+
+/**
+ * Measures how far forces and gaps are from the contact law, for no product: the length of
+ * x - P(x - h / D), which is a force. D is the operator's diagonal, or else the last solve's.
+ * All ranks of a distributed solve must call it.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] x n forces
+ * @param[in] h n values: the present gaps, and minus the slips so far in this step
+ * @param[out] residual that length
+ */
+int32_t stickslip_get_law_residual(stickslip_solver *solver,
+                                   const double *x,
+                                   const double *h,
+                                   double *residual);
 
 /**
  * Shows each iteration to a callback, which may stop the solve.
@@ -513,7 +568,8 @@ int32_t stickslip_get_integer(const stickslip_solver *solver, const char *name, 
  *
  * @param[in] solver the handle
  * @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
- *            order) or "multipliers" (one an equality)
+ *            order), "multipliers" (one an equality), "carried_forces" (n: the forces on the
+ *            present list of contacts, turned with B) or "next_springs" (n: springs that suit them)
  * @param[in] count the array's exact length
  * @param[out] values count values
  */
@@ -627,7 +683,7 @@ void stickslip_matrix_destroy(stickslip_matrix *matrix);
 
 /**
  * Gives A = B K^-1 B' by B and a solve with K, in place of an operator.
- * Calling this again says that K has changed.
+ * Calling this again says that K or B has changed; what was learnt serves as a first guess.
  *
  * @param[in,out] solver the handle
  * @param[in] b n rows in the solver's layout, and a column for each of K's dofs
@@ -642,11 +698,12 @@ int32_t stickslip_set_model(stickslip_solver *solver,
                             void *context);
 
 /**
- * Gives A = B K^-1 B' by B and K, which is factored here, once.
+ * Gives A = B K^-1 B' by B and K, which is factored here, once. This finds the rigid-body modes
+ * that were not given, and adds springs at the contacts if K is indefinite without them.
  *
  * @param[in,out] solver the handle
  * @param[in] b n rows in the solver's layout, and a column for each of K's dofs
- * @param[in] k symmetric, and positive definite but for the rigid modes
+ * @param[in] k symmetric, and positive definite once the contacts hold it
  */
 int32_t stickslip_set_model_matrix(stickslip_solver *solver,
                                    const stickslip_matrix *b,
@@ -665,6 +722,26 @@ int32_t stickslip_set_rigid_modes(stickslip_solver *solver,
                                   int64_t dofs,
                                   int64_t count,
                                   const double *modes);
+
+/**
+ * Gives the rigid-body modes as a sparse matrix, which suits many bodies. Otherwise it is like
+ * stickslip_set_rigid_modes.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] modes a row for each mode, and a column for each of K's dofs; NULL removes them
+ */
+int32_t stickslip_set_rigid_modes_matrix(stickslip_solver *solver, const stickslip_matrix *modes);
+
+/**
+ * Says that K couples no two dofs with different labels, so that each solve with K teaches
+ * something of every body. Call it before stickslip_set_model; stickslip_set_model_matrix finds
+ * the bodies itself.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] dofs the order of K
+ * @param[in] body dofs labels, which are any integers; NULL removes them
+ */
+int32_t stickslip_set_bodies(stickslip_solver *solver, int64_t dofs, const int64_t *body);
 
 /**
  * Solves with b = B K^-1 f - h, and returns u = K^-1 (f - B' x) + R alpha with the forces.

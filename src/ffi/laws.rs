@@ -41,7 +41,7 @@ pub unsafe extern "C" fn stickslip_set_tresca(
 /// Sets Coulomb friction: |x_t| <= cohesion + mu * max(x_n, 0).
 ///
 /// @param[in,out] solver the handle
-/// @param[in] mu one coefficient a contact, none negative
+/// @param[in] mu one coefficient a contact, none negative; INFINITY never slips while pressed
 /// @param[in] cohesion one force a contact, none negative; NULL means zero
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stickslip_set_coulomb(

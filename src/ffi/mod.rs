@@ -25,6 +25,7 @@ mod laws;
 
 mod options;
 
+mod nonlinear;
 mod observers;
 
 mod solve;

@@ -9,7 +9,7 @@ use super::matrix::{MatrixHandle, required};
 use crate::error::refuse;
 
 /// Gives A = B K^-1 B' by B and a solve with K, in place of an operator.
-/// Calling this again says that K has changed.
+/// Calling this again says that K or B has changed; what was learnt serves as a first guess.
 ///
 /// @param[in,out] solver the handle
 /// @param[in] b n rows in the solver's layout, and a column for each of K's dofs
@@ -35,11 +35,12 @@ pub unsafe extern "C" fn stickslip_set_model(
     }
 }
 
-/// Gives A = B K^-1 B' by B and K, which is factored here, once.
+/// Gives A = B K^-1 B' by B and K, which is factored here, once. This finds the rigid-body modes
+/// that were not given, and adds springs at the contacts if K is indefinite without them.
 ///
 /// @param[in,out] solver the handle
 /// @param[in] b n rows in the solver's layout, and a column for each of K's dofs
-/// @param[in] k symmetric, and positive definite but for the rigid modes
+/// @param[in] k symmetric, and positive definite once the contacts hold it
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stickslip_set_model_matrix(
     solver: *mut SolverHandle,
@@ -76,6 +77,46 @@ pub unsafe extern "C" fn stickslip_set_rigid_modes(
                 refuse!("dofs is {dofs} and count is {count}, more than modes can hold");
             };
             solver.set_rigid_modes(dofs, count, input("modes", modes, length)?)
+        })
+    }
+}
+
+/// Gives the rigid-body modes as a sparse matrix, which suits many bodies. Otherwise it is like
+/// stickslip_set_rigid_modes.
+///
+/// @param[in,out] solver the handle
+/// @param[in] modes a row for each mode, and a column for each of K's dofs; NULL removes them
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn stickslip_set_rigid_modes_matrix(
+    solver: *mut SolverHandle,
+    modes: *const MatrixHandle,
+) -> i32 {
+    // SAFETY: the header's contract.
+    unsafe {
+        setter(solver, |solver, _| {
+            solver.set_rigid_modes_matrix(modes.as_ref().map(MatrixHandle::matrix));
+            Ok(())
+        })
+    }
+}
+
+/// Says that K couples no two dofs with different labels, so that each solve with K teaches
+/// something of every body. Call it before stickslip_set_model; stickslip_set_model_matrix finds
+/// the bodies itself.
+///
+/// @param[in,out] solver the handle
+/// @param[in] dofs the order of K
+/// @param[in] body dofs labels, which are any integers; NULL removes them
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn stickslip_set_bodies(
+    solver: *mut SolverHandle,
+    dofs: i64,
+    body: *const i64,
+) -> i32 {
+    // SAFETY: the header's contract.
+    unsafe {
+        setter(solver, |solver, _| {
+            solver.set_bodies(optional_input("body", body, size("dofs", dofs)?)?)
         })
     }
 }

@@ -51,7 +51,8 @@ pub unsafe extern "C" fn stickslip_get_integer(
 ///
 /// @param[in] solver the handle
 /// @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
-///            order) or "multipliers" (one an equality)
+///            order), "multipliers" (one an equality), "carried_forces" (n: the forces on the
+///            present list of contacts, turned with B) or "next_springs" (n: springs that suit them)
 /// @param[in] count the array's exact length
 /// @param[out] values count values
 #[unsafe(no_mangle)]

@@ -1,6 +1,7 @@
 //! The one place where sums and maxima over all contacts are completed across ranks.
 
 use crate::error::Error;
+use faer::Mat;
 
 /// What an all-reduce callback does with the ranks' values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,6 +60,15 @@ impl Communicator {
     pub fn maxima<const N: usize>(&mut self, mut values: [f64; N]) -> Result<[f64; N], Error> {
         self.max(&mut values)?;
         Ok(values)
+    }
+
+    /// A small matrix that each rank has computed for itself, with the same bits on all.
+    pub fn unify(&mut self, matrix: &mut Mat<f64>) -> Result<(), Error> {
+        let mut values = super::dense::entries(matrix);
+        self.max(&mut values)?;
+        let rows = matrix.nrows();
+        *matrix = Mat::from_fn(rows, matrix.ncols(), |i, j| values[j * rows + i]);
+        Ok(())
     }
 
     /// Whether the flag is set on some rank.

@@ -1,6 +1,7 @@
 //! Factorizations of the small dense matrices, by faer, on the calling thread.
 //! Whoever lets these matrices grow first makes sure that there is room.
 
+use crate::error::Error;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor as llt;
 use faer::linalg::evd;
@@ -34,10 +35,7 @@ pub(crate) fn times(matrix: &Mat<f64>, vector: &[f64]) -> Vec<f64> {
 
 /// The entries, column after column.
 pub(crate) fn entries(matrix: &Mat<f64>) -> Vec<f64> {
-    let columns: Vec<_> = (0..matrix.ncols())
-        .map(|j| matrix.col_as_slice(j))
-        .collect();
-    columns.concat()
+    columns(matrix).concat()
 }
 
 /// LU of a matrix whose rows and columns were both multiplied by `scales`.
@@ -71,6 +69,12 @@ impl Lu {
         }
     }
 
+    /// With the scales that give it a diagonal of ones, in size.
+    pub fn equilibrated(matrix: MatRef<f64>) -> Self {
+        let scales = (0..matrix.nrows()).map(|i| matrix[(i, i)].abs().sqrt().recip());
+        Self::new(scales.collect(), |i, j| matrix[(i, j)])
+    }
+
     /// A singular matrix gives entries that are not finite.
     pub fn solve(&self, right_side: &[f64]) -> Vec<f64> {
         let mut x: Vec<f64> = self
@@ -86,6 +90,33 @@ impl Lu {
             .for_each(|(x, scale)| *x *= scale);
         x
     }
+}
+
+/// Of a matrix whose diagonal has no zeros.
+pub(crate) fn inverse(matrix: MatRef<f64>) -> Mat<f64> {
+    let size = matrix.nrows();
+    let (lu, mut inverse) = (Lu::equilibrated(matrix), Mat::identity(size, size));
+    for j in 0..size {
+        let column = lu.solve(inverse.col_as_slice(j));
+        inverse.col_as_slice_mut(j).copy_from_slice(&column);
+    }
+    inverse
+}
+
+/// A matrix of zeros with a row for each unknown, which may be too large to have.
+pub(crate) fn tall_zeros(rows: usize, columns: usize) -> Result<Mat<f64>, Error> {
+    let mut matrix = Mat::new();
+    matrix
+        .try_reserve(rows, columns)
+        .map_err(|_| Error::OutOfMemory("the model of A"))?;
+    matrix.resize_with(rows, columns, |_, _| 0.0);
+    Ok(matrix)
+}
+
+pub(crate) fn columns(matrix: &Mat<f64>) -> Vec<&[f64]> {
+    (0..matrix.ncols())
+        .map(|j| matrix.col_as_slice(j))
+        .collect()
 }
 
 /// M = L L'.
@@ -126,26 +157,33 @@ impl Llt {
     }
 
     /// The solutions of `symmetric` v = lambda M v as columns, by rising lambda.
-    pub fn eigenvectors(&self, mut symmetric: Mat<f64>) -> Option<Mat<f64>> {
-        let (size, lower) = (self.0.nrows(), self.0.as_ref());
+    pub fn eigenvectors(&self, mut symmetric: Mat<f64>) -> Result<Mat<f64>, Error> {
+        let lower = self.0.as_ref();
         triangular::solve_lower_triangular_in_place(lower, symmetric.as_mut(), Par::Seq);
         triangular::solve_lower_triangular_in_place(
             lower,
             symmetric.as_mut().transpose_mut(),
             Par::Seq,
         );
-        let (mut values, mut vectors) = (faer::diag::Diag::zeros(size), Mat::zeros(size, size));
-        let (wanted, params) = (evd::ComputeEigenvectors::Yes, Default::default());
-        let mut buffer = MemBuffer::new(evd::self_adjoint_evd_scratch::<f64>(
-            size,
-            wanted,
-            Par::Seq,
-            params,
-        ));
-        let stack = MemStack::new(&mut buffer);
-        let (matrix, columns) = (symmetric.as_ref(), Some(vectors.as_mut()));
-        evd::self_adjoint_evd(matrix, values.as_mut(), columns, Par::Seq, stack, params).ok()?;
+        let (_, mut vectors) = symmetric_eigen(symmetric.as_ref())?;
         triangular::solve_upper_triangular_in_place(lower.transpose(), vectors.as_mut(), Par::Seq);
-        Some(vectors)
+        Ok(vectors)
     }
+}
+
+/// The eigenvalues in rising order, and the eigenvectors as columns. Only the lower triangle is read.
+pub(crate) fn symmetric_eigen(matrix: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let size = matrix.nrows();
+    let (mut values, mut vectors) = (faer::diag::Diag::zeros(size), Mat::zeros(size, size));
+    let (wanted, params) = (evd::ComputeEigenvectors::Yes, Default::default());
+    let mut buffer = MemBuffer::new(evd::self_adjoint_evd_scratch::<f64>(
+        size,
+        wanted,
+        Par::Seq,
+        params,
+    ));
+    let (stack, columns) = (MemStack::new(&mut buffer), Some(vectors.as_mut()));
+    evd::self_adjoint_evd(matrix, values.as_mut(), columns, Par::Seq, stack, params)
+        .map_err(|_| Error::BadOperator("the products with A overflow".into()))?;
+    Ok((values.column_vector().iter().copied().collect(), vectors))
 }

@@ -1,6 +1,8 @@
 //! Kernels on a range of rows of a tall matrix that is held as separate columns.
 //! They take four columns at a time, and choose the instruction set at run time.
 
+use super::dense::add_product;
+use faer::{Mat, MatRef};
 use pulp::{Arch, Simd, WithSimd};
 use std::ops::Range;
 
@@ -25,13 +27,13 @@ pub(crate) fn combine(columns: &[&[f64]], rows: Range<usize>, weights: &[f64], t
 }
 
 /// sums[j][i] += columns[j][rows] . vectors[i]
-pub(crate) fn overlap<const N: usize>(
+pub(crate) fn add_inner_products<const N: usize>(
     columns: &[&[f64]],
     rows: Range<usize>,
     vectors: [&[f64]; N],
     sums: &mut [[f64; N]],
 ) {
-    Arch::new().dispatch(Overlap {
+    Arch::new().dispatch(InnerProducts {
         columns,
         rows,
         vectors,
@@ -40,9 +42,9 @@ pub(crate) fn overlap<const N: usize>(
 }
 
 /// This rank's part of columns' * vector.
-pub(crate) fn overlaps(columns: &[&[f64]], vector: &[f64]) -> Vec<f64> {
+pub(crate) fn inner_products(columns: &[&[f64]], vector: &[f64]) -> Vec<f64> {
     let mut sums = vec![[0.0]; columns.len()];
-    overlap(columns, 0..vector.len(), [vector], &mut sums);
+    add_inner_products(columns, 0..vector.len(), [vector], &mut sums);
     sums.into_flattened()
 }
 
@@ -96,14 +98,14 @@ fn combine_group<S: Simd, const C: usize>(
     }
 }
 
-struct Overlap<'a, const N: usize> {
+struct InnerProducts<'a, const N: usize> {
     columns: &'a [&'a [f64]],
     rows: Range<usize>,
     vectors: [&'a [f64]; N],
     sums: &'a mut [[f64; N]],
 }
 
-impl<const N: usize> WithSimd for Overlap<'_, N> {
+impl<const N: usize> WithSimd for InnerProducts<'_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -111,10 +113,10 @@ impl<const N: usize> WithSimd for Overlap<'_, N> {
         let (fours, rest) = self.columns.as_chunks::<4>();
         let (four_sums, rest_sums) = self.sums.as_chunks_mut::<4>();
         for (columns, sums) in fours.iter().zip(four_sums) {
-            overlap_group(simd, columns, &self.rows, &self.vectors, sums);
+            multiply_group(simd, columns, &self.rows, &self.vectors, sums);
         }
         for (&column, sums) in rest.iter().zip(rest_sums) {
-            overlap_group(
+            multiply_group(
                 simd,
                 &[column],
                 &self.rows,
@@ -126,7 +128,7 @@ impl<const N: usize> WithSimd for Overlap<'_, N> {
 }
 
 #[inline(always)]
-fn overlap_group<S: Simd, const C: usize, const N: usize>(
+fn multiply_group<S: Simd, const C: usize, const N: usize>(
     simd: S,
     columns: &[&[f64]; C],
     rows: &Range<usize>,
@@ -166,4 +168,30 @@ fn bodies<'a, S: Simd, const C: usize>(
         bodies[c] = &S::as_simd_f64s(&slices[c][first..]).0[..count];
     }
     bodies
+}
+
+/// The columns' combinations by each column of `weights`, for one panel of rows at a time.
+/// `put` gets each new column's number, rows and entries, and may overwrite the old columns.
+pub(crate) fn recombine<C>(
+    owner: &mut C,
+    (height, weights): (usize, MatRef<f64>),
+    column: impl Fn(&C, usize) -> &[f64],
+    mut put: impl FnMut(&mut C, usize, Range<usize>, &[f64]),
+) {
+    let mut old = Mat::zeros(PANEL_ROWS.min(height), weights.nrows());
+    let mut new = Mat::zeros(PANEL_ROWS.min(height), weights.ncols());
+    for rows in panels(height) {
+        for j in 0..weights.nrows() {
+            old.col_as_slice_mut(j)[..rows.len()].copy_from_slice(&column(owner, j)[rows.clone()]);
+        }
+        new.fill(0.0);
+        add_product(
+            new.as_mut().subrows_mut(0, rows.len()),
+            old.as_ref().subrows(0, rows.len()),
+            weights,
+        );
+        for j in 0..weights.ncols() {
+            put(owner, j, rows.clone(), &new.col_as_slice(j)[..rows.len()]);
+        }
+    }
 }

@@ -52,3 +52,22 @@ pub(crate) fn scale(target: &mut [f64], factor: f64) {
         *entry *= factor;
     }
 }
+
+/// target = factor * (to - from)
+pub(crate) fn set_difference(target: &mut [f64], factor: f64, to: &[f64], from: &[f64]) {
+    for ((entry, to), from) in target.iter_mut().zip(to).zip(from) {
+        *entry = factor * (to - from);
+    }
+}
+
+/// target += factor * diagonal * source, entry by entry.
+pub(crate) fn add_weighted(target: &mut [f64], factor: f64, diagonal: &[f64], source: &[f64]) {
+    for ((entry, weight), source) in target.iter_mut().zip(diagonal).zip(source) {
+        *entry += factor * weight * source;
+    }
+}
+
+/// |left - right|^2.
+pub(crate) fn squared_distance(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| (a - b) * (a - b)).sum()
+}

@@ -36,12 +36,17 @@ impl Hooks {
     }
 
     /// Logs an iteration and shows it to the monitor. Returns whether that wants to stop.
-    pub fn show(&mut self, progress: Progress, step: Arguments) -> bool {
+    pub fn show(&mut self, progress: Progress, estimate: f64, step: Arguments) -> bool {
         if progress.iteration == 1 {
-            self.write(format_args!(" iter  products   residual  step"));
+            self.write(format_args!(" iter  products   residual   estimate  step"));
         }
+        let estimate = if estimate.is_finite() {
+            format!("{estimate:.1e}")
+        } else {
+            "-".into()
+        };
         self.write(format_args!(
-            "{:5} {:9} {:10.2e}  {step}",
+            "{:5} {:9} {:10.2e} {estimate:>10}  {step}",
             progress.iteration, progress.products, progress.residual
         ));
         self.monitor

@@ -3,14 +3,10 @@
 use super::settings::Settings;
 use crate::error::Status;
 use crate::operator::matrix::Matrix;
+use crate::operator::model::interface::Interface;
+use crate::problem::constraints::Equalities;
 use crate::problem::contacts::Contacts;
 use std::sync::Arc;
-
-/// G x = e.
-pub(crate) struct Equalities {
-    pub g: Matrix,
-    pub e: Vec<f64>,
-}
 
 pub(crate) struct Job {
     pub contacts: Arc<Contacts>,
@@ -19,9 +15,37 @@ pub(crate) struct Job {
     pub b: Vec<f64>,
     /// The warm start.
     pub start: Option<Vec<f64>>,
+    /// With the compliance.
     pub diagonal: Option<Vec<f64>>,
     /// A itself, where the host has assembled it.
     pub matrix: Option<Matrix>,
+    pub springs: Option<Vec<f64>>,
+    pub compliance: Option<Arc<Vec<f64>>>,
+    /// From a model with B and diag(K).
+    pub interface: Option<Arc<Interface>>,
+    /// From a model with its load: B K^-1 f, which is b without the gaps.
+    pub free_motion: Option<Vec<f64>>,
+    /// And K^-1 f in the interface's scaling, if there is an interface.
+    pub free_displacement: Option<Vec<f64>>,
+}
+
+impl Job {
+    pub fn new(contacts: Arc<Contacts>, settings: Settings, b: Vec<f64>) -> Self {
+        Self {
+            contacts,
+            equalities: None,
+            settings,
+            b,
+            start: None,
+            diagonal: None,
+            matrix: None,
+            springs: None,
+            compliance: None,
+            interface: None,
+            free_motion: None,
+            free_displacement: None,
+        }
+    }
 }
 
 /// What a contact does at the solution.
@@ -47,6 +71,9 @@ pub(crate) struct Outcome {
     /// How many contacts of all ranks are in each state.
     pub census: [u64; 3],
     pub residual: f64,
+    pub error_estimate: f64,
+    /// The diagonal that the residual used, by unknown.
+    pub diagonal: Vec<f64>,
     pub objective: f64,
     pub iterations: u64,
     pub factorizations: u64,

@@ -1,19 +1,32 @@
-//! The methods, and the frame of a solve that they share.
+//! The methods, and the frame of a solve that they share. A part imports only those above it.
 
-mod auto;
-mod closing;
-mod equalities;
-mod gauge;
 pub(crate) mod hooks;
 pub(crate) mod job;
-mod opening;
-pub(crate) mod paper;
-mod session;
+pub(crate) mod paper_settings;
 pub(crate) mod settings;
+mod thresholds;
+
+mod convergence;
+
+mod session;
+
+mod interior_point;
+
+mod newton_system;
+
+mod diagnosis;
+
+mod assembled;
+
+mod matrix_free;
+
+mod default;
+
+mod paper;
 
 use crate::error::Error;
 use crate::operator::channel::Channel;
-pub(crate) use auto::Recycled;
+pub(crate) use default::Recycled;
 use hooks::Hooks;
 use job::{Job, Outcome};
 use session::{Halt, Session};
@@ -31,11 +44,17 @@ pub(crate) async fn solve(
 }
 
 async fn run_method(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    if paper::is_chosen(session) {
-        return paper::solve(session, recycled).await;
+    let is_paper = paper::is_chosen(session);
+    if is_paper {
+        paper::check_supported(session)?;
     }
     if session.measure_start().await? {
         return Ok(());
     }
-    auto::solve(session, recycled).await
+    if is_paper {
+        paper::solve(session, recycled).await?;
+        // They go by the residual alone. The default method estimates the error, and mends it.
+        session.start_from_best()?;
+    }
+    default::solve(session, recycled).await
 }

@@ -1,6 +1,6 @@
 //! The options of a solve.
 
-use super::paper::parameters::Parameters;
+use super::paper_settings::Parameters;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Settings {
@@ -12,6 +12,7 @@ pub(crate) struct Settings {
     pub max_directions: i64,
     pub threads: i64,
     pub index_base: i64,
+    pub symmetric: i64,
     pub paper: Parameters,
 }
 
@@ -28,6 +29,7 @@ impl Default for Settings {
             max_directions: 256,
             threads: 1,
             index_base: 0,
+            symmetric: 1,
             paper: Parameters::default(),
         }
     }

@@ -13,6 +13,8 @@ use std::task::Poll;
 pub(crate) struct Exchange {
     pub v: Vec<f64>,
     pub av: Vec<f64>,
+    /// From a model: the displacements of its contact dofs under v, in `Interface`'s scaling.
+    pub response: Vec<f64>,
     /// Set instead of `av` when the product could not be had.
     pub failure: Option<Error>,
     /// How many products were asked for.
@@ -24,10 +26,11 @@ pub(crate) struct Exchange {
 pub(crate) struct Channel(Arc<Mutex<Exchange>>);
 
 impl Channel {
-    pub fn allocate(&self, unknowns: usize) -> Result<(), Error> {
+    pub fn allocate(&self, unknowns: usize, contact_dofs: usize) -> Result<(), Error> {
         let mut exchange = self.open();
         exchange.v = filled(unknowns, 0.0, "the product's vectors")?;
         exchange.av = filled(unknowns, 0.0, "the product's vectors")?;
+        exchange.response = filled(contact_dofs, 0.0, "the product's vectors")?;
         Ok(())
     }
 

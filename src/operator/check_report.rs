@@ -8,8 +8,15 @@ use crate::error::Error;
 /// A larger relative error is a mistake in the code, not an inexact solve or assembly.
 const CLEARLY_WRONG: f64 = 1e-2;
 
-/// A's diagonal over the host's. Bending makes it large, and K's bulk makes it exceed 1.
-const GOOD_DIAGONAL: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
+/// The least of A's diagonal over the host's.
+const LEAST_RATIO: f64 = 0.1;
+
+/// That ratio grows as a body gets more slender or more nearly incompressible. Beyond this, only
+/// a weak support explains it.
+const MOST_RATIO: f64 = 1e6;
+
+/// The ratios of a compact body, which a reciprocal must meet to be taken for the diagonal.
+const USUAL_RATIOS: std::ops::RangeInclusive<f64> = LEAST_RATIO..=1000.0;
 
 /// What [`Solver::check_operator`](crate::Solver::check_operator) found.
 #[derive(Debug, Clone, PartialEq)]
@@ -179,14 +186,18 @@ impl Measures {
             .collect();
         let measured = format!("A's own over the one given is about {}.", ratios.join(", "));
         let least = kinds().fold(f64::INFINITY, |all, kind| kind.1.min(all));
-        let cause = if GOOD_DIAGONAL.contains(&least) {
-            return Fine(measured);
-        } else if GOOD_DIAGONAL.contains(&self.reciprocal_fit) {
+        let cause = if !USUAL_RATIOS.contains(&least) && USUAL_RATIOS.contains(&self.reciprocal_fit)
+        {
             "Its reciprocal fits: was diag(K) given in place of that of B diag(K)^-1 B'?"
-        } else if least < 1.0 {
+        } else if least < LEAST_RATIO {
             "It is too large: check its units and its layout."
+        } else if least > MOST_RATIO {
+            "It is too small, unless the body is very slender or weakly held. That costs products."
+        } else if least > *USUAL_RATIOS.end() {
+            let usual = "That is usual for a slender or nearly incompressible body.";
+            return Fine(format!("{measured} {usual}"));
         } else {
-            "It is too small, unless the body is slender or weakly held: check its units."
+            return Fine(measured);
         };
         Warning(format!("{measured} {cause}"))
     }

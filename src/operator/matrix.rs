@@ -7,7 +7,9 @@ use sprs::CsMat;
 use super::matrix_assembly::{Entry, assemble};
 use super::matrix_format::Format;
 use crate::error::{Error, refuse};
-use crate::storage::collected;
+use crate::storage::{collected, ensure_room, reserved};
+
+const PURPOSE: &str = "a sparse matrix";
 
 /// Which entries of a matrix are given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -106,6 +108,85 @@ impl Matrix {
             csr: Arc::new(assemble(format, entries)?),
             index_base: format.index_base,
             part: format.part,
+        })
+    }
+
+    /// Calls `list` twice, to count and then to fill. It must `put(row, column, value)` the same
+    /// entries both times. Zeros are left out, and repeats are summed.
+    pub(crate) fn listed(
+        rows: usize,
+        columns: usize,
+        mut list: impl FnMut(&mut dyn FnMut(usize, usize, f64)),
+    ) -> Result<Self, Error> {
+        let mut count = 0;
+        list(&mut |_, _, value| count += usize::from(value != 0.0));
+        let mut entries = reserved(count, PURPOSE)?;
+        list(&mut |row, column, value| {
+            let (row, column) = (row as i64, column as i64);
+            entries.extend((value != 0.0).then_some(Entry { row, column, value }));
+        });
+        Self::from_entries(
+            &Format::new(rows, columns, 0, Part::Full)?,
+            entries.iter().copied(),
+        )
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.csr
+            .iter()
+            .map(|(&value, (row, column))| (row, column, value))
+    }
+
+    pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let places = self.csr.indptr().outer_inds_sz(row);
+        places.map(|place| (self.csr.indices()[place], self.csr.data()[place]))
+    }
+
+    /// The transpose, with each entry multiplied by `weight(row, column)` of its present place.
+    pub(crate) fn transposed(&self, weight: impl Fn(usize, usize) -> f64) -> Result<Self, Error> {
+        Self::listed(self.columns(), self.rows(), |put| {
+            self.entries()
+                .for_each(|(i, j, value)| put(j, i, weight(i, j) * value));
+        })
+    }
+
+    /// The product of two matrices.
+    pub(crate) fn times(&self, right: &Self) -> Result<Self, Error> {
+        let length = |&row: &usize| right.csr.indptr().nnz_in_outer_sz(row);
+        let most = |row: sprs::CsVecView<f64>| row.indices().iter().map(length).sum::<usize>();
+        let entries: usize = self
+            .csr
+            .outer_iterator()
+            .map(|row| most(row).min(right.columns()))
+            .sum();
+        // sprs allocates without a way to fail.
+        ensure_room(48 * (entries + self.rows() + right.columns()), PURPOSE)?;
+        if entries == 0 {
+            return Self::listed(self.rows(), right.columns(), |_| {});
+        }
+        Ok(Self {
+            csr: Arc::new(self.csr() * right.csr()),
+            index_base: 0,
+            part: Part::Full,
+        })
+    }
+
+    /// The sum of two matrices of one size. It keeps their stored zeros.
+    pub(crate) fn plus(&self, other: &Self) -> Result<Self, Error> {
+        let mut entries = reserved(self.csr.nnz() + other.csr.nnz(), PURPOSE)?;
+        entries.extend(
+            self.entries()
+                .chain(other.entries())
+                .map(|(row, column, value)| Entry {
+                    row: row as i64,
+                    column: column as i64,
+                    value,
+                }),
+        );
+        let format = Format::new(self.rows(), self.columns(), 0, Part::Full)?;
+        Ok(Self {
+            index_base: self.index_base,
+            ..Self::from_entries(&format, entries.iter().copied())?
         })
     }
 

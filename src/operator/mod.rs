@@ -8,5 +8,3 @@ pub(crate) mod matrix;
 mod matrix_assembly;
 pub(crate) mod matrix_format;
 pub(crate) mod model;
-pub(crate) mod model_factor;
-pub(crate) mod model_modes;

@@ -15,6 +15,9 @@ pub(crate) struct Law {
 
 pub(crate) const DISK: [f64; 2] = [1.0, 1.0];
 
+/// A friction force this near to its bound is at it, but for rounding or a turn of the tangents.
+const AT_BOUND: f64 = 1e-3;
+
 /// Faster than `hypot`; the scaled forces are far from the range where squares overflow.
 #[inline(always)]
 pub(crate) fn length(first: f64, second: f64) -> f64 {
@@ -84,6 +87,12 @@ impl Law {
     pub fn slips(&self, y: Block) -> bool {
         let x = self.project(y);
         x[1..] != y[1..] || self.slip_bound(x[0]) == 0.0
+    }
+
+    /// The rows at which feasible forces are off their bounds, so that the motion is zero.
+    pub fn held_rows(&self, x: Block) -> [bool; 3] {
+        let sticks = !self.slips([x[0], (1.0 + AT_BOUND) * x[1], (1.0 + AT_BOUND) * x[2]]);
+        [x[0] > self.lower, sticks, sticks]
     }
 
     /// The same law for forces multiplied by `normal` and `tangent`.

@@ -3,7 +3,9 @@
 //! Methods see every vector as blocks of three numbers, scaled to a unit diagonal. A contact is
 //! one block; free unknowns follow three to a block. Slots that nothing fills stay zero.
 
+pub(crate) mod constraints;
 pub(crate) mod contacts;
+pub(crate) mod coupling;
 mod ellipse;
 pub(crate) mod law;
 pub(crate) mod residual;
@@ -29,6 +31,11 @@ pub(crate) fn blocks_mut(vector: &mut [f64]) -> &mut [Block] {
 }
 
 pub(crate) const ZERO: BlockMatrix = [[0.0; 3]; 3];
+
+#[inline(always)]
+pub(crate) fn inner(a: Block, b: Block) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
 
 #[inline(always)]
 pub(crate) fn times(matrix: &BlockMatrix, v: Block) -> Block {

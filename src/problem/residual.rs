@@ -1,8 +1,10 @@
 //! The scaled problem, a point of it, and the sums that make up that point's residual.
 
+use super::constraints::Constraints;
 use super::law::Law;
 use super::{Block, blocks, blocks_mut};
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::storage::filled;
 
 /// Find x = P(x - (A x - b - Q' alpha)) with Q x = e.
@@ -10,9 +12,7 @@ pub(crate) struct Problem {
     /// One a block.
     pub laws: Vec<Law>,
     pub b: Vec<f64>,
-    /// The orthonormal rows Q of the equalities, and their right side e.
-    pub rows: Vec<Vec<f64>>,
-    pub totals: Vec<f64>,
+    pub constraints: std::sync::Arc<Constraints>,
 }
 
 /// Forces x, the product A x, and the multipliers alpha of the equalities.
@@ -40,7 +40,7 @@ impl Problem {
         Ok(Point {
             x: self.vector()?,
             ax: self.vector()?,
-            multipliers: vec![0.0; self.rows.len()],
+            multipliers: vec![0.0; self.constraints.len()],
         })
     }
 
@@ -55,13 +55,8 @@ impl Problem {
     #[inline(always)]
     pub fn gradient(&self, point: &Point, block: usize) -> Block {
         let (ax, b) = (blocks(&point.ax)[block], blocks(&self.b)[block]);
-        let mut gradient = [ax[0] - b[0], ax[1] - b[1], ax[2] - b[2]];
-        for (row, multiplier) in self.rows.iter().zip(&point.multipliers) {
-            for (entry, weight) in gradient.iter_mut().zip(blocks(row)[block]) {
-                *entry -= multiplier * weight;
-            }
-        }
-        gradient
+        let rigid = self.constraints.combined(&point.multipliers, block);
+        [0, 1, 2].map(|j| ax[j] - b[j] - rigid[j])
     }
 
     /// One block of y = x - step * gradient.
@@ -83,18 +78,33 @@ impl Problem {
         }
         [error.iter().sum(), size.iter().sum()]
     }
-}
 
-/// clamp(|x|, 1e-6 r0, r0), by which r(x) is divided.
-pub(crate) fn divisor(size: f64, first_error: f64) -> f64 {
-    size.max(1e-6 * first_error).min(first_error)
-}
+    /// r(x) with the diagonal times `curvature`, and |x|.
+    pub fn error_and_size(
+        &self,
+        point: &Point,
+        curvature: f64,
+        comm: &mut Communicator,
+    ) -> Result<(f64, f64), Error> {
+        let mut sums = self.residual_sums(point, curvature.recip()).to_vec();
+        sums.extend(self.constraints.times(&point.x));
+        comm.sum(&mut sums)?;
+        let totals = self.constraints.totals.iter();
+        let residual: Vec<f64> = totals
+            .zip(&sums[2..])
+            .map(|(total, sum)| total - sum)
+            .collect();
+        let off_plane = self.constraints.squared_distance(&residual)?;
+        Ok(((sums[0] + off_plane).sqrt(), sums[1].sqrt()))
+    }
 
-/// With r0 = 0 only an exact solution passes, and NaN never does.
-pub(crate) fn relative(error: f64, divisor: f64) -> f64 {
-    match error / divisor {
-        _ if error == 0.0 => 0.0,
-        residual if residual.is_nan() => f64::INFINITY,
-        residual => residual,
+    /// Gives open contacts exactly their lower bound, and makes the point feasible.
+    pub fn settle(&self, point: &mut Point, curvature: f64) {
+        for (block, law) in self.laws.iter().enumerate() {
+            let is_open = self.trial(point, block, curvature.recip())[0] <= law.lower;
+            let [normal, first, second] = blocks(&point.x)[block];
+            let normal = if is_open { law.lower } else { normal };
+            blocks_mut(&mut point.x)[block] = law.project([normal, first, second]);
+        }
     }
 }

@@ -4,21 +4,65 @@ use super::contacts::Contacts;
 use super::law::Law;
 use super::shape::Shape;
 use crate::error::Error;
-use crate::storage::{collected, filled};
+use crate::linear::communicator::Communicator;
+use crate::storage::{collected, filled, reserved};
 
 pub(crate) struct Scaling {
     shape: Shape,
-    /// D^-1/2 by slot; 1 in the slots that nothing fills.
+    /// D^-1/2 by slot.
     pub factors: Vec<f64>,
+    /// The slots whose rows of A are zero, as at a clamped node.
+    pub zero_rows: Vec<usize>,
 }
+
+/// An entry this far below the geometric mean of all belongs to a dof that a penalty clamps.
+/// Materials, meshes and masses differ by less.
+const CLAMPED: f64 = 1e-12;
 
 impl Scaling {
     /// A contact's tangents share the larger of their entries, so that a disk stays a disk.
-    /// `stand_in` replaces an entry of zero, and all of them where there is no diagonal.
-    pub fn new(shape: Shape, diagonal: Option<&[f64]>, stand_in: f64) -> Result<Self, Error> {
+    /// The mean of the others stands in for a zero row's entry.
+    pub fn new(
+        shape: Shape,
+        diagonal: Option<&[f64]>,
+        comm: &mut Communicator,
+    ) -> Result<Self, Error> {
+        let mut mean_above = |least: f64, term: fn(f64) -> f64| {
+            let entries = diagonal
+                .into_iter()
+                .flatten()
+                .filter(|&&entry| entry > least);
+            let sums = entries.fold([0.0; 2], |[sum, count], &entry| {
+                [sum + term(entry), count + 1.0]
+            });
+            comm.sums(sums)
+                .map(|[sum, count]| if count > 0.0 { sum / count } else { term(1.0) })
+        };
+        // The exponent's bits are logarithm enough, and far cheaper.
+        let exponent = |entry: f64| (entry.to_bits() >> 52) as f64 - 1023.0;
+        let least = CLAMPED * mean_above(0.0, exponent)?.exp2();
+        let stand_in = mean_above(least, |entry| entry)?;
+        comm.agree(Self::with_bounds(shape, diagonal, least, stand_in))
+    }
+
+    fn with_bounds(
+        shape: Shape,
+        diagonal: Option<&[f64]>,
+        least: f64,
+        stand_in: f64,
+    ) -> Result<Self, Error> {
         let mut factors = filled(shape.slots(), 0.0, "the scaling")?;
+        let count = diagonal
+            .into_iter()
+            .flatten()
+            .filter(|&&entry| entry <= least)
+            .count();
+        let mut zero_rows = reserved(count, "the scaling")?;
         if let Some(diagonal) = diagonal {
-            shape.for_each_unknown(|index, slot| factors[slot] = diagonal[index]);
+            shape.for_each_unknown(|index, slot| match diagonal[index] > least {
+                true => factors[slot] = diagonal[index],
+                false => zero_rows.push(slot),
+            });
         }
         for block in &mut super::blocks_mut(&mut factors)[..shape.contacts] {
             let shared = block[1].max(block[2]);
@@ -27,7 +71,20 @@ impl Scaling {
         for entry in &mut factors {
             *entry = 1.0 / if *entry > 0.0 { *entry } else { stand_in }.sqrt();
         }
-        Ok(Self { shape, factors })
+        Ok(Self {
+            shape,
+            factors,
+            zero_rows,
+        })
+    }
+
+    /// A diagonal matrix of the host's in the scaled unknowns, each entry times factor^`power`.
+    pub fn diagonal_from_host(&self, host: &[f64], power: i32) -> Result<Vec<f64>, Error> {
+        let mut scaled = filled(self.factors.len(), 0.0, "a work vector")?;
+        self.copy_from_host(host, &mut scaled, |value, factor| {
+            value * factor.powi(power)
+        });
+        Ok(scaled)
     }
 
     /// One law a block.

@@ -60,6 +60,14 @@ impl Shape {
         3 * self.blocks()
     }
 
+    /// How many of a block's slots hold unknowns.
+    pub fn block_size(&self, block: usize) -> usize {
+        match block.checked_sub(self.contacts) {
+            None => self.dimension,
+            Some(earlier) => (self.free - 3 * earlier).min(3),
+        }
+    }
+
     /// Where the host keeps a component (0 is the normal) of a contact.
     #[inline]
     pub fn index(&self, contact: usize, component: usize) -> usize {

@@ -1,6 +1,8 @@
 //! The safe Rust handle: a problem and options in, forces and a report out.
 
 mod check;
+mod history;
+mod law_residual;
 mod model;
 mod model_solve;
 mod operator;
@@ -15,12 +17,15 @@ mod task;
 use crate::error::{Error, refuse};
 use crate::linear::communicator::AllReduce;
 use crate::method::hooks::{Log, Monitor};
-use crate::method::job::{Equalities, Outcome};
+use crate::method::job::Outcome;
 use crate::method::settings::Settings;
 use crate::operator::matrix::Matrix;
-use crate::operator::model_modes::RigidModes;
+use crate::operator::model::bodies::Bodies;
+use crate::operator::model::stiffness::Precedent;
+use crate::problem::constraints::Equalities;
 use crate::problem::contacts::Contacts;
 use crate::problem::shape::{Layout, Shape};
+use history::LastSolve;
 use operator::Operator;
 pub use solve::Request;
 use std::sync::Arc;
@@ -55,12 +60,17 @@ pub struct Solver {
     equalities: Option<Arc<Equalities>>,
     settings: Settings,
     operator: Option<Operator>,
-    /// For the model that is set next.
-    rigid_modes: Option<Arc<RigidModes>>,
+    springs: Option<Arc<Vec<f64>>>,
+    compliance: Option<Arc<Vec<f64>>>,
+    /// These two are for the model that is set next. A mode is a row.
+    rigid_modes: Option<Arc<Matrix>>,
+    bodies: Option<Bodies>,
+    precedent: Precedent,
+    last: Option<LastSolve>,
     /// Lent to the task while there is one.
     belongings: Belongings,
     task: Option<Task>,
-    outcome: Option<Outcome>,
+    outcome: Option<Arc<Outcome>>,
     products: u64,
     /// Input that was refused since the last solve. Other ranks cannot know of it.
     refusal: Option<Error>,
@@ -80,7 +90,12 @@ impl Solver {
             equalities: None,
             settings: Settings::default(),
             operator: None,
+            springs: None,
+            compliance: None,
             rigid_modes: None,
+            bodies: None,
+            precedent: Precedent::default(),
+            last: None,
             belongings: Belongings::default(),
             task: None,
             outcome: None,
@@ -99,10 +114,10 @@ impl Solver {
         self.contacts.shape.unknowns()
     }
 
-    /// Gives A by its product. Calling this again says that A has changed.
+    /// Gives A by its product. Calling this again says that A has changed; what was learnt of the
+    /// old one serves as a first guess.
     pub fn set_operator(&mut self, matvec: Matvec, diagonal: Option<Diagonal>) {
-        self.forget_operator();
-        self.operator = Some(Operator::Callbacks(matvec, diagonal));
+        self.install(Operator::Callbacks(matvec, diagonal));
     }
 
     /// Gives an assembled A, whose Newton systems go to a sparse direct solver.
@@ -112,16 +127,22 @@ impl Solver {
             if rows != unknowns || columns != unknowns {
                 refuse!("a is {rows} x {columns}, but must be {unknowns} x {unknowns}");
             }
-            solver.forget_operator();
-            solver.operator = Some(Operator::Matrix(a.clone()));
+            solver.install(Operator::Matrix(a.clone()));
             Ok(())
         })
     }
 
-    /// Says that A has changed: drops the recycled directions.
+    /// Drops all that has been learnt of A.
     pub fn forget_operator(&mut self) {
         self.abandon();
         self.belongings.recycled = Default::default();
+        self.precedent = Precedent::default();
+    }
+
+    fn install(&mut self, operator: Operator) {
+        self.abandon();
+        self.belongings.recycled.outdate();
+        self.operator = Some(operator);
     }
 
     /// Shows each iteration to `monitor`, which may stop the solve.

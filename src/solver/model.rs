@@ -1,12 +1,12 @@
-//! The way in from a finite element model: B, K and the rigid-body modes.
+//! The way in from a finite element model: B, K, the bodies and their rigid-body modes.
 
 use super::{Operator, Solver};
 use crate::error::{Error, refuse};
 use crate::operator::matrix::Matrix;
-use crate::operator::model::{Model, Stiffness, StiffnessSolve};
-use crate::operator::model_factor::StiffnessFactor;
-use crate::operator::model_modes::RigidModes;
-use crate::problem::contacts::{Domain, check};
+use crate::operator::model::bodies::Bodies;
+use crate::operator::model::{Model, Stiffness, StiffnessSolve, stiffness};
+use crate::problem::contacts::{Domain, check, check_length};
+use crate::problem::shape::MAX_UNKNOWNS;
 use std::sync::Arc;
 
 impl Solver {
@@ -24,11 +24,44 @@ impl Solver {
                 let (domain, base) = (Domain::FiniteNonNegative, solver.settings.base());
                 check("stiffness_diagonal", diagonal, b.columns(), domain, base)?;
             }
-            solver.install_model(b, Stiffness::Host(solve), stiffness_diagonal)
+            if let Some(dofs) = solver
+                .bodies
+                .as_ref()
+                .map(|bodies| bodies.of.len())
+                .filter(|&dofs| dofs != b.columns())
+            {
+                refuse!(
+                    "b has {} columns, but the bodies have {dofs} dofs",
+                    b.columns()
+                );
+            }
+            let freedoms = if solver.contacts.shape.dimension == 2 {
+                3
+            } else {
+                6
+            };
+            let modes = solver
+                .rigid_modes
+                .as_deref()
+                .filter(|_| solver.bodies.is_none());
+            let by_modes = modes
+                .map(|modes| Bodies::from_modes(modes, freedoms))
+                .transpose()?;
+            let bodies = solver.bodies.as_ref().or(by_modes.as_ref());
+            let model = Model::new(
+                b,
+                Stiffness::Host(solve),
+                stiffness_diagonal,
+                solver.rigid_modes.clone(),
+                bodies,
+            )?;
+            solver.install(Operator::Model(Box::new(model)));
+            Ok(())
         })
     }
 
     /// Gives A = B K^-1 B' by B and K, and factors K on as many threads as "threads" allows.
+    /// It finds the rigid-body modes, and adds springs at the contacts if K needs them.
     pub fn set_model_matrix(&mut self, b: &Matrix, k: &Matrix) -> Result<(), Error> {
         self.change(|solver| {
             solver.check_contact_matrix(b)?;
@@ -36,12 +69,48 @@ impl Solver {
             if rows != dofs || columns != dofs {
                 refuse!("k is {rows} x {columns}, but b has {dofs} columns");
             }
-            let (modes, threads) = (solver.rigid_modes.as_deref(), solver.settings.threads);
-            let diagonal = k.diagonal()?;
-            let factor = StiffnessFactor::new(k, &diagonal, b, modes, threads as usize)?;
-            let (hooks, entries) = (&mut solver.belongings.hooks, factor.entries());
-            hooks.write(format_args!("factored K: {dofs} dofs, {entries} entries"));
-            solver.install_model(b, Stiffness::Factor(Box::new(factor)), Some(&diagonal))
+            let suggested = solver
+                .last
+                .as_ref()
+                .map(|last| last.springs(solver.contacts.shape))
+                .transpose()?;
+            let (modes, threads) = (solver.rigid_modes.clone(), solver.settings.threads as usize);
+            let (factor, springs) = stiffness::factor(
+                (b, k),
+                modes.as_deref(),
+                suggested.as_deref(),
+                &mut solver.precedent,
+                threads,
+            )?;
+            let hooks = &mut solver.belongings.hooks;
+            hooks.write(format_args!(
+                "factored K: {dofs} dofs, {} entries",
+                factor.entries()
+            ));
+            if springs.is_some() {
+                hooks.write(format_args!(
+                    "K needs the support of its contacts, and has springs there"
+                ));
+            }
+            if factor.modes.rows() > 0 || factor.bodies.dofs.count() > 1 {
+                let (bodies, modes, found) = (
+                    factor.bodies.dofs.count(),
+                    factor.modes.rows(),
+                    factor.found,
+                );
+                hooks.write(format_args!(
+                    "bodies: {bodies}; rigid-body modes: {modes}, of which found here: {found}"
+                ));
+            }
+            let model = Model::new(
+                b,
+                Stiffness::Factor(Box::new(factor), springs),
+                Some(&k.diagonal()?),
+                modes,
+                None,
+            )?;
+            solver.install(Operator::Model(Box::new(model)));
+            Ok(())
         })
     }
 
@@ -56,17 +125,65 @@ impl Solver {
         self.change(|solver| {
             let (length, base) = (dofs.saturating_mul(count), solver.settings.base());
             check("modes", modes, length, Domain::Finite, base)?;
-            let modes = (count > 0).then(|| RigidModes::new(dofs, count, modes));
-            solver.rigid_modes = modes.transpose()?.map(Arc::new);
+            let list = |put: &mut dyn FnMut(usize, usize, f64)| {
+                modes
+                    .iter()
+                    .enumerate()
+                    .for_each(|(place, &value)| put(place / dofs, place % dofs, value))
+            };
+            solver.rigid_modes = (count > 0)
+                .then(|| Matrix::listed(count, dofs, list))
+                .transpose()?
+                .map(Arc::new);
+            Ok(())
+        })
+    }
+
+    /// The same by a sparse matrix, with a row for each mode. `None` removes them.
+    pub fn set_rigid_modes_matrix(&mut self, modes: Option<&Matrix>) {
+        self.abandon();
+        self.rigid_modes = modes
+            .filter(|modes| modes.rows() > 0)
+            .cloned()
+            .map(Arc::new);
+    }
+
+    /// Says, for the model that is set next, that K couples no two dofs with different labels.
+    pub fn set_bodies(&mut self, labels: Option<&[i64]>) -> Result<(), Error> {
+        self.change(|solver| {
+            if labels.is_some_and(|labels| labels.len() > MAX_UNKNOWNS) {
+                refuse!("dofs passes the limit of {MAX_UNKNOWNS}");
+            }
+            solver.bodies = labels.map(Bodies::from_labels).transpose()?;
             Ok(())
         })
     }
 
     /// The length of f and u; 0 without a model.
     pub fn dofs(&self) -> usize {
+        self.model().map_or(0, Model::dofs)
+    }
+
+    /// B'x, with the present model's B: the forces on the obstacle, dof by dof.
+    pub fn get_nodal_forces(&self, x: &[f64], forces: &mut [f64]) -> Result<(), Error> {
+        let missing = || Error::InvalidState("nodal forces need B: set a model first".into());
+        let model = self.model().ok_or_else(missing)?;
+        check(
+            "x",
+            x,
+            self.unknowns(),
+            Domain::Finite,
+            self.settings.base(),
+        )?;
+        check_length("forces", forces.len(), model.dofs())?;
+        model.b.multiply_transposed(x, forces);
+        Ok(())
+    }
+
+    pub(super) fn model(&self) -> Option<&Model> {
         match &self.operator {
-            Some(Operator::Model(model)) => model.dofs(),
-            _ => 0,
+            Some(Operator::Model(model)) => Some(model),
+            _ => None,
         }
     }
 
@@ -76,23 +193,11 @@ impl Solver {
             refuse!("b has {rows} rows, but must have one for each of the {unknowns} unknowns");
         }
         match &self.rigid_modes {
-            Some(modes) if modes.dofs != dofs => refuse!(
+            Some(modes) if modes.columns() != dofs => refuse!(
                 "b has {dofs} columns, but the rigid-body modes have {} dofs",
-                modes.dofs
+                modes.columns()
             ),
             _ => Ok(()),
         }
-    }
-
-    fn install_model(
-        &mut self,
-        b: &Matrix,
-        stiffness: Stiffness,
-        stiffness_diagonal: Option<&[f64]>,
-    ) -> Result<(), Error> {
-        let model = Model::new(b, stiffness, stiffness_diagonal, self.rigid_modes.clone())?;
-        self.forget_operator();
-        self.operator = Some(Operator::Model(model));
-        Ok(())
     }
 }

@@ -1,13 +1,19 @@
 //! A solve with a model: f and h go in, forces and displacements come out.
 
+use super::operator::copied;
 use super::{Operator, Solver};
 use crate::error::{Error, Status, refuse};
-use crate::linear::vector::dot;
-use crate::method::job::{Equalities, Job};
+use crate::linear::vector::add_scaled;
+use crate::method::job::{Job, Outcome, State};
+use crate::operator::matrix::Matrix;
 use crate::operator::model::Model;
+use crate::problem::constraints::Equalities;
 use crate::problem::contacts::{Domain, check, check_length};
-use crate::storage::{filled, reserved};
+use crate::storage::{collected, filled};
 use std::sync::Arc;
+
+/// The relative error of a rigid mode that we have computed.
+const MODE_ERROR: f64 = 1e-9;
 
 impl Solver {
     /// Finds the forces x and displacements u under the load f, with B u <= h along the normals.
@@ -19,24 +25,70 @@ impl Solver {
         x: &mut [f64],
         u: Option<&mut [f64]>,
     ) -> Result<Status, Error> {
-        let mut model = match self.operator.take() {
-            Some(Operator::Model(model)) => model,
-            other => {
-                self.operator = other;
+        let mut operator = self.operator.take();
+        let outcome = match &mut operator {
+            Some(operator @ Operator::Model(_)) => self.solve_with(operator, (f, h), x, u),
+            _ => {
                 let missing = "there is no model: set one before solving with it";
-                return Err(self.fail_model_solve(Error::InvalidState(missing.into())));
+                Err(self.fail_model_solve(Error::InvalidState(missing.into())))
             }
         };
-        let checked = self.check_model_arguments(&model, f, h, x, u.as_deref());
+        self.operator = operator;
+        Ok(self.finish(outcome?, x))
+    }
+
+    fn solve_with(
+        &mut self,
+        operator: &mut Operator,
+        (f, h): (&[f64], Option<&[f64]>),
+        x: &[f64],
+        u: Option<&mut [f64]>,
+    ) -> Result<Outcome, Error> {
+        let checked = self.check_model_arguments(as_model(operator)?, f, h, x, u.as_deref());
         let job = self
             .agree_to_solve(checked)
-            .and_then(|b| self.model_job(&mut model, f, h, x, b));
-        let status = self.drive(job, x, |v, av| model.multiply(v, av));
-        if let (Some(outcome), Some(u)) = (&self.outcome, u) {
-            model.displacements(&outcome.multipliers, u);
+            .and_then(|room| self.model_job(operator, (f, h), x, room));
+        let mut outcome = self.drive(job, |exchange| operator.serve(exchange))?;
+        let (model, is_distributed) = (
+            as_model(operator)?,
+            self.belongings.hooks.comm.is_distributed(),
+        );
+        let alpha = outcome.multipliers.clone();
+        let checked = self
+            .check_stable(model, &outcome)
+            .and_then(|()| model.host_multipliers(&mut outcome.multipliers, is_distributed));
+        let displacements = checked.and_then(|()| {
+            u.as_ref()
+                .map(|_| model.displacements(&alpha, is_distributed))
+                .transpose()
+        });
+        if let Some((u, displacements)) = u.zip(self.belongings.hooks.comm.agree(displacements)?) {
+            u.copy_from_slice(displacements);
         }
-        self.operator = Some(Operator::Model(model));
-        status
+        Ok(outcome)
+    }
+
+    /// Our springs must not hide that the body would buckle. Friction counts as holding.
+    fn check_stable(&mut self, model: &Model, outcome: &Outcome) -> Result<(), Error> {
+        let Some(springs) = model
+            .own_springs()
+            .filter(|_| outcome.status == Status::Converged)
+        else {
+            return Ok(());
+        };
+        let shape = self.contacts.shape;
+        let mut is_held = filled(shape.unknowns(), true, "the held rows")?;
+        for (contact, (law, &state)) in self.contacts.laws.iter().zip(&outcome.states).enumerate() {
+            let has_friction = law.slip_bound(outcome.x[shape.index(contact, 0)]) > 0.0;
+            is_held[shape.index(contact, 0)] = state != State::Open;
+            (1..shape.dimension).for_each(|j| is_held[shape.index(contact, j)] = has_friction);
+        }
+        springs.check_stable(
+            &model.b,
+            &is_held,
+            &mut self.precedent,
+            self.settings.threads as usize,
+        )
     }
 
     /// Like `fail_solve`, where the other ranks are in `solve_model`.
@@ -54,9 +106,16 @@ impl Solver {
         x: &[f64],
         u: Option<&[f64]>,
     ) -> Result<Vec<f64>, Error> {
-        if model.modes.as_ref().map(Arc::as_ptr) != self.rigid_modes.as_ref().map(Arc::as_ptr) {
+        if model.given_modes.as_ref().map(Arc::as_ptr) != self.rigid_modes.as_ref().map(Arc::as_ptr)
+        {
             let stale = "the rigid-body modes were set after the model: set the model again";
             return Err(Error::InvalidState(stale.into()));
+        }
+        if self.belongings.hooks.comm.is_distributed()
+            && model.factor().is_some_and(|factor| factor.found > 0)
+        {
+            let reason = "k is singular, and ranks cannot share the modes that one finds: set all rigid-body modes";
+            return Err(Error::Unsupported(reason.into()));
         }
         let (dofs, unknowns, base) = (model.dofs(), self.unknowns(), self.settings.base());
         check("f", f, dofs, Domain::Finite, base)?;
@@ -72,7 +131,7 @@ impl Solver {
         let comm = &mut self.belongings.hooks.comm;
         let refusal = self.refusal.take().filter(|_| comm.is_distributed());
         let checked = comm.agree(refusal.map_or(checked, Err))?;
-        let modes = self.rigid_modes.as_ref().map_or(0, |modes| modes.count) as f64;
+        let modes = self.rigid_modes.as_ref().map_or(0, |modes| modes.rows()) as f64;
         let [most, fewest] = comm.maxima([modes, -modes])?;
         if most != -fewest {
             refuse!("the ranks differ in the number of rigid-body modes");
@@ -82,29 +141,100 @@ impl Solver {
 
     fn model_job(
         &mut self,
-        model: &mut Model,
-        f: &[f64],
-        h: Option<&[f64]>,
+        operator: &mut Operator,
+        (f, h): (&[f64], Option<&[f64]>),
         x: &[f64],
-        mut b: Vec<f64>,
+        mut motion: Vec<f64>,
     ) -> Result<Job, Error> {
-        let formed = model.right_side(f, h, &mut b);
-        let mut equalities = self.equalities.clone();
-        if let Some(modes) = &model.modes {
-            // Equilibrium: R' (f - B' x) = 0. The host's own equalities follow.
-            let (host, comm) = (self.equalities.as_deref(), &mut self.belongings.hooks.comm);
-            let host_totals = host.map_or(&[][..], |host| &host.e);
-            let mut e = comm.agree(reserved(modes.count + host_totals.len(), "the equalities"))?;
-            e.extend(modes.iter().map(|mode| dot(mode, f)));
-            comm.sum(&mut e)?;
-            e.extend_from_slice(host_totals);
-            let g = modes.equilibrium_rows(&model.b, host.map(|host| &host.g))?;
-            equalities = Some(Arc::new(Equalities { g, e }));
-        }
+        let model = as_model(operator)?;
+        let formed = model.free_motion(f, &mut motion);
+        let equalities = self.with_equilibrium(model, f)?;
         formed?;
+        let mut b = collected(motion.iter().copied(), "b")?;
+        h.iter().for_each(|h| add_scaled(&mut b, -1.0, h));
+        let mut displacement = filled(
+            model
+                .interface
+                .as_ref()
+                .map_or(0, |interface| interface.dofs.len()),
+            0.0,
+            "b",
+        )?;
+        model.gather(&model.free_displacement, &mut displacement);
+        let mut springs = copied(model.own_springs().map(|springs| &springs.stiffness[..]))?;
+        let job = self.job_with(operator, &b, x)?;
+        springs
+            .iter_mut()
+            .zip(&job.springs)
+            .for_each(|(own, host)| add_scaled(own, 1.0, host));
         Ok(Job {
             equalities,
-            ..self.job(&b, x, model.diagonal()?)?
+            springs: springs.or(job.springs),
+            free_motion: Some(motion),
+            free_displacement: Some(displacement),
+            ..job
         })
+    }
+
+    /// R' (f - B' x) = 0, and then the host's own equalities.
+    fn with_equilibrium(
+        &mut self,
+        model: &Model,
+        f: &[f64],
+    ) -> Result<Option<Arc<Equalities>>, Error> {
+        let comm = &mut self.belongings.hooks.comm;
+        let Some(modes) = model.modes(comm.is_distributed()) else {
+            return Ok(self.equalities.clone());
+        };
+        let (count, host) = (modes.rows(), self.equalities.as_deref());
+        let mut e = comm.agree(filled(
+            count + host.map_or(0, |host| host.e.len()),
+            0.0,
+            "the equalities",
+        ))?;
+        modes.multiply(f, &mut e);
+        comm.sum(&mut e[..count])?;
+        host.iter()
+            .for_each(|host| e[count..].copy_from_slice(&host.e));
+        let rows = modes.times(&model.b.transposed(|_, _| 1.0)?)?;
+        let g = Matrix::listed(e.len(), model.b.rows(), |put| {
+            rows.entries()
+                .for_each(|(row, column, value)| put(row, column, value));
+            host.iter()
+                .flat_map(|host| host.g.entries())
+                .for_each(|(row, column, value)| put(count + row, column, value));
+        })?;
+        let (mut mode_dofs, mut load) = (Vec::new(), 0.0);
+        if let Some(factor) = model.factor().filter(|_| !comm.is_distributed()) {
+            let moved_most = |mode| {
+                modes
+                    .row(mode)
+                    .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+                    .map_or(0, |entry| entry.0)
+            };
+            mode_dofs = collected(
+                (0..count).map(|mode| moved_most(mode) + factor.index_base),
+                "the equalities",
+            )?;
+            load = f
+                .iter()
+                .zip(&factor.roots)
+                .map(|(f, root)| (f / root).powi(2))
+                .sum::<f64>()
+                .sqrt();
+        }
+        Ok(Some(Arc::new(Equalities {
+            g,
+            e,
+            mode_dofs,
+            mode_errors: [MODE_ERROR, 10.0 * MODE_ERROR * load],
+        })))
+    }
+}
+
+fn as_model(operator: &mut Operator) -> Result<&mut Model, Error> {
+    match operator {
+        Operator::Model(model) => Ok(model),
+        _ => Err(Error::Internal("the operator is no model".into())),
     }
 }

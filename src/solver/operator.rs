@@ -2,14 +2,15 @@
 
 use super::{Diagonal, Matvec};
 use crate::error::Error;
+use crate::operator::channel::Exchange;
 use crate::operator::matrix::Matrix;
 use crate::operator::model::Model;
-use crate::storage::filled;
+use crate::storage::{collected, filled};
 
 pub(super) enum Operator {
     Callbacks(Matvec, Option<Diagonal>),
     Matrix(Matrix),
-    Model(Model),
+    Model(Box<Model>),
 }
 
 impl Operator {
@@ -18,6 +19,15 @@ impl Operator {
             Self::Callbacks(matvec, _) => matvec(v, av).map_err(|code| failure("matvec", code))?,
             Self::Matrix(a) => a.multiply(v, av),
             Self::Model(model) => model.multiply(v, av)?,
+        }
+        Ok(())
+    }
+
+    /// Answers a method's request.
+    pub fn serve(&mut self, exchange: &mut Exchange) -> Result<(), Error> {
+        self.multiply(&exchange.v, &mut exchange.av)?;
+        if let Self::Model(model) = self {
+            model.gather(&model.response, &mut exchange.response);
         }
         Ok(())
     }
@@ -35,11 +45,17 @@ impl Operator {
                 entries.iter_mut().for_each(|entry| *entry = entry.abs());
                 Ok(Some(entries))
             }
-            Self::Model(model) => model.diagonal(),
+            Self::Model(model) => copied(model.diagonal.as_deref()),
         }
     }
 }
 
 fn failure(callback: &str, code: i32) -> Error {
     Error::CallbackFailed(format!("{callback} returned {code}"))
+}
+
+pub(super) fn copied(values: Option<&[f64]>) -> Result<Option<Vec<f64>>, Error> {
+    values
+        .map(|values| collected(values.iter().copied(), "a copy of an argument"))
+        .transpose()
 }

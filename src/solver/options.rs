@@ -35,6 +35,7 @@ pub(super) fn slots(settings: &mut Settings) -> Vec<(&'static str, Slot<'_>)> {
         ),
         ("threads", Integer(&mut settings.threads, 1..=1024)),
         ("index_base", Integer(&mut settings.index_base, 0..=1)),
+        ("symmetric", Integer(&mut settings.symmetric, 0..=1)),
     ];
     slots.extend(super::paper_options::slots(&mut settings.paper));
     slots

@@ -2,7 +2,7 @@
 
 use super::options::FRACTION;
 use super::options::Slot::{self, Choice, Integer, Real};
-use crate::method::paper::parameters::{ADAPTIVE_OR_FIXED, COULOMB_METHODS, Parameters, RULES};
+use crate::method::paper_settings::{ADAPTIVE_OR_FIXED, COULOMB_METHODS, Parameters, RULES};
 use std::ops::Bound::{Excluded, Included};
 
 /// The ranges are those of the paper's convergence theorem.

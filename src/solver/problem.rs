@@ -1,13 +1,18 @@
-//! The setters of the contact laws and the equalities.
+//! The setters of the contact laws, the equalities, springs and compliance.
 
 use super::Solver;
+use super::operator::copied;
 use crate::error::{Error, refuse};
-use crate::method::job::Equalities;
 use crate::operator::matrix::Matrix;
+use crate::problem::constraints::Equalities;
 use crate::problem::contacts::{Contacts, Domain, check, size_and_axes};
 use crate::problem::law::DISK;
 use crate::storage::collected;
 use std::sync::Arc;
+
+/// Stands for an infinite mu. The limit itself may have no solution, where a contact lifts off if
+/// it sticks and overlaps if it does not; here such a contact slips under almost no pressure.
+const ROUGH: f64 = 1e4;
 
 impl Solver {
     /// x_n >= lower, one value a contact. -infinity ties a contact.
@@ -27,15 +32,16 @@ impl Solver {
         )
     }
 
-    /// Coulomb friction, |x_t| <= cohesion + mu * max(x_n, 0).
+    /// Coulomb friction, |x_t| <= cohesion + mu * max(x_n, 0). With an infinite mu, a contact does
+    /// not slip while it is pressed.
     pub fn set_coulomb(&mut self, mu: &[f64], cohesion: Option<&[f64]>) -> Result<(), Error> {
-        let mut arrays = vec![("mu", mu, Domain::FiniteNonNegative)];
+        let mut arrays = vec![("mu", mu, Domain::NonNegative)];
         arrays.extend(cohesion.map(|values| ("cohesion", values, Domain::NonNegative)));
         self.change_laws(&arrays, |contacts| {
             contacts.set_friction(|contact| {
                 (
                     cohesion.map_or(0.0, |values| values[contact]),
-                    mu[contact],
+                    mu[contact].min(ROUGH),
                     DISK,
                 )
             });
@@ -81,7 +87,43 @@ impl Solver {
             }
             check("e", e, g.rows(), Domain::Finite, solver.settings.base())?;
             let e = collected(e.iter().copied(), "the equalities")?;
-            solver.equalities = Some(Arc::new(Equalities { g: g.clone(), e }));
+            solver.equalities = Some(Arc::new(Equalities {
+                g: g.clone(),
+                e,
+                mode_dofs: Vec::new(),
+                mode_errors: [0.0; 2],
+            }));
+            Ok(())
+        })
+    }
+
+    /// Says that the host's K includes B' diag(stiffness) B. The answer is that without springs.
+    pub fn set_springs(&mut self, stiffness: Option<&[f64]>) -> Result<(), Error> {
+        self.change_diagonal("stiffness", stiffness, |solver| &mut solver.springs)
+    }
+
+    /// Lets contacts give way: the problem is that of A + diag(compliance).
+    pub fn set_compliance(&mut self, compliance: Option<&[f64]>) -> Result<(), Error> {
+        self.change_diagonal("compliance", compliance, |solver| &mut solver.compliance)
+    }
+
+    fn change_diagonal(
+        &mut self,
+        name: &str,
+        values: Option<&[f64]>,
+        field: fn(&mut Self) -> &mut Option<Arc<Vec<f64>>>,
+    ) -> Result<(), Error> {
+        self.change(|solver| {
+            let (unknowns, base) = (solver.unknowns(), solver.settings.base());
+            values.map_or(Ok(()), |values| {
+                check(name, values, unknowns, Domain::FiniteNonNegative, base)
+            })?;
+            let values = copied(values.filter(|values| values.iter().any(|&value| value > 0.0)))?
+                .map(Arc::new);
+            if *field(solver) != values {
+                *field(solver) = values;
+                solver.belongings.recycled.outdate();
+            }
             Ok(())
         })
     }

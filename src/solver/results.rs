@@ -6,11 +6,15 @@ use crate::error::{Error, refuse};
 use crate::method::job::{Outcome, State};
 use crate::problem::contacts::check_length;
 use crate::problem::shape::Layout;
+use crate::storage::{collected, filled};
 
 type Getter<T> = fn(&Solver) -> Result<T, Error>;
 
 const REALS: &[(&str, Getter<f64>)] = &[
     ("residual", |solver| Ok(solver.outcome()?.residual)),
+    ("error_estimate", |solver| {
+        Ok(solver.outcome()?.error_estimate)
+    }),
     ("objective", |solver| Ok(solver.outcome()?.objective)),
 ];
 
@@ -44,14 +48,20 @@ const INTEGERS: &[(&str, Getter<u64>)] = &[
     }),
     ("unknowns", |solver| Ok(solver.unknowns() as u64)),
     ("equalities", |solver| {
-        let modes = solver.rigid_modes.as_ref().map_or(0, |modes| modes.count);
+        let modes = solver.rigid_modes.as_ref().map_or(0, |modes| modes.rows());
         let modes = if solver.dofs() > 0 { modes } else { 0 };
         Ok((modes + solver.equalities.as_ref().map_or(0, |all| all.e.len())) as u64)
     }),
     ("dofs", |solver| Ok(solver.dofs() as u64)),
 ];
 
-const ARRAYS: [&str; 3] = ["gaps", "slips", "multipliers"];
+const ARRAYS: [&str; 5] = [
+    "gaps",
+    "slips",
+    "multipliers",
+    "next_springs",
+    "carried_forces",
+];
 
 impl Solver {
     /// A real result of the last solve, or a real option.
@@ -76,10 +86,20 @@ impl Solver {
         })
     }
 
-    /// The "gaps", "slips" or "multipliers" of the last solve.
+    /// The "gaps", "slips" or "multipliers" of the last solve; or, for the present list of
+    /// contacts, its "carried_forces" and the "next_springs" that it suggests.
     pub fn get_reals(&self, name: &str, values: &mut [f64]) -> Result<(), Error> {
         if !ARRAYS.contains(&name) {
             return Err(unknown("array", name, ARRAYS.into_iter()));
+        }
+        if let "next_springs" | "carried_forces" = name {
+            check_length(
+                &format!("the array for \"{name}\""),
+                values.len(),
+                self.unknowns(),
+            )?;
+            values.copy_from_slice(&self.suggestion(name)?);
+            return Ok(());
         }
         let (outcome, shape) = (self.outcome()?, self.contacts.shape);
         let (contacts, tangents) = (shape.contacts, shape.dimension - 1);
@@ -110,10 +130,33 @@ impl Solver {
         self.outcome.as_ref().map_or("", |outcome| &outcome.message)
     }
 
+    /// Before any solve there are no forces, and every row may need a spring of K's own stiffness.
+    fn suggestion(&self, name: &str) -> Result<Vec<f64>, Error> {
+        let (shape, model) = (self.contacts.shape, self.model());
+        match (
+            &self.last,
+            name,
+            model.and_then(|model| model.diagonal.as_ref()),
+        ) {
+            (Some(last), "next_springs", _) => last.springs(shape),
+            (Some(last), ..) => last.forces(shape, model.map(|model| &model.b)),
+            (None, "next_springs", Some(diagonal)) => collected(
+                diagonal
+                    .iter()
+                    .map(|&entry| if entry > 0.0 { entry.recip() } else { 0.0 }),
+                "the springs",
+            ),
+            (None, "next_springs", None) => Err(Error::InvalidState(
+                "springs are suggested after a solve, or by a model with diag(K)".into(),
+            )),
+            (None, ..) => filled(shape.unknowns(), 0.0, "the forces"),
+        }
+    }
+
     fn outcome(&self) -> Result<&Outcome, Error> {
         let missing =
             || Error::InvalidState("there are no results until a solve returns forces".into());
-        self.outcome.as_ref().ok_or_else(missing)
+        self.outcome.as_deref().ok_or_else(missing)
     }
 
     fn read_option<T>(&self, name: &str, read: impl Fn(Slot) -> Option<T>) -> Result<T, Error> {

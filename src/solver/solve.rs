@@ -1,12 +1,18 @@
 //! The two ways to drive a solve: by callbacks, and by the host's own loop.
 
+use super::history::LastSolve;
+use super::operator::copied;
 use super::task::Task;
 use super::{Operator, Solver};
 use crate::error::{Error, Status};
+use crate::linear::vector::add_scaled;
 use crate::method::job::{Job, Outcome};
+use crate::operator::channel::Exchange;
+use crate::operator::matrix::Matrix;
 use crate::problem::contacts::{Domain, check, check_length};
 use crate::storage::collected;
 use std::mem::take;
+use std::sync::Arc;
 
 /// What [`Solver::advance`] wants next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,27 +27,23 @@ impl Solver {
     /// Finds the forces x for the right side b. x is read only under "warm_start".
     pub fn solve(&mut self, b: &[f64], x: &mut [f64]) -> Result<Status, Error> {
         let mut operator = self.operator.take();
-        let status = match &mut operator {
+        let outcome = match &mut operator {
             None => Err(self.fail_solve(Error::InvalidState(
                 "there is no operator: set one, or a matrix or a model, before the solve".into(),
             ))),
             Some(operator) => {
                 let job = self.job_for(operator, b, x);
-                self.drive(job, x, |v, av| operator.multiply(v, av))
+                self.drive(job, |exchange| operator.serve(exchange))
             }
         };
         self.operator = operator;
-        status
+        Ok(self.finish(outcome?, x))
     }
 
     /// Starts a solve whose products the caller computes between calls of [`Self::advance`].
     /// x is read only under "warm_start".
     pub fn begin(&mut self, b: &[f64], x: &[f64], diagonal: Option<&[f64]>) -> Result<(), Error> {
-        let diagonal = diagonal.map(|entries| collected(entries.iter().copied(), "the diagonal"));
-        match diagonal
-            .transpose()
-            .and_then(|diagonal| self.job(b, x, diagonal))
-        {
+        match copied(diagonal).and_then(|diagonal| self.job(b, x, diagonal, None)) {
             Ok(job) => {
                 self.launch(Ok(job));
                 Ok(())
@@ -65,7 +67,10 @@ impl Solver {
             task.channel.open().av.copy_from_slice(av);
         }
         match task.resume() {
-            Some(outcome) => self.finish(outcome, x).map(Request::Done),
+            Some(outcome) => {
+                self.abandon();
+                Ok(Request::Done(self.finish(outcome?, x)))
+            }
             None => {
                 v.copy_from_slice(&task.channel.open().v);
                 self.products = task.channel.open().products;
@@ -84,7 +89,7 @@ impl Solver {
 
     /// Fails a solve before it starts, on the other ranks too. Returns the error to report.
     pub(crate) fn fail_solve(&mut self, error: Error) -> Error {
-        self.drive(Err(error.clone()), &mut [], |_, _| Ok(()))
+        self.drive(Err(error.clone()), |_| Ok(()))
             .err()
             .unwrap_or(error)
     }
@@ -93,9 +98,8 @@ impl Solver {
     pub(super) fn drive(
         &mut self,
         job: Result<Job, Error>,
-        x: &mut [f64],
-        mut multiply: impl FnMut(&[f64], &mut [f64]) -> Result<(), Error>,
-    ) -> Result<Status, Error> {
+        mut multiply: impl FnMut(&mut Exchange) -> Result<(), Error>,
+    ) -> Result<Outcome, Error> {
         let task = self.launch(job);
         let outcome = loop {
             if let Some(outcome) = task.resume() {
@@ -104,56 +108,101 @@ impl Solver {
             let exchange = &mut *task.channel.open();
             // A host that adds into y, as assembly loops do, then gets the right product.
             exchange.av.fill(0.0);
-            exchange.failure = multiply(&exchange.v, &mut exchange.av).err();
+            exchange.failure = multiply(exchange).err();
         };
-        self.finish(outcome, x)
+        self.abandon();
+        outcome
     }
 
-    /// Checks and copies the arguments of a solve.
-    pub(super) fn job(
+    /// Checks and copies the arguments of a solve. `contact_matrix` is B, where it is known.
+    fn job(
         &self,
         b: &[f64],
         x: &[f64],
         diagonal: Option<Vec<f64>>,
+        contact_matrix: Option<&Matrix>,
     ) -> Result<Job, Error> {
         let (unknowns, base) = (self.unknowns(), self.settings.base());
         check("b", b, unknowns, Domain::Finite, base)?;
         check_length("x", x.len(), unknowns)?;
-        if let Some(diagonal) = &diagonal {
-            check(
-                "diagonal",
-                diagonal,
-                unknowns,
-                Domain::FiniteNonNegative,
-                base,
-            )?;
-        }
+        let diagonal = self.with_compliance(diagonal)?;
         let start = (self.settings.warm_start != 0).then(|| {
             check("x", x, unknowns, Domain::Finite, base)?;
-            collected(x.iter().copied(), "the warm start")
+            match self
+                .last
+                .as_ref()
+                .filter(|last| last.previous.is_some() && x.iter().all(|&x| x == 0.0))
+            {
+                Some(last) => last.forces(self.contacts.shape, contact_matrix),
+                None => collected(x.iter().copied(), "the warm start"),
+            }
         });
         Ok(Job {
-            contacts: self.contacts.clone(),
             equalities: self.equalities.clone(),
-            settings: self.settings,
-            b: collected(b.iter().copied(), "a copy of b")?,
             start: start.transpose()?,
             diagonal,
-            matrix: None,
+            springs: copied(self.springs.as_deref().map(Vec::as_slice))?,
+            compliance: self.compliance.clone(),
+            ..Job::new(
+                self.contacts.clone(),
+                self.settings,
+                collected(b.iter().copied(), "a copy of b")?,
+            )
         })
     }
 
-    fn job_for(&self, operator: &mut Operator, b: &[f64], x: &[f64]) -> Result<Job, Error> {
-        let mut job = self.job(b, x, operator.diagonal(self.unknowns())?)?;
-        match operator {
-            Operator::Matrix(a) => job.matrix = Some(a.clone()),
-            Operator::Model(model) if model.modes.is_some() => {
-                let needs_load = "a model with rigid-body modes needs its load f: use solve_model";
-                return Err(Error::InvalidState(needs_load.into()));
-            }
-            _ => {}
+    /// Checks a diagonal, and adds the compliance to it.
+    pub(super) fn with_compliance(
+        &self,
+        mut diagonal: Option<Vec<f64>>,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        if let Some(diagonal) = &mut diagonal {
+            check(
+                "diagonal",
+                diagonal,
+                self.unknowns(),
+                Domain::FiniteNonNegative,
+                self.settings.base(),
+            )?;
+            self.compliance
+                .iter()
+                .for_each(|compliance| add_scaled(diagonal, 1.0, compliance));
         }
-        Ok(job)
+        Ok(diagonal)
+    }
+
+    pub(super) fn job_with(
+        &self,
+        operator: &mut Operator,
+        b: &[f64],
+        x: &[f64],
+    ) -> Result<Job, Error> {
+        let diagonal = operator.diagonal(self.unknowns())?;
+        match operator {
+            Operator::Callbacks(..) => self.job(b, x, diagonal, None),
+            Operator::Matrix(a) => Ok(Job {
+                matrix: Some(a.clone()),
+                ..self.job(b, x, diagonal, None)?
+            }),
+            Operator::Model(model) => Ok(Job {
+                interface: model.interface.clone(),
+                ..self.job(b, x, diagonal, Some(&model.b))?
+            }),
+        }
+    }
+
+    fn job_for(&self, operator: &mut Operator, b: &[f64], x: &[f64]) -> Result<Job, Error> {
+        let job = self.job_with(operator, b, x)?;
+        match operator {
+            Operator::Model(model)
+                if model.modes(false).is_some() || model.own_springs().is_some() =>
+            {
+                let needs_load =
+                    "a model that only its contacts hold needs its load f: use solve_model";
+                Err(Error::InvalidState(needs_load.into()))
+            }
+            _ => Ok(job),
+        }
     }
 
     fn launch(&mut self, job: Result<Job, Error>) -> &mut Task {
@@ -166,10 +215,21 @@ impl Solver {
         self.task.insert(Task::new(job, take(&mut self.belongings)))
     }
 
-    fn finish(&mut self, outcome: Result<Outcome, Error>, x: &mut [f64]) -> Result<Status, Error> {
-        self.abandon();
-        let outcome = self.outcome.insert(outcome?);
-        x.copy_from_slice(&take(&mut outcome.x));
-        Ok(outcome.status)
+    pub(super) fn finish(&mut self, outcome: Outcome, x: &mut [f64]) -> Status {
+        let outcome = self.outcome.insert(Arc::new(outcome)).clone();
+        x.copy_from_slice(&outcome.x);
+        let (shape, b) = (
+            self.contacts.shape,
+            self.model().map(|model| model.b.clone()),
+        );
+        self.last
+            .insert(LastSolve {
+                outcome,
+                shape,
+                b,
+                previous: None,
+            })
+            .outcome
+            .status
     }
 }

@@ -30,6 +30,11 @@ impl<T: Copy + Default> Buckets<T> {
         Ok(Self { start, items })
     }
 
+    /// The number of buckets.
+    pub fn count(&self) -> usize {
+        self.start.len() - 1
+    }
+
     /// Where each bucket starts in `items`, and where the last ends.
     pub fn starts(&self) -> &[usize] {
         &self.start

@@ -8,6 +8,13 @@
 //!   cannot skip the parts of the factor that a sparse load does not reach.
 //! - faer's sparse LU takes its pattern from A'A, which one dense row fills.
 
+pub(crate) mod block_lu;
 pub(crate) mod buckets;
 pub(crate) mod cholesky;
+pub(crate) mod elimination;
 pub(crate) mod ordering;
+mod supernodes;
+#[cfg(test)]
+mod tests;
+
+const PURPOSE: &str = "a sparse factor";

@@ -4,18 +4,17 @@
 //!
 //! These methods run on one rank, so their sums need no reduction.
 
-mod diagnosis;
+mod accuracy;
 mod kprgp;
 mod nested;
-pub(crate) mod parameters;
 mod pf;
 mod run;
 mod spectrum;
 mod stopping;
 mod successive;
 
-use super::Recycled;
-use super::auto::unbounded;
+use super::default::Recycled;
+use super::diagnosis::unbounded;
 use super::session::{Halt, Session};
 use super::settings::Settings;
 use crate::error::{Error, Status};
@@ -41,11 +40,8 @@ fn has_coulomb(session: &Session) -> bool {
     session.problem.laws.iter().any(|law| law.mu > 0.0)
 }
 
+/// Returns `Ok` once the best point's residual is within the tolerance.
 pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    check_supported(session)?;
-    if session.measure_start().await? {
-        return Ok(());
-    }
     let mut run = Run::begin(session).await?;
     unbounded::check_zero_rows(run.session).await?;
     let mut point = run.session.problem.origin()?;
@@ -73,13 +69,17 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     ending
 }
 
-fn check_supported(session: &mut Session) -> Result<(), Error> {
+pub(super) fn check_supported(session: &mut Session) -> Result<(), Error> {
     let obstacle = if session.comm().is_distributed() {
         "a distributed solve"
     } else if session.job.equalities.is_some() {
         "equalities or rigid-body modes"
     } else if session.problem.laws.iter().any(|law| law.axes != DISK) {
         "orthotropic friction"
+    } else if session.scaled.springs.is_some() {
+        "springs"
+    } else if !session.is_symmetric() {
+        "an unsymmetric A"
     } else {
         return Ok(());
     };

@@ -2,10 +2,10 @@
 
 use super::run::Run;
 use crate::error::{Error, Status};
+use crate::method::default::{self, Recycled};
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
 use crate::method::session::{Halt, Session};
-use crate::method::{Recycled, auto};
 use crate::problem::blocks;
 use crate::problem::contacts::Contacts;
 use crate::problem::law::Law;
@@ -47,7 +47,7 @@ async fn attempt(
     session.best.is_latest = false;
     let mut inner = Session::open(job, session.channel.clone(), &mut hooks)?;
     let has_converged = inner.measure_start().await?
-        || match auto::solve(&mut inner, recycled).await {
+        || match default::solve(&mut inner, recycled).await {
             Ok(()) => true,
             Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => false,
             Err(halt) => return Err(halt),
@@ -78,16 +78,16 @@ fn tresca_job(session: &Session, point: &Point, precision: f64) -> Result<Job, E
     session.scaling.forces_to_host(&point.x, &mut start);
     let mut settings = job.settings;
     settings.tolerance = precision;
+    let contacts = Arc::new(Contacts {
+        shape: job.contacts.shape,
+        laws,
+    });
     Ok(Job {
-        contacts: Arc::new(Contacts {
-            shape: job.contacts.shape,
-            laws,
-        }),
-        equalities: None,
-        settings,
-        b: copy(&job.b)?,
         start: start.iter().any(|&force| force != 0.0).then_some(start),
         diagonal: job.diagonal.as_ref().map(copy).transpose()?,
         matrix: job.matrix.clone(),
+        compliance: job.compliance.clone(),
+        interface: job.interface.clone(),
+        ..Job::new(contacts, settings, copy(&job.b)?)
     })
 }

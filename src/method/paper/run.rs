@@ -1,17 +1,12 @@
 //! What the paper's methods share in one solve: products that are watched for a bad operator.
 
-use super::parameters::Parameters;
 use super::stopping::Stopping;
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot};
+use crate::method::diagnosis::operator::{check_sign, check_symmetry};
+use crate::method::paper_settings::Parameters;
 use crate::method::session::{Halt, Session};
 use crate::problem::residual::Point;
-
-/// Negative curvature beyond this share of |A| is neither rounding nor an inexact product.
-const CLEARLY_NEGATIVE: f64 = 1e-4;
-
-/// The same for u'A v - v'A u. Published matrices are unsymmetric by up to 2.5e-3.
-const CLEARLY_UNSYMMETRIC: f64 = 0.05;
 
 /// So many of the first products are each compared with the one before.
 const SYMMETRY_CHECKS: u32 = 12;
@@ -52,7 +47,7 @@ impl<'s, 'a> Run<'s, 'a> {
         let (square, curvature) = (dot(v, v), dot(v, av));
         if square > 0.0 {
             self.largest = self.largest.max((dot(av, av) / square).sqrt());
-            self.check_sign(curvature / square)?;
+            check_sign(curvature / square, self.largest, 0.0)?;
             self.check_symmetry(v, av)?;
         }
         let least = f64::EPSILON * self.largest.max(self.typical) * square;
@@ -70,17 +65,6 @@ impl<'s, 'a> Run<'s, 'a> {
         Ok(square)
     }
 
-    /// Refuses a Rayleigh quotient of A that is clearly negative.
-    pub fn check_sign(&self, quotient: f64) -> Result<(), Error> {
-        if quotient >= -CLEARLY_NEGATIVE * self.largest {
-            return Ok(());
-        }
-        Err(Error::BadOperator(format!(
-            "A is indefinite: a vector has v'Av = {:.1e} |A| v'v; check the signs in matvec",
-            quotient / self.largest
-        )))
-    }
-
     fn check_symmetry(&mut self, v: &[f64], av: &[f64]) -> Result<(), Error> {
         if self.symmetry_checks == SYMMETRY_CHECKS {
             return Ok(());
@@ -89,11 +73,8 @@ impl<'s, 'a> Run<'s, 'a> {
         let Point { x: u, ax: au, .. } = &mut self.last_product;
         let scale = self.largest * dot(u, u).sqrt() * dot(v, v).sqrt();
         let difference = (dot(u, av) - dot(v, au)).abs();
-        if difference > CLEARLY_UNSYMMETRIC * scale {
-            return Err(Error::BadOperator(format!(
-                "A is unsymmetric: two vectors have |u'Av - v'Au| = {:.1e} |A| |u| |v|",
-                difference / scale
-            )));
+        if difference > 0.0 {
+            check_symmetry(difference / scale, String::new)?;
         }
         u.copy_from_slice(v);
         au.copy_from_slice(av);

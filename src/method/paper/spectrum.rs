@@ -3,6 +3,7 @@
 use super::run::Run;
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot, scale};
+use crate::method::diagnosis::operator::check_sign;
 use crate::method::session::Halt;
 use crate::problem::blocks;
 use crate::problem::residual::Point;
@@ -67,7 +68,7 @@ impl Run<'_, '_> {
             let before = (median, top);
             (median, top) = (weighted_median(&nodes), nodes[step].0);
             self.largest = self.largest.max(top);
-            self.check_sign(nodes[0].0)?;
+            check_sign(nodes[0].0, self.largest, 0.0)?;
             let has_settled = step >= 3 && median >= 0.7 * before.0 && top <= 1.02 * before.1;
             if has_settled || coupling <= NULL * top {
                 break;

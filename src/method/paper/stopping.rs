@@ -3,6 +3,7 @@
 use super::run::Run;
 use crate::error::{Error, Status};
 use crate::linear::vector::dot;
+use crate::method::convergence::Measure;
 use crate::method::session::{Halt, Session};
 use crate::problem::blocks_mut;
 use crate::problem::law::length;
@@ -58,11 +59,11 @@ impl Run<'_, '_> {
     pub fn record(&mut self, point: &Point, step: Arguments) -> Result<f64, Halt> {
         let residual = self.estimate(point);
         if self.stopping.inner_tolerance.is_none() {
-            if residual < self.session.best.residual {
+            if residual < self.session.best.measure.residual {
                 self.settle(point);
                 self.session.offer(&self.stopping.candidate, residual);
             }
-            self.session.report(residual, step)?;
+            self.session.report(Measure::unestimated(residual), step)?;
         }
         Ok(residual)
     }
@@ -125,7 +126,10 @@ impl Run<'_, '_> {
 
     /// Makes the point the candidate, with open contacts exactly at l and sliding ones at g.
     fn settle(&mut self, point: &Point) {
-        let (problem, step) = (&self.session.problem, 1.0 / self.session.gauge.factor());
+        let (problem, step) = (
+            &self.session.problem,
+            1.0 / self.session.criterion.scale.factor(),
+        );
         let candidate = &mut self.stopping.candidate;
         candidate.copy_from(point);
         for (block, x) in blocks_mut(&mut candidate.x).iter_mut().enumerate() {

@@ -1,11 +1,11 @@
 //! Coulomb friction by the successive approximations (52), each a Tresca problem solved inexactly.
 
-use super::diagnosis::{Halving, stalled};
+use super::accuracy::{Halving, stalled};
 use super::run::Run;
 use super::stopping::{Verdict, make_feasible};
 use super::{kprgp, nested, pf};
 use crate::linear::vector::{add_scaled, dot};
-use crate::method::Recycled;
+use crate::method::default::Recycled;
 use crate::method::session::Halt;
 use crate::problem::blocks;
 use crate::problem::law::Law;

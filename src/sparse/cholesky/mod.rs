@@ -1,50 +1,61 @@
-//! Supernodal sparse Cholesky factorization: our ordering, then faer's symbolic analysis and
-//! dense kernels.
+//! Supernodal sparse Cholesky factorization.
 
 mod panel;
 mod pattern;
 mod schedule;
-mod supernodes;
 mod sweep;
+
+use std::sync::Arc;
 
 use sprs::CsMat;
 
-use self::pattern::{LEFT_OUT, Pattern};
+pub(crate) use self::pattern::Pattern;
+use super::PURPOSE;
 use crate::error::Error;
 use crate::storage::{collected, filled};
 
-const PURPOSE: &str = "a sparse Cholesky factor";
-
 pub(crate) struct Cholesky {
-    pattern: Pattern,
+    pattern: Arc<Pattern>,
     values: Vec<f64>,
-    permuted: Vec<f64>,
-    gathered: Vec<f64>,
+    /// The unknowns whose pivots were raised, in ascending order.
+    pub raised: Vec<usize>,
+}
+
+/// Lets a singular matrix be factored: a pivot under its unknown's `share` of its `amount` is
+/// raised by that amount. The factor is then that of the matrix plus these diagonal entries.
+#[derive(Clone, Copy)]
+pub(crate) struct Raising<'a> {
+    pub amount: &'a [f64],
+    pub share: &'a [f64],
 }
 
 /// The unknown at which a factorization met a pivot that is not positive.
+#[derive(Debug)]
 pub(crate) struct BadPivot(pub usize);
 
 /// The panels that a solve must visit when it loads, and reads, only some of the unknowns.
 pub(crate) struct Reach(Vec<u32>);
 
 impl Cholesky {
-    /// Factors a symmetric matrix, given whole, without the rows and columns in `left_out`.
-    pub fn new(
+    /// Orders and factors a positive definite matrix, given whole, on one thread.
+    pub fn new(matrix: &CsMat<f64>) -> Result<Result<Self, BadPivot>, Error> {
+        Self::with_pattern(matrix, Arc::new(Pattern::new(matrix)?), None, 1)
+    }
+
+    /// Factors a symmetric matrix that `pattern` fits.
+    pub fn with_pattern(
         matrix: &CsMat<f64>,
-        left_out: &[usize],
+        pattern: Arc<Pattern>,
+        raising: Option<Raising>,
         threads: usize,
     ) -> Result<Result<Self, BadPivot>, Error> {
-        let pattern = Pattern::new(matrix, left_out)?;
+        debug_assert!(pattern.fits(matrix));
         let mut values = filled(pattern.entries(), 0.0, PURPOSE)?;
-        if let Some(column) = schedule::factorize(matrix, &pattern, &mut values, threads)? {
-            return Ok(Err(BadPivot(pattern.unknown[column] as usize)));
-        }
-        Ok(Ok(Self {
-            values,
-            permuted: filled(pattern.unknown.len(), 0.0, PURPOSE)?,
-            gathered: filled(pattern.unknown.len(), 0.0, PURPOSE)?,
+        let outcome = schedule::factorize(matrix, &pattern, raising, &mut values, threads)?;
+        Ok(outcome.map(|raised| Self {
             pattern,
+            values,
+            raised,
         }))
     }
 
@@ -58,9 +69,8 @@ impl Cholesky {
         let pattern = &self.pattern;
         let panel_of = |column: u32| pattern.panel_of[column as usize] as usize;
         let mut reached = filled(pattern.panels.len(), false, PURPOSE)?;
-        let columns = unknowns.map(|unknown| pattern.position[unknown]);
-        for column in columns.filter(|&column| column != LEFT_OUT) {
-            reached[panel_of(column)] = true;
+        for unknown in unknowns {
+            reached[panel_of(pattern.position[unknown])] = true;
         }
         for (index, panel) in pattern.panels.iter().enumerate() {
             if let Some(&parent) = pattern.rows(panel).get(panel.columns.len()) {
@@ -72,22 +82,27 @@ impl Cholesky {
         Ok(Reach(panels))
     }
 
-    /// Solves for a right-hand side that is zero outside the reach. The solution is right within
-    /// the reach; it is set to zero outside it, and at the unknowns left out.
-    pub fn solve(&mut self, reach: &Reach, right_side: &[f64], solution: &mut [f64]) {
-        for (x, &unknown) in self.permuted.iter_mut().zip(&self.pattern.unknown) {
-            *x = right_side[unknown as usize];
-        }
+    /// Turns a right-hand side into the solution.
+    pub fn solve(&self, x: &mut [f64]) -> Result<(), Error> {
+        let panels = collected(0..self.pattern.panels.len() as u32, PURPOSE)?;
+        self.solve_within(&Reach(panels), x)
+    }
+
+    /// For a right-hand side that is zero outside the reach. The solution is right within the
+    /// reach, and stays zero outside it.
+    pub fn solve_within(&self, reach: &Reach, x: &mut [f64]) -> Result<(), Error> {
+        let order = &self.pattern.unknown;
+        let mut permuted = collected(order.iter().map(|&unknown| x[unknown as usize]), PURPOSE)?;
         pulp::Arch::new().dispatch(sweep::Sweeps {
             pattern: &self.pattern,
             values: &self.values,
             panels: &reach.0,
-            x: &mut self.permuted,
-            gathered: &mut self.gathered,
+            x: &mut permuted,
+            gathered: &mut filled(self.pattern.tallest, 0.0, PURPOSE)?,
         });
-        solution.fill(0.0);
-        for (x, &unknown) in self.permuted.iter().zip(&self.pattern.unknown) {
-            solution[unknown as usize] = *x;
+        for (value, &unknown) in permuted.iter().zip(order) {
+            x[unknown as usize] = *value;
         }
+        Ok(())
     }
 }

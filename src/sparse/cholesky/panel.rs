@@ -7,13 +7,17 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, MatMut, MatRef, Par};
 use sprs::CsMat;
 
-use super::PURPOSE;
-use super::pattern::{LEFT_OUT, MAX_WIDTH, Panel, Pattern};
+use super::pattern::{MAX_WIDTH, Panel, Pattern};
+use super::{PURPOSE, Raising};
 use crate::error::Error;
 use crate::storage::{filled, reserved};
 
 /// Rows updated at a time, so that their product is still in the cache when it is scattered.
 const BLOCK_ROWS: usize = 384;
+
+/// A pivot is raised only if it lacks less than this share of the amount: a null vector's pivot
+/// is rounding error, and a more negative one shows that the matrix is indefinite.
+const MOST_NEGATIVE: f64 = 1e-4;
 
 /// One thread's work space.
 pub(super) struct PanelWork<'a> {
@@ -49,7 +53,7 @@ impl<'a> PanelWork<'a> {
             let unknown = self.pattern.unknown[column] as usize;
             for at in matrix.indptr().outer_inds_sz(unknown) {
                 let row = self.pattern.position[matrix.indices()[at]];
-                if row != LEFT_OUT && row as usize >= column {
+                if row as usize >= column {
                     values[self.place[row as usize] as usize] = matrix.data()[at];
                 }
             }
@@ -111,20 +115,59 @@ impl<'a> PanelWork<'a> {
         }
     }
 
-    /// Factors the updated panel, or returns the column whose pivot is not positive.
-    pub fn finish(&mut self, panel: &Panel, values: &mut [f64]) -> Result<(), usize> {
+    /// Factors the updated panel, and tells `raise` each unknown whose pivot it raises. Or else
+    /// returns the column whose pivot is not positive.
+    pub fn finish(
+        &mut self,
+        panel: &Panel,
+        values: &mut [f64],
+        raising: Option<Raising>,
+        mut raise: impl FnMut(usize),
+    ) -> Result<(), usize> {
         let width = panel.columns.len();
         let block = MatMut::from_column_major_slice_mut(values, values.len() / width, width);
         let (mut top, mut below) = block.split_at_row_mut(width);
-        let stack = MemStack::new(&mut self.scratch);
-        cholesky_in_place(
-            top.as_mut(),
-            Default::default(),
-            Par::Seq,
-            stack,
-            Default::default(),
-        )
-        .map_err(|LltError::NonPositivePivot { index }| panel.columns.start + index)?;
+        let saved = &mut self.product[..width * width];
+        let mut saved = MatMut::from_column_major_slice_mut(saved, width, width);
+        saved.copy_from(top.as_ref());
+        let unknown = |index: usize| self.pattern.unknown[panel.columns.start + index] as usize;
+        let mut last_raised = None;
+        loop {
+            // A failed factorization leaves nothing behind, so its leading part is done again.
+            let mut sound = width;
+            while let Err(LltError::NonPositivePivot { index }) = cholesky_in_place(
+                top.as_mut().submatrix_mut(0, 0, sound, sound),
+                Default::default(),
+                Par::Seq,
+                MemStack::new(&mut self.scratch),
+                Default::default(),
+            ) {
+                sound = index;
+                top.copy_from(saved.as_ref());
+            }
+            let is_small = |&index: &usize| {
+                raising.is_some_and(|Raising { amount, share }| {
+                    let least = match last_raised == Some(index) {
+                        true => 1.0 - MOST_NEGATIVE,
+                        false => share[unknown(index)],
+                    };
+                    top[(index, index)].powi(2) < least * amount[unknown(index)]
+                })
+            };
+            let index = (last_raised.unwrap_or(0)..sound)
+                .find(is_small)
+                .unwrap_or(sound);
+            if index == width {
+                break;
+            }
+            let Some(Raising { amount, .. }) = raising.filter(|_| last_raised < Some(index)) else {
+                return Err(panel.columns.start + index);
+            };
+            last_raised = Some(index);
+            raise(unknown(index));
+            saved[(index, index)] += amount[unknown(index)];
+            top.copy_from(saved.as_ref());
+        }
         for start in (0..below.nrows()).step_by(BLOCK_ROWS) {
             let length = BLOCK_ROWS.min(below.nrows() - start);
             let rows = below.as_mut().subrows_mut(start, length);

@@ -5,17 +5,15 @@ use std::ops::Range;
 use sprs::CsMat;
 
 use super::PURPOSE;
-use super::supernodes::find_supernodes;
 use crate::error::Error;
-use crate::sparse::ordering::Nodes;
+use crate::random::scramble;
+use crate::sparse::ordering::{Nodes, dissect};
+use crate::sparse::supernodes::find_supernodes;
 use crate::storage::{filled, reserved};
 
 /// Wide enough for fast products. Cutting saves the upper triangle of each large supernode, and
 /// lets threads share it.
 pub(super) const MAX_WIDTH: usize = 192;
-
-/// The position of an unknown that is left out.
-pub(super) const LEFT_OUT: u32 = u32::MAX;
 
 /// Columns of the factor that are stored as one column-major block.
 pub(super) struct Panel {
@@ -25,21 +23,34 @@ pub(super) struct Panel {
     pub values: Range<usize>,
 }
 
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     /// The matrix's unknown at each column of the factor.
-    pub unknown: Vec<u32>,
+    pub(super) unknown: Vec<u32>,
     /// The inverse of `unknown`.
-    pub position: Vec<u32>,
-    pub panels: Vec<Panel>,
+    pub(super) position: Vec<u32>,
+    pub(super) panels: Vec<Panel>,
     /// The panel of each column.
-    pub panel_of: Vec<u32>,
+    pub(super) panel_of: Vec<u32>,
+    /// The most rows of a panel.
+    pub(super) tallest: usize,
     rows: Vec<u32>,
+    fingerprint: u64,
+}
+
+/// Of where the entries are.
+fn fingerprint(matrix: &CsMat<f64>) -> u64 {
+    let places = matrix
+        .iter()
+        .map(|(_, (row, column))| (row as u64) << 32 | column as u64);
+    places
+        .map(scramble)
+        .fold(matrix.rows() as u64, u64::wrapping_add)
 }
 
 impl Pattern {
-    pub fn new(matrix: &CsMat<f64>, left_out: &[usize]) -> Result<Self, Error> {
-        let nodes = Nodes::new(matrix, left_out)?;
-        let (order, supernodes) = find_supernodes(&nodes.graph)?;
+    pub fn new(matrix: &CsMat<f64>) -> Result<Self, Error> {
+        let nodes = Nodes::new(matrix)?;
+        let (order, supernodes) = find_supernodes(&nodes.graph, &dissect(&nodes.graph)?)?;
         let mut unknown = reserved(matrix.rows(), PURPOSE)?;
         let mut first_column = reserved(order.len() + 1, PURPOSE)?;
         first_column.push(0);
@@ -47,7 +58,7 @@ impl Pattern {
             unknown.extend_from_slice(&nodes.unknowns[node as usize]);
             first_column.push(unknown.len());
         }
-        let mut position = filled(matrix.rows(), LEFT_OUT, PURPOSE)?;
+        let mut position = filled(matrix.rows(), 0, PURPOSE)?;
         for (column, &unknown) in unknown.iter().enumerate() {
             position[unknown as usize] = column as u32;
         }
@@ -84,14 +95,25 @@ impl Pattern {
         Ok(Self {
             unknown,
             position,
+            tallest: panels
+                .iter()
+                .map(|panel| panel.rows.len())
+                .max()
+                .unwrap_or(0),
+            fingerprint: fingerprint(matrix),
             panels,
             panel_of,
             rows,
         })
     }
 
+    /// Whether the matrix has its entries where the analysed one had them.
+    pub fn fits(&self, matrix: &CsMat<f64>) -> bool {
+        self.fingerprint == fingerprint(matrix)
+    }
+
     /// A panel's rows, in ascending order.
-    pub fn rows(&self, panel: &Panel) -> &[u32] {
+    pub(super) fn rows(&self, panel: &Panel) -> &[u32] {
         &self.rows[panel.rows.clone()]
     }
 

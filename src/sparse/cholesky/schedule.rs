@@ -1,16 +1,14 @@
 //! Takes the panels in order, on one thread or several. A panel is written by one thread, which
 //! applies its updates in a fixed order, so the number of threads does not change a bit.
-//!
-//! faer's own loop over supernodes could use threads only from a pool that outlives the call.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use sprs::CsMat;
 
-use super::PURPOSE;
 use super::panel::PanelWork;
 use super::pattern::Pattern;
+use super::{BadPivot, PURPOSE, Raising};
 use crate::error::Error;
 use crate::sparse::buckets::Buckets;
 use crate::storage::{collected, ensure_room};
@@ -33,14 +31,14 @@ impl Drop for Release<'_, '_> {
     }
 }
 
-/// Fills `values`, all zeros, with the factor. Returns the first column whose pivot is not
-/// positive, if there is one.
+/// Fills `values`, all zeros, with the factor. Returns the unknowns whose pivots were raised.
 pub(super) fn factorize(
     matrix: &CsMat<f64>,
     pattern: &Pattern,
+    raising: Option<Raising>,
     mut values: &mut [f64],
     threads: usize,
-) -> Result<Option<usize>, Error> {
+) -> Result<Result<Vec<usize>, BadPivot>, Error> {
     let panels = &pattern.panels;
     let helpers = (threads.max(1) - 1).min(values.len() / ENTRIES_PER_THREAD);
     let sources = sources(pattern)?;
@@ -50,6 +48,10 @@ pub(super) fn factorize(
         values = rest;
         (index, panel, own)
     }));
+    let is_raised = collected(
+        pattern.unknown.iter().map(|_| AtomicBool::new(false)),
+        PURPOSE,
+    )?;
     let bad_column = AtomicUsize::new(usize::MAX);
 
     let run = |mut work: PanelWork| -> Option<()> {
@@ -60,7 +62,8 @@ pub(super) fn factorize(
             for source in sources[index].iter().map(|&source| source as usize) {
                 work.update(panel, values, &panels[source], (*finished[source].wait())?);
             }
-            match work.finish(panel, values) {
+            let raise = |unknown: usize| is_raised[unknown].store(true, Relaxed);
+            match work.finish(panel, values, raising, raise) {
                 Ok(()) => _ = release.0.set(Some(values)),
                 Err(column) => _ = bad_column.fetch_min(column, Relaxed),
             }
@@ -84,7 +87,13 @@ pub(super) fn factorize(
             run(work);
         });
     }
-    Ok(Some(bad_column.into_inner()).filter(|&column| column != usize::MAX))
+    if let Some(&unknown) = pattern.unknown.get(bad_column.into_inner()) {
+        return Ok(Err(BadPivot(unknown as usize)));
+    }
+    let mut raised = collected(0..is_raised.len(), PURPOSE)?;
+    raised.retain(|&unknown| is_raised[unknown].load(Relaxed));
+    raised.shrink_to_fit();
+    Ok(Ok(raised))
 }
 
 /// For each panel, the earlier ones that have rows among its columns.

@@ -1,6 +1,4 @@
 //! Nested dissection: an order of elimination that keeps a mesh's Cholesky factor small.
-//!
-//! METIS does the same, but keeps global state, installs signal handlers and aborts.
 
 mod coarsen;
 mod graph;
@@ -12,12 +10,11 @@ mod separator;
 
 use std::ops::Range;
 
-use self::graph::NONE;
 use crate::error::Error;
 use crate::random::Random;
 use crate::storage::{collected, filled, reserved};
 
-pub(crate) use self::graph::Graph;
+pub(crate) use self::graph::{Graph, NONE};
 pub(crate) use self::nodes::Nodes;
 
 const PURPOSE: &str = "ordering a sparse matrix";

@@ -21,27 +21,25 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
-    /// The graph of a square matrix's pattern, made symmetric, without the unknowns in `left_out`.
-    pub fn new(matrix: &CsMat<f64>, left_out: &[usize]) -> Result<Self, Error> {
+    /// The graph of a square matrix's pattern, made symmetric.
+    pub fn new(matrix: &CsMat<f64>) -> Result<Self, Error> {
         let pattern = |row: u32| &matrix.indices()[matrix.indptr().outer_inds_sz(row as usize)];
-        let (mut node_of, mut nodes) = number_nodes(matrix.rows(), pattern, left_out)?;
+        let (mut node_of, mut nodes) = number_nodes(matrix.rows(), pattern)?;
         let mut distinct_rows = 1;
         // A host that drops the zeros of its matrix leaves a node's rows with different patterns.
         if nodes > matrix.rows() / 3 * 2
             && let Some(size) = block_size(matrix)?
         {
-            (nodes, distinct_rows) = (0, size);
-            for block in node_of.chunks_mut(size) {
-                let mut is_used = false;
-                for node in block.iter_mut().filter(|node| **node != NONE) {
-                    (*node, is_used) = (nodes as u32, true);
-                }
-                nodes += usize::from(is_used);
+            (nodes, distinct_rows) = (matrix.rows() / size, size);
+            for (block, node) in node_of.chunks_mut(size).zip(0..) {
+                block.fill(node);
             }
         }
         let unknowns = Buckets::new(nodes, PURPOSE, |put| {
-            let kept = node_of.iter().zip(0..).filter(|(node, _)| **node != NONE);
-            kept.for_each(|(&node, unknown)| put(node as usize, unknown));
+            node_of
+                .iter()
+                .zip(0..)
+                .for_each(|(&node, unknown)| put(node as usize, unknown));
         })?;
         let mut last_seen_by = filled(nodes, NONE, PURPOSE)?;
         let both_ways = Buckets::new(nodes, PURPOSE, |put| {
@@ -51,7 +49,7 @@ impl Nodes {
                 let rows = unknowns[node as usize].iter().take(distinct_rows);
                 for &column in rows.flat_map(|&row| pattern(row)) {
                     let other = node_of[column];
-                    if other != NONE && last_seen_by[other as usize] != node {
+                    if last_seen_by[other as usize] != node {
                         last_seen_by[other as usize] = node;
                         put(node as usize, other);
                         put(other as usize, node);
@@ -78,16 +76,13 @@ impl Nodes {
 fn number_nodes<'a>(
     order: usize,
     pattern: impl Fn(u32) -> &'a [usize],
-    left_out: &[usize],
 ) -> Result<(Vec<u32>, usize), Error> {
     let mut leader = collected(0..order as u32, PURPOSE)?;
-    left_out.iter().for_each(|&row| leader[row] = NONE);
     let hash = |row| {
         let columns = pattern(row).iter().map(|&column| scramble(column as u64));
         columns.fold(0, u64::wrapping_add)
     };
     let mut hashed = collected((0..order as u32).map(|row| (hash(row), row)), PURPOSE)?;
-    hashed.retain(|&(_, row)| leader[row as usize] != NONE);
     hashed.sort_unstable();
     for alike in hashed.chunk_by(|a, b| a.0 == b.0) {
         let first = alike[0].1;
@@ -103,7 +98,7 @@ fn number_nodes<'a>(
         if leader[row] == row as u32 {
             leader[row] = nodes;
             nodes += 1;
-        } else if leader[row] != NONE {
+        } else {
             leader[row] = leader[leader[row] as usize];
         }
     }

@@ -3,7 +3,7 @@
 
 mod face;
 
-use super::diagnosis::{Halving, stalled};
+use super::accuracy::{Halving, stalled};
 use super::run::Run;
 use super::stopping::{Verdict, make_feasible};
 

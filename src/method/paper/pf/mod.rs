@@ -9,11 +9,11 @@ mod steplength;
 #[cfg(test)]
 mod tests;
 
-use super::diagnosis::{Halving, stalled};
+use super::accuracy::{Halving, stalled};
 use super::has_coulomb;
-use super::parameters::PathFollowing;
 use super::run::Run;
 use super::stopping::{Verdict, make_feasible};
+use crate::method::paper_settings::PathFollowing;
 use crate::method::session::Halt;
 use crate::problem::residual::Point;
 use inner::InnerSolver;

@@ -1,7 +1,7 @@
 //! The backtracking of section 5.2.3.
 
 use super::iterate::{Direction, Iterate};
-use crate::method::paper::parameters::PathFollowing;
+use crate::method::paper_settings::PathFollowing;
 
 /// A step that must be shorter than this is not worth taking.
 const SHORTEST: f64 = 1e-12;

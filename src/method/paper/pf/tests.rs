@@ -36,14 +36,10 @@ fn job(a: &Mat<f64>, settings: Settings) -> Job {
     let mut contacts = Contacts::frictionless(shape).unwrap();
     contacts.set_friction(|contact| (0.1 + 0.2 * contact as f64, 0.0, DISK));
     let mut random = Random::new(99);
+    let b = (0..N).map(|_| random.probe_entry()).collect();
     Job {
-        contacts: Arc::new(contacts),
-        equalities: None,
-        settings,
-        b: (0..N).map(|_| random.probe_entry()).collect(),
-        start: None,
         diagonal: Some((0..N).map(|i| a[(i, i)]).collect()),
-        matrix: None,
+        ..Job::new(Arc::new(contacts), settings, b)
     }
 }
 

@@ -1,0 +1,238 @@
+//! The default method with an assembled A: an interior point, then Newton's method.
+
+mod estimate;
+pub(super) mod newton;
+mod soundness;
+
+use super::convergence::Measure;
+use super::diagnosis::operator::{inexact, stalled};
+use super::diagnosis::unbounded;
+use super::interior_point::{Friction, InteriorPoint, PATHS, System};
+use super::newton_system::block_rows::BlockRows;
+use super::newton_system::sparse::SparseSystem;
+use super::session::{Halt, Session};
+use super::thresholds::*;
+use crate::linear::vector::dot;
+use crate::operator::matrix::Matrix;
+use crate::problem::residual::Point;
+use estimate::{estimate, null_shift, rounding};
+use newton::Newton;
+
+struct Direct<'a, 's> {
+    session: &'a mut Session<'s>,
+    system: SparseSystem,
+    newton: Newton,
+    /// For the error estimate, which must not disturb `newton`.
+    probe: Newton,
+    zero: Point,
+    failed_checks: usize,
+}
+
+/// `is_checked` says that this A has been found sound before.
+pub(super) async fn solve(
+    session: &mut Session<'_>,
+    a: &Matrix,
+    is_checked: &mut bool,
+) -> Result<(), Halt> {
+    let (shape, problem) = (session.job.contacts.shape, &session.problem);
+    let base = BlockRows::scaled(
+        a,
+        shape,
+        &session.scaling.factors,
+        session.scaled.compliance.as_deref(),
+    )?;
+    if !*is_checked {
+        soundness::check(&base, session)?;
+        *is_checked = true;
+    }
+    let mut direct = Direct {
+        system: SparseSystem::new(
+            (base, Vec::new()),
+            shape,
+            problem.constraints.clone(),
+            &mut None,
+        )?,
+        newton: Newton::new(problem)?,
+        probe: Newton::new(problem)?,
+        zero: problem.origin()?,
+        failed_checks: 0,
+        session,
+    };
+    direct.session.calibrate(direct.system.curvature())?;
+    let ending = direct.try_each_way().await;
+    direct.session.factorizations += direct.system.factorizations;
+    ending
+}
+
+impl Direct<'_, '_> {
+    async fn try_each_way(&mut self) -> Result<(), Halt> {
+        let mut guess = self.session.new_point()?;
+        if self.session.read_warm_start(&mut guess.x) {
+            self.system.base.multiply(&guess.x, &mut guess.ax);
+            if self.finish(&guess, WARM_WEIGHT, 2 * QUICK_PATIENCE).await? {
+                return Ok(());
+            }
+        }
+        for (friction, growth) in PATHS {
+            guess.copy_from(match friction {
+                Friction::Held => &self.session.best.point,
+                _ => self.session.nearest_to_zero(),
+            });
+            if self.follow_path(&mut guess, friction, growth).await?
+                || self.finish(&guess, HANDOVER, PATIENCE).await?
+            {
+                return Ok(());
+            }
+            self.explain_failure(&guess).await?;
+        }
+        // The last resort is a long proximal iteration, from the best point and then from nothing.
+        let entries = self.system.base.entries().count().max(1);
+        let patience = (LAST_EFFORT / entries).clamp(PATIENCE, 20 * PATIENCE);
+        for (is_cold, weight) in [(false, 10.0 * HANDOVER), (true, 1.0)] {
+            guess.copy_from(if is_cold {
+                self.session.nearest_to_zero()
+            } else {
+                &self.session.best.point
+            });
+            if self.finish(&guess, weight, patience).await? {
+                return Ok(());
+            }
+        }
+        self.explain_failure(&guess).await?;
+        Err(stalled(self.session))
+    }
+
+    /// Leaves the path's last point in `guess`. True if Newton's method finished from it.
+    async fn follow_path(
+        &mut self,
+        guess: &mut Point,
+        friction: Friction,
+        growth: f64,
+    ) -> Result<bool, Halt> {
+        let (shift, mut handover) = (null_shift(&self.system), HANDOVER);
+        let (problem, comm) = self.session.problem_and_comm();
+        let (error, size) = problem.error_and_size(guess, self.system.curvature(), comm)?;
+        self.system.shift = shift;
+        let mut path = InteriorPoint::start(
+            problem,
+            &mut self.system,
+            (guess, growth * error.max(size)),
+            friction,
+            comm,
+        )?;
+        while let Some(step) = path.advance(
+            &self.session.problem,
+            &mut self.system,
+            &mut self.session.hooks.comm,
+        )? {
+            let residual = self.session.residual(&path.point)?;
+            self.session.offer(&path.point, residual);
+            self.session.report(
+                Measure::unestimated(residual),
+                format_args!("interior point, step {step:.2}"),
+            )?;
+            if residual <= handover {
+                if self
+                    .finish(&path.point, residual * residual, QUICK_PATIENCE)
+                    .await?
+                {
+                    return Ok(true);
+                }
+                (handover, self.system.shift) = (residual / 100.0, shift);
+            }
+        }
+        guess.copy_from(&path.point);
+        Ok(false)
+    }
+
+    /// Newton's method from `start`, with a first proximal weight. It gives up after `patience`
+    /// steps that halve neither the residual nor the error. True if it converged.
+    async fn finish(&mut self, start: &Point, weight: f64, patience: usize) -> Result<bool, Halt> {
+        let theta = self.system.curvature();
+        self.newton
+            .restart(&self.session.problem, start, weight, theta)?;
+        let mut measure = Measure::unestimated(self.session.residual(start)?);
+        let (mut record, mut steps_left) = (measure, patience);
+        loop {
+            if measure.residual <= self.session.tolerance() {
+                measure = self.check().await?;
+                if self.session.accept(measure) {
+                    return Ok(true);
+                }
+                if measure.estimate < 0.5 * record.estimate {
+                    // What is left lies along small eigenvalues, which a proximal term would hide.
+                    (record.estimate, steps_left) = (measure.estimate, patience);
+                    let start = &self.probe.point;
+                    self.newton.restart(
+                        &self.session.problem,
+                        start,
+                        null_shift(&self.system),
+                        theta,
+                    )?;
+                }
+            }
+            if steps_left == 0 {
+                return Ok(false);
+            }
+            self.newton
+                .step(&self.session.problem, &mut self.system, &self.zero)?;
+            measure = Measure::unestimated(self.session.residual(&self.newton.point)?);
+            self.session.offer(&self.newton.point, measure.residual);
+            self.session.report(
+                measure,
+                format_args!("Newton, proximal weight {:.1e}", self.system.shift),
+            )?;
+            steps_left -= 1;
+            if measure.residual < 0.5 * record.residual {
+                (record.residual, steps_left) = (measure.residual, patience);
+            }
+        }
+    }
+
+    /// Measures Newton's point, made feasible. If it passes, the host's product has the last word.
+    async fn check(&mut self) -> Result<Measure, Halt> {
+        let (tolerance, mut answer) = (self.session.tolerance(), self.session.new_point()?);
+        answer.copy_from(&self.newton.point);
+        self.session
+            .problem
+            .settle(&mut answer, self.system.curvature());
+        self.system.base.multiply(&answer.x, &mut answer.ax);
+        let mut measure = Measure::unestimated(self.session.residual(&answer)?);
+        if measure.residual <= tolerance {
+            measure.estimate = estimate(self.session, &mut self.system, &mut self.probe, &answer)?;
+        }
+        if measure.level() > tolerance {
+            return Ok(measure);
+        }
+        measure.residual = self.session.verify(&mut answer).await?;
+        if self.session.job.matrix.is_none() {
+            // A was formed from products, whose errors it shares.
+            measure.estimate = estimate(self.session, &mut self.system, &mut self.probe, &answer)?;
+        }
+        self.failed_checks += usize::from(measure.level() > tolerance);
+        match self.failed_checks > STRIKES || measure.residual > FAR_OFF * tolerance {
+            true => Err(inexact(measure.level())),
+            false => Ok(measure),
+        }
+    }
+
+    /// Ends the solve if no further attempt can help: rounding is the limit, or forces run away.
+    async fn explain_failure(&mut self, path_end: &Point) -> Result<(), Halt> {
+        for forces in [&path_end.x, &self.newton.point.x] {
+            if dot(forces, forces).sqrt() > RUNAWAY * self.session.criterion.scale.first_error() {
+                unbounded::check(self.session, forces).await?;
+            }
+        }
+        let mut best = self.session.new_vector()?;
+        best.copy_from_slice(&self.session.best.point.x);
+        let noise = rounding(self.session, &self.system, &best)?;
+        // The residual's unit belongs to the point that was measured last.
+        let least = self.session.measure_best()?;
+        match least < HANDOVER
+            && least * self.session.criterion.scale.unit <= 20.0 * dot(&noise, &noise).sqrt()
+        {
+            true => Err(inexact(least)),
+            false => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Refuses an assembled A that is clearly unsymmetric or indefinite.
+
+use crate::error::Error;
+use crate::method::diagnosis::operator::{check_symmetry, indefinite};
+use crate::method::newton_system::block_rows::BlockRows;
+use crate::method::session::Session;
+use crate::method::thresholds::INDEFINITE;
+use crate::operator::matrix::Matrix;
+use crate::sparse::cholesky::{BadPivot, Cholesky};
+
+pub(super) fn check(a: &BlockRows, session: &Session) -> Result<(), Error> {
+    let (slots, job, shift) = (session.problem.b.len(), &session.job, INDEFINITE * a.norm());
+    let name = |slot| job.contacts.shape.describe(slot, job.settings.base());
+    let both = Matrix::listed(slots, slots, |put| {
+        for (i, j, value) in a.entries() {
+            put(i, j, 0.5 * value);
+            put(j, i, 0.5 * value);
+        }
+        (0..slots).for_each(|slot| put(slot, slot, shift));
+    })?;
+    let diagonal = both.diagonal()?;
+    for (i, j, value) in a
+        .entries()
+        .filter(|&(i, j, _)| i != j && session.is_symmetric())
+    {
+        let mean = both.csr().get(i, j).copied().unwrap_or(0.0);
+        let size = (diagonal[i] * diagonal[j]).abs().sqrt().max(mean.abs());
+        let place = || {
+            format!(
+                " between {} and {} (is it one triangle, given as a full matrix?)",
+                name(i),
+                name(j)
+            )
+        };
+        check_symmetry((value - mean).abs() / size, place)?;
+    }
+    let is_dominant =
+        |i: usize| both.row(i).map(|entry| entry.1.abs()).sum::<f64>() <= 2.0 * diagonal[i];
+    if (0..slots).all(is_dominant) {
+        return Ok(());
+    }
+    match Cholesky::new(both.csr())? {
+        Ok(_) => Ok(()),
+        Err(BadPivot(slot)) => Err(indefinite(&format!(" at {}", name(slot)))),
+    }
+}

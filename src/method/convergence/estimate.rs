@@ -1,0 +1,77 @@
+//! The relative size of a correction to the forces, in the norms that the host cares for.
+
+use super::residual::relative;
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::problem::blocks;
+use crate::problem::coupling::Coupling;
+use crate::problem::residual::{Point, Problem};
+
+/// Squares of the correction and of the forces: as forces, then as the local motions that they cause.
+/// The first would let one huge force hide the others, and the second a soft part hide a stiff one.
+type Sums = [f64; 4];
+
+#[inline(always)]
+fn add(sums: Sums, (from, to): (f64, f64), force_unit: f64) -> Sums {
+    let (change, size, weight) = (
+        (to - from) * (to - from),
+        (from * from).max(to * to),
+        force_unit * force_unit,
+    );
+    [
+        sums[0] + change * weight,
+        sums[1] + size * weight,
+        sums[2] + change / weight,
+        sums[3] + size / weight,
+    ]
+}
+
+/// The change from scaled forces `from` to `to`, relative to the larger. Where contacts are
+/// redundant, it is that of the nodal forces.
+pub(crate) fn relative_change(
+    (from, to): (&[f64], &[f64]),
+    factors: &[f64],
+    coupling: Option<&Coupling>,
+    comm: &mut Communicator,
+) -> Result<f64, Error> {
+    let sums = match coupling.filter(|coupling| coupling.interface.is_redundant) {
+        Some(coupling) => {
+            coupling
+                .interface
+                .roots
+                .iter()
+                .enumerate()
+                .fold([0.0; 4], |sums, (dof, &root)| {
+                    add(
+                        sums,
+                        (coupling.load(from, dof), coupling.load(to, dof)),
+                        root,
+                    )
+                })
+        }
+        None => (from.iter().zip(to).zip(factors))
+            .fold([0.0; 4], |sums, ((&from, &to), &factor)| {
+                add(sums, (from, to), factor)
+            }),
+    };
+    let [force_change, force, motion_change, motion] = comm.sums(sums)?;
+    Ok(relative(force_change, force)
+        .max(relative(motion_change, motion))
+        .sqrt())
+}
+
+/// The rounding error of A x at the closed contacts: no solver can place a gap more exactly.
+pub(crate) fn gap_rounding(
+    problem: &Problem,
+    point: &Point,
+    comm: &mut Communicator,
+) -> Result<f64, Error> {
+    let contacts = problem
+        .laws
+        .iter()
+        .zip(blocks(&point.x))
+        .zip(blocks(&point.ax));
+    let closed = contacts.filter(|((law, x), _)| x[0] > law.lower);
+    let [square] = comm.sums([closed.map(|(_, ax)| ax[0] * ax[0]).sum()])?;
+    Ok(0.5 * f64::EPSILON * square.sqrt())
+}

@@ -1,0 +1,135 @@
+//! What is known of A's least curvature, when only products are at hand.
+//!
+//! A residual r that the products so far do not explain can hide an error of r over that curvature.
+
+use crate::method::thresholds::*;
+
+/// What a model has seen of A, in the scaled unknowns.
+#[derive(Clone, Copy)]
+pub(crate) struct Curvatures {
+    /// What the model assumes in the directions that it has not explored.
+    pub theta: f64,
+    /// The least pivot, or infinity.
+    pub lowest: f64,
+    /// The largest Rayleigh quotient, or zero.
+    pub largest: f64,
+}
+
+/// What the host has said of A's scale.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Given {
+    Nothing,
+    Diagonal,
+    /// B and diag(K), which bound A from below.
+    Bound,
+}
+
+/// The outcome of solving for a planted random error.
+#[derive(Clone, Copy)]
+pub(crate) enum Visibility {
+    /// Every part of it was found, and what was left had this curvature.
+    Whole(f64),
+    /// Some of it lies where A is null, or far smaller than elsewhere.
+    Partial,
+}
+
+/// The least curvature of A.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Floor {
+    Known(f64),
+    /// The test of visibility must come before any verdict.
+    Untested,
+    /// Only iterating down to rounding can show what is hidden.
+    Unknown,
+    /// That has been done, so the model has met all that matters.
+    Exhausted,
+}
+
+pub(crate) struct Evidence {
+    pub given: Given,
+    /// The curvature along a random vector, which is the mean of A's diagonal.
+    pub mean: Option<f64>,
+    pub visibility: Option<Visibility>,
+    is_exhausted: bool,
+}
+
+impl Evidence {
+    pub fn new(given: Given) -> Self {
+        Self {
+            given,
+            mean: None,
+            visibility: None,
+            is_exhausted: false,
+        }
+    }
+
+    /// Another load may reach what the last one left alone.
+    pub fn begin_solve(&mut self) {
+        self.is_exhausted = false;
+    }
+
+    /// Notes whether the `unexplained` residual has come down to the rounding of A x.
+    pub fn note(&mut self, unexplained: f64, [size, product_size]: [f64; 2], is_idle: bool) {
+        let level = if is_idle { IDLE_ROUNDING } else { ROUNDING };
+        // If the curvature that the host claims is itself lost in rounding, this shows nothing.
+        let is_telling =
+            self.given == Given::Nothing || ROUNDING * product_size <= LEAST_CURVATURE * size;
+        self.is_exhausted |= is_telling && unexplained <= level * product_size;
+    }
+
+    pub fn floor(&self, seen: Curvatures) -> Floor {
+        let claimed = Floor::Known(LEAST_CURVATURE.min(seen.theta));
+        match self.visibility {
+            _ if self.given == Given::Bound
+                && self.is_exhausted
+                && seen.theta > MOST_USUAL_CURVATURE =>
+            {
+                Floor::Exhausted
+            }
+            _ if self.given == Given::Bound || self.is_lower_bound(seen) => claimed,
+            Some(Visibility::Whole(curvature)) => {
+                Floor::Known(LEAST_CURVATURE * curvature.min(seen.theta))
+            }
+            _ if self.is_exhausted => Floor::Exhausted,
+            Some(Visibility::Partial) => Floor::Unknown,
+            None => Floor::Untested,
+        }
+    }
+
+    /// Whether the diagonal stands for A's small eigenvalues, as that of B diag(K)^-1 B' does. It
+    /// then lies below A's own, and the steps have come down to it but not far below.
+    fn is_lower_bound(&self, seen: Curvatures) -> bool {
+        let Some(mean) = self.mean.filter(|_| self.given == Given::Diagonal) else {
+            return false;
+        };
+        let most = (mean / BELOW_OWN_DIAGONAL).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
+        mean >= BELOW_OWN_DIAGONAL && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
+    }
+
+    /// The curvature for the residual. A diagonal that seems too small stands until it is disproved.
+    pub fn residual_curvature(&self, seen: Curvatures) -> f64 {
+        let upper = self.mean.unwrap_or(if seen.largest > 0.0 {
+            seen.largest
+        } else {
+            1.0
+        });
+        match self.floor(seen) {
+            _ if self.given == Given::Nothing || upper < LEAST_USUAL_CURVATURE => upper,
+            Floor::Known(curvature) => curvature.max(1.0),
+            Floor::Exhausted => seen.theta.max(1.0),
+            Floor::Untested | Floor::Unknown => 1.0,
+        }
+    }
+}
+
+impl Floor {
+    /// The curvature by which the unexplained residual is divided. Where it is unknown, the
+    /// estimate passes only when that residual is at rounding, and `allowed` is the error then.
+    pub fn curvature(self, theta: f64, product_size: f64, allowed: f64) -> f64 {
+        match self {
+            Self::Known(curvature) => curvature,
+            Self::Untested | Self::Exhausted => theta,
+            Self::Unknown => (ROUNDING * product_size / allowed).min(theta),
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The default method: which of its two loops runs, and what one solve leaves to the next.
+
+use super::assembled;
+use super::diagnosis::{unbalanced, unbounded};
+use super::matrix_free::memory::{Change, Memory};
+use super::matrix_free::{self, Ending, forming};
+use super::session::{Halt, Session};
+use crate::error::{Error, Status};
+use crate::operator::matrix::Matrix;
+
+/// It is checked against fresh products, never trusted.
+#[derive(Default)]
+pub(crate) struct Recycled {
+    memory: Option<Memory>,
+    /// Set if A has changed since then.
+    change: Option<Change>,
+    /// For a host that gives none.
+    estimated_diagonal: Option<Vec<f64>>,
+    /// A, where it was cheaper to form than to go on without.
+    formed: Option<Matrix>,
+    /// Whether the host's matrix, or the formed one, has been found sound.
+    is_checked: bool,
+}
+
+impl Recycled {
+    pub fn directions(&self) -> usize {
+        self.memory
+            .as_ref()
+            .map_or(0, |memory| memory.model.directions())
+    }
+
+    /// A has changed: what is known of it becomes a first guess.
+    pub fn outdate(&mut self) {
+        self.change.get_or_insert_default();
+        (self.formed, self.is_checked) = (None, false);
+    }
+
+    /// The list of contacts has changed. `compose` turns the places in the list that the memory
+    /// belongs to, if it is not the last, into those of the new contacts.
+    pub fn renumber(
+        &mut self,
+        compose: impl FnOnce(Option<&[Option<u32>]>) -> Result<Vec<Option<u32>>, Error>,
+    ) -> Result<(), Error> {
+        let previous = compose(
+            self.change
+                .as_ref()
+                .and_then(|change| change.previous.as_deref()),
+        )?;
+        self.outdate();
+        (self.change, self.estimated_diagonal) = (
+            Some(Change {
+                previous: Some(previous),
+            }),
+            None,
+        );
+        Ok(())
+    }
+}
+
+pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    let ending = choose_and_solve(session, recycled).await;
+    if let Err(Halt::Failed(_)) = ending {
+        *recycled = Recycled::default();
+    }
+    ending
+}
+
+async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    unbalanced::check(session)?;
+    unbounded::check_zero_rows(session).await?;
+    if let Some(a) = session.job.matrix.clone() {
+        if session.comm().is_distributed() {
+            let reason = "an assembled matrix cannot be spread over ranks: use callbacks";
+            return Err(Error::Unsupported(reason.into()).into());
+        }
+        // With springs, the matrix of the contact problem is not sparse.
+        if session.scaled.springs.is_none() {
+            return assembled::solve(session, &a, &mut recycled.is_checked).await;
+        }
+    }
+    if let Some(a) = recycled.formed.take() {
+        match forming::solve(session, &a, &mut recycled.is_checked).await {
+            // The products are no longer those of this matrix.
+            Err(Halt::Short(Status::InexactProduct, _)) => {}
+            ending => {
+                recycled.formed = Some(a);
+                return ending;
+            }
+        }
+    }
+    solve_by_products(session, recycled).await
+}
+
+async fn solve_by_products(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    if session.job.diagonal.is_some()
+        || session.comm().any(recycled.estimated_diagonal.is_none())?
+    {
+        recycled.estimated_diagonal = None;
+    }
+    if let Some(estimate) = &recycled.estimated_diagonal {
+        session.rescale(Some(estimate)).await?;
+    }
+    loop {
+        let memory =
+            Memory::resume(recycled.memory.take(), recycled.change.take(), session).await?;
+        let is_even = recycled.estimated_diagonal.is_some();
+        let ending = matrix_free::solve(session, recycled.memory.insert(memory), is_even).await?;
+        if !matches!(ending, Ending::Converged) {
+            recycled.memory = None;
+        }
+        match ending {
+            Ending::Converged => return Ok(()),
+            Ending::Stale if recycled.estimated_diagonal.take().is_some() => {
+                session.rescale(None).await?
+            }
+            Ending::Stale => {}
+            Ending::Uneven(estimate) => {
+                session
+                    .rescale(Some(recycled.estimated_diagonal.insert(estimate)))
+                    .await?
+            }
+            Ending::Formed(a) => {
+                recycled.is_checked = false;
+                return forming::solve(
+                    session,
+                    recycled.formed.insert(a),
+                    &mut recycled.is_checked,
+                )
+                .await;
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! An A that is unsymmetric, indefinite or inexact. Those of real codes are a little of each,
+//! which the methods bear.
+
+use crate::error::{Error, Status};
+use crate::method::session::{Halt, Session};
+use crate::method::thresholds::{INDEFINITE, UNSYMMETRIC};
+
+/// `asymmetry` is |u'A v - v'A u| over the products' size; `place` says where, if that is known.
+pub(crate) fn check_symmetry(asymmetry: f64, place: impl FnOnce() -> String) -> Result<(), Error> {
+    if asymmetry <= UNSYMMETRIC {
+        return Ok(());
+    }
+    Err(Error::BadOperator(format!(
+        "A is unsymmetric{}: u'A v and v'A u differ by {:.0}% of the products' size. If it should be, \
+         set the option \"symmetric\" to 0. If not, stickslip_check_operator looks for the cause",
+        place(),
+        100.0 * asymmetry
+    )))
+}
+
+/// `curvature` is v'A v / v'v for some v. It may be off by `error`, and A's norm is at least `largest`.
+pub(crate) fn check_sign(curvature: f64, largest: f64, error: f64) -> Result<(), Error> {
+    match curvature < -INDEFINITE * largest - error {
+        true => Err(indefinite("")),
+        false => Ok(()),
+    }
+}
+
+pub(crate) fn indefinite(place: &str) -> Error {
+    Error::BadOperator(format!(
+        "A is indefinite{place}: v'A v < 0 for some v. Check the sign of the product. If K is \
+         indefinite without the contacts' support, see stickslip_set_springs; with springs, the \
+         body is unstable"
+    ))
+}
+
+/// `level` is the least tolerance that the product allows.
+pub(crate) fn inexact(level: f64) -> Halt {
+    let reason = format!(
+        "the accuracy of the product with A is the limit, near a tolerance of {level:.0e}; solve \
+         with K more accurately, look for a body that K barely holds, or raise the tolerance"
+    );
+    Halt::Short(Status::InexactProduct, reason)
+}
+
+pub(crate) fn stalled(session: &Session) -> Halt {
+    let hint = if session.scaled.springs.is_some() {
+        "; the body may be unstable, or slide away"
+    } else if !session.problem.constraints.is_empty() {
+        "; the load may be at the limit of what friction holds"
+    } else {
+        ""
+    };
+    Halt::Short(
+        Status::Stalled,
+        format!("the residual has stopped falling{hint}"),
+    )
+}

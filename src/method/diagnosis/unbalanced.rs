@@ -1,0 +1,195 @@
+//! Proves, for no product, that no admissible forces meet the equalities.
+//!
+//! An interior point looks for the admissible x with the least |e - Q x|. If that is not zero,
+//! what is left is a rigid-body motion on which the load does more work than any contact forces.
+
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::vector::dot;
+use crate::method::interior_point::{Friction, InteriorPoint, System};
+use crate::method::newton_system::active_set::ActiveSet;
+use crate::method::newton_system::block_rows::BlockRows;
+use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
+use crate::method::newton_system::sparse::{SparseSystem, Term};
+use crate::method::session::Session;
+use crate::method::thresholds::{ABSURD_FORCE, BALANCE_WEIGHT, BALANCED, IDLE_ROUNDING};
+use crate::problem::constraints::Constraints;
+use crate::problem::law::{Law, length};
+use crate::problem::residual::Problem;
+use crate::problem::{Block, blocks, blocks_mut};
+use crate::storage::collected;
+use faer::Mat;
+use std::sync::Arc;
+
+pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
+    let (constraints, shape) = (
+        session.problem.constraints.clone(),
+        session.job.contacts.shape,
+    );
+    if constraints.is_empty() {
+        return Ok(());
+    }
+    // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
+    let laws = collected(session.problem.laws.iter().copied(), "the contact laws");
+    let mut problem = Problem {
+        laws: session.comm().agree(laws)?,
+        b: session.new_vector()?,
+        constraints: Arc::default(),
+    };
+    for (block, pull) in blocks_mut(&mut problem.b).iter_mut().enumerate() {
+        *pull = constraints.combined(&constraints.totals, block);
+    }
+    let motion = if constraints.are_few() {
+        let mut scratch = session.new_point()?;
+        let parts = constraints
+            .dense_rows(shape.slots())
+            .and_then(|rows| Ok((rows, ActiveSet::new(shape.blocks())?)));
+        let (rows, mut active_set) = session.comm().agree(parts)?;
+        let matrix = LowRankMatrix {
+            theta: BALANCE_WEIGHT,
+            columns: rows.iter().map(Vec::as_slice).collect(),
+            inverse: Mat::<f64>::identity(rows.len(), rows.len()) * BALANCE_WEIGHT,
+        };
+        let outputs = [&mut scratch.x[..], &mut scratch.ax[..]];
+        let mut system = LowRank::new(&problem, matrix, (&[], 0.0), &mut active_set, outputs);
+        search(&problem, &constraints, &mut system, session.comm())?
+    } else {
+        let terms = constraints.groups.iter().map(|group| Term {
+            blocks: group.blocks.as_slice().into(),
+            columns: Mat::from_fn(3 * group.blocks.len(), group.rows.len(), |i, j| {
+                group.values[j][i]
+            }),
+            inverse: Mat::identity(group.rows.len(), group.rows.len()),
+            is_late: true,
+        });
+        let matrix = (
+            BlockRows::diagonal(shape.blocks(), |_| BALANCE_WEIGHT)?,
+            collected(terms, "the equalities")?,
+        );
+        let mut system = SparseSystem::new(matrix, shape, Arc::default(), &mut None)?;
+        search(&problem, &constraints, &mut system, session.comm())?
+    };
+    motion.map_or(Ok(()), |motion| {
+        Err(refusal(
+            session,
+            &motion,
+            "friction cannot hold the load, or it pulls the body off",
+        ))
+    })
+}
+
+/// `motion` has a multiplier for each row of Q.
+pub(super) fn refusal(session: &Session, motion: &[f64], cause: &str) -> Error {
+    let equalities = session
+        .job
+        .equalities
+        .as_deref()
+        .filter(|all| !all.mode_dofs.is_empty());
+    let subject = equalities.map(|all| {
+        let amounts = session.problem.constraints.to_host(motion, all.e.len());
+        let most =
+            (0..amounts.len()).max_by(|&i, &j| amounts[i].abs().total_cmp(&amounts[j].abs()));
+        format!(
+            "hold {}",
+            all.describe(most.unwrap_or(0), session.job.settings.base())
+        )
+    });
+    let subject = subject.unwrap_or_else(|| "meet the equalities G x = e".into());
+    Error::NoSolution(format!("no admissible contact forces {subject}: {cause}"))
+}
+
+/// The motion that proves it, if there is one.
+fn search(
+    problem: &Problem,
+    constraints: &Constraints,
+    system: &mut impl System,
+    comm: &mut Communicator,
+) -> Result<Option<Vec<f64>>, Error> {
+    let (totals, floors) = (
+        &constraints.totals,
+        problem.laws.iter().map(|law| law.lower.max(0.0).powi(2)),
+    );
+    let load = (dot(totals, totals) + comm.sums([floors.sum()])?[0]).sqrt();
+    if load == 0.0 {
+        return Ok(None);
+    }
+    let mut guess = comm.agree(problem.origin())?;
+    guess.x.copy_from_slice(&problem.b);
+    system.multiply(&guess.x, &mut guess.ax, comm)?;
+    let mut interior =
+        InteriorPoint::start(problem, system, (&guess, load), Friction::Associated, comm)?;
+    loop {
+        let left = constraints.residual(&interior.point.x, comm)?;
+        let (onto_plane, size) = (constraints.solve_gram(&left)?, dot(&left, &left).sqrt());
+        // A solution x has left'e = motion'x <= support + excess |x|.
+        let mut sums = [0.0; 3];
+        for (block, (law, x)) in problem
+            .laws
+            .iter()
+            .zip(blocks(&interior.point.x))
+            .enumerate()
+        {
+            let [support, excess] = support(
+                law,
+                constraints.combined(&left, block),
+                ABSURD_FORCE.powi(2) * load,
+            );
+            let change = constraints.combined(&onto_plane, block);
+            let balanced = [0, 1, 2].map(|j| x[j] + change[j]);
+            let is_outside = law.project(balanced) != balanced;
+            sums = [
+                sums[0] + support,
+                sums[1] + excess,
+                sums[2] + f64::from(is_outside),
+            ];
+        }
+        let [support, excess, outside] = comm.sums(sums)?;
+        let shortfall =
+            dot(&left, totals) - support - IDLE_ROUNDING * (support.abs() + load * size);
+        let flags = [
+            outside == 0.0 || size <= BALANCED * load,
+            shortfall > ABSURD_FORCE * load * excess.sqrt(),
+        ];
+        let [is_balanced, is_proved] = comm.maxima(flags.map(f64::from))?.map(|flag| flag > 0.0);
+        if is_proved && !is_balanced {
+            return Ok(Some(left));
+        }
+        if is_balanced || interior.advance(problem, system, comm)?.is_none() {
+            return Ok(None);
+        }
+    }
+}
+
+/// The work of a block's admissible forces x on `motion` is at most the first number plus |x|
+/// times the root of the second.
+fn support(law: &Law, motion: Block, far: f64) -> [f64; 2] {
+    let is_free = |j: usize| law.axes[j] == f64::INFINITY || law.axes[j] * law.cohesion > far;
+    let [first, second] = [0, 1].map(|j| {
+        if is_free(j) {
+            0.0
+        } else {
+            law.axes[j] * motion[j + 1]
+        }
+    });
+    let slip = length(first, second);
+    let free_slip: f64 = (0..2)
+        .filter(|&j| is_free(j))
+        .map(|j| motion[j + 1].powi(2))
+        .sum();
+    let friction = |normal: f64| {
+        if slip > 0.0 {
+            law.slip_bound(normal) * slip
+        } else {
+            0.0
+        }
+    };
+    let pressing = (motion[0] + law.mu * slip).max(0.0);
+    if law.lower < -far {
+        return [friction(0.0), pressing.max(-motion[0]).powi(2) + free_slip];
+    }
+    let work = |normal: f64| motion[0] * normal + friction(normal);
+    [
+        work(law.lower).max(work(law.lower.max(0.0))),
+        pressing.powi(2) + free_slip,
+    ]
+}

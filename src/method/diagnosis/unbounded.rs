@@ -1,0 +1,149 @@
+//! Proves that a problem is unbounded, by a ray of forces that b drives and on which A is zero.
+
+use crate::error::Error;
+use crate::linear::cg::Cg;
+use crate::linear::communicator::Communicator;
+use crate::linear::vector::{add_scaled, dot, scale};
+use crate::method::session::{Halt, Session};
+use crate::method::thresholds::*;
+use crate::problem::law::Law;
+use crate::problem::residual::Point;
+use crate::problem::{Block, blocks, blocks_mut};
+
+/// The part of a direction along which a block's force can grow beyond `far`, meeting no bound.
+fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
+    let tangent = |j: usize| {
+        if law.axes[j - 1] * law.cohesion > far {
+            direction[j]
+        } else {
+            0.0
+        }
+    };
+    let normal = if law.lower < -far {
+        direction[0]
+    } else {
+        direction[0].max(0.0)
+    };
+    [normal, tangent(1), tangent(2)]
+}
+
+/// Fails if forces can grow for ever along the largest part of `direction`.
+pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Result<(), Halt> {
+    // With springs the products are not those of A.
+    if session.scaled.springs.is_some() {
+        return Ok(());
+    }
+    let far = REMOTE * session.criterion.scale.first_error();
+    let mut ray = session.new_point()?;
+    ray.x.copy_from_slice(direction);
+    // What is small beside the largest entry is the bounded part of the forces.
+    if !trim(session, &mut ray.x, far, RAY_SHARE)? {
+        return Ok(());
+    }
+    let largest = refine(session, &mut ray).await?;
+    if !trim(session, &mut ray.x, far, 0.0)? {
+        return Ok(());
+    }
+    session.multiply(&ray.x, &mut ray.ax).await?;
+    let first_error = session.criterion.scale.first_error() * session.criterion.scale.factor();
+    let (problem, comm) = session.problem_and_comm();
+    let mut sums = vec![
+        dot(&ray.x, &problem.b),
+        dot(&ray.x, &ray.x),
+        dot(&ray.ax, &ray.ax),
+    ];
+    sums.extend(problem.constraints.times(&ray.x));
+    comm.sum(&mut sums)?;
+    // A solution x has ray'(A x - b - Q' alpha) >= 0, so A or Q must resist what b drives.
+    let resistance = sums[2].sqrt() / largest + dot(&sums[3..], &sums[3..]).sqrt();
+    if sums[0] <= GAP_ROUNDING * first_error || resistance > NULL_RAY * sums[1].sqrt() {
+        return Ok(());
+    }
+    let job = &session.job;
+    let owner = match ray.x.iter().position(|entry| entry.abs() == 1.0) {
+        Some(slot) => job.contacts.shape.describe(slot, job.settings.base()),
+        None => "a contact of another rank".into(),
+    };
+    Err(Error::NoSolution(format!(
+        "the problem is unbounded: b drives the force of {owner} to grow, and A does not resist. \
+         Is it on a clamped node, or at odds with another contact?"
+    ))
+    .into())
+}
+
+/// Keeps what can grow without bound and is above `share` of the largest entry, which becomes 1.
+/// False if nothing is left.
+fn trim(session: &mut Session, ray: &mut [f64], far: f64, share: f64) -> Result<bool, Error> {
+    for (block, law) in blocks_mut(ray).iter_mut().zip(&session.problem.laws) {
+        *block = unbounded_part(law, *block, far);
+    }
+    let local = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));
+    let [largest] = session.comm().maxima([local])?;
+    for entry in ray {
+        *entry = if entry.abs() > share * largest {
+            *entry / largest
+        } else {
+            0.0
+        };
+    }
+    Ok(largest.is_normal())
+}
+
+/// CG on A x = 0, over the ray's nonzero entries, leaves the ray's part in A's null space.
+/// Returns a lower bound on A's norm.
+async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<f64, Halt> {
+    let mut largest = session.criterion.scale.factor();
+    let mut cg = session.comm().agree(Cg::new(ray.x.len()))?;
+    session.multiply(&ray.x, &mut cg.residual).await?;
+    scale(&mut cg.residual, -1.0);
+    let support = &mut ray.ax;
+    support
+        .iter_mut()
+        .zip(&ray.x)
+        .for_each(|(mask, &entry)| *mask = f64::from(entry != 0.0));
+    let restrict = |r: &[f64], z: &mut [f64], _: &mut Communicator| {
+        z.iter_mut()
+            .zip(r)
+            .zip(&*support)
+            .for_each(|((z, r), mask)| *z = mask * r);
+        Ok(())
+    };
+    cg.restart(restrict, session.comm())?;
+    for _ in 0..RAY_PRODUCTS {
+        if cg.fit().sqrt() <= 0.1 * NULL_RAY * largest {
+            break;
+        }
+        session.multiply(&cg.direction, &mut cg.image).await?;
+        let [image, direction] = session
+            .comm()
+            .sums([&cg.image, &cg.direction].map(|v| dot(v, v)))?;
+        largest = largest.max((image / direction).sqrt());
+        let Some(length) = cg.best_length(cg.curvature(session.comm())?) else {
+            break;
+        };
+        add_scaled(&mut ray.x, length, &cg.direction);
+        cg.advance(length, restrict, session.comm())?;
+    }
+    Ok(largest)
+}
+
+/// Tests the unknowns whose diagonal entry is zero, as at a clamped node.
+pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Halt> {
+    let (problem, far) = (
+        &session.problem,
+        REMOTE * session.criterion.scale.first_error(),
+    );
+    let push = |&slot: &usize| {
+        let part = unbounded_part(&problem.laws[slot / 3], blocks(&problem.b)[slot / 3], far);
+        (part[slot % 3] != 0.0).then_some((slot, part[slot % 3]))
+    };
+    let driven = session.scaling.zero_rows.iter().find_map(push);
+    if !session.comm().any(driven.is_some())? {
+        return Ok(());
+    }
+    let mut direction = session.new_vector()?;
+    if let Some((slot, push)) = driven {
+        direction[slot] = push;
+    }
+    check(session, &direction).await
+}

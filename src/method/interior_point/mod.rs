@@ -1,0 +1,194 @@
+//! A predictor-corrector interior point, on any system that can be solved for no product.
+//! It finds the contact zones from anywhere; its cone arithmetic gives out near 1e-8.
+
+mod barrier;
+mod cone;
+mod system;
+
+use super::thresholds::*;
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::vector::add_scaled;
+use crate::problem::residual::{Point, Problem};
+use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
+use crate::storage::filled;
+use barrier::Barrier;
+pub(super) use barrier::Friction;
+pub(super) use system::System;
+
+/// Coulomb's central path can fold. Held slip bounds, or a larger start, lead elsewhere.
+pub(super) const PATHS: [(Friction, f64); 4] = [
+    (Friction::Coulomb, 1.0),
+    (Friction::Held, 1.0),
+    (Friction::Coulomb, 1e3),
+    (Friction::Held, 1e3),
+];
+
+/// One central path. The caller takes its steps, and leaves it when it has seen enough.
+pub(super) struct InteriorPoint {
+    pub point: Point,
+    barriers: Vec<Barrier>,
+    jacobians: Vec<BlockMatrix>,
+    /// dx, A dx and the multipliers' change.
+    change: Point,
+    /// The pairs' mean product at the start, and before the last step.
+    centres: [f64; 2],
+    steps_left: usize,
+}
+
+impl InteriorPoint {
+    /// Takes the first step. `guess` gives a known A x, the held slip bounds, and which contacts
+    /// are far apart; `size` is the expected |x|.
+    pub fn start(
+        problem: &Problem,
+        system: &mut impl System,
+        (guess, size): (&Point, f64),
+        friction: Friction,
+        comm: &mut Communicator,
+    ) -> Result<Self, Error> {
+        let (count, purpose) = (problem.laws.len(), "the interior point");
+        let allocate = || {
+            Ok(Self {
+                point: problem.origin()?,
+                barriers: filled(count, Barrier::default(), purpose)?,
+                jacobians: filled(count, ZERO, purpose)?,
+                change: problem.origin()?,
+                centres: [0.0; 2],
+                steps_left: INTERIOR_STEPS,
+            })
+        };
+        let mut path = comm.agree(allocate())?;
+        let scale = size / comm.sums([problem.b.len() as f64])?[0].sqrt();
+        // A start that is too large costs a few steps, and one too small costs hundreds.
+        for growth in [1.0, 1e2, 1e4, 1e6] {
+            path.place(problem, system, (guess, growth * scale), friction, comm)?;
+            if path.step(problem, system, comm)? > SHORT_FIRST_STEP {
+                break;
+            }
+        }
+        Ok(path)
+    }
+
+    /// Takes a step and returns its length, unless the path has ended: after a very short step,
+    /// after too many, or as near its end as rounding lets it come.
+    pub fn advance(
+        &mut self,
+        problem: &Problem,
+        system: &mut impl System,
+        comm: &mut Communicator,
+    ) -> Result<Option<f64>, Error> {
+        if self.steps_left == 0 {
+            return Ok(None);
+        }
+        let length = self.step(problem, system, comm)?;
+        let has_ended = length < SHORTEST_STEP || self.centres[1] <= PATH_END * self.centres[0];
+        self.steps_left = if has_ended { 0 } else { self.steps_left - 1 };
+        Ok(Some(length))
+    }
+
+    fn place(
+        &mut self,
+        problem: &Problem,
+        system: &mut impl System,
+        (guess, scale): (&Point, f64),
+        friction: Friction,
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
+        let theta = system.curvature();
+        self.point.copy_from(guess);
+        for (block, x) in blocks_mut(&mut self.point.x).iter_mut().enumerate() {
+            let clearance = problem.gradient(guess, block)[0] / theta;
+            self.barriers[block] =
+                Barrier::new(&problem.laws[block], friction, x, clearance, scale);
+        }
+        self.change.x.copy_from_slice(&self.point.x);
+        add_scaled(&mut self.change.x, -1.0, &guess.x);
+        system.multiply(&self.change.x, &mut self.change.ax, comm)?;
+        add_scaled(&mut self.point.ax, 1.0, &self.change.ax);
+
+        // A gap that was there at the guess says nothing of how far the start is from the answer.
+        let mut total = 0.0;
+        for block in 0..self.barriers.len() {
+            let [gap, first, second] = problem.gradient(&self.point, block);
+            let new_gap = gap.min(blocks(&self.change.ax)[block][0].abs());
+            total += new_gap.abs() + first.abs() + second.abs();
+        }
+        let [total, count] = comm.sums([total, problem.b.len() as f64])?;
+        let centre = scale * (total / count).max(LEAST_START_GAP * theta * scale);
+        self.centres = [centre; 2];
+        for (barrier, x) in self.barriers.iter_mut().zip(blocks(&self.point.x)) {
+            barrier.centre_at(*x, centre);
+        }
+        Ok(())
+    }
+
+    /// One iteration. Returns the step's length, which is zero if there was no usable direction.
+    fn step(
+        &mut self,
+        problem: &Problem,
+        system: &mut impl System,
+        comm: &mut Communicator,
+    ) -> Result<f64, Error> {
+        let (theta, mut sums) = (system.curvature(), [0.0; 2]);
+        for (block, x) in blocks(&self.point.x).iter().enumerate() {
+            let [products, pairs] = self.barriers[block].complementarity(*x);
+            sums = [sums[0] + products, sums[1] + pairs];
+            self.jacobians[block] = self.barriers[block].linearize(*x, theta);
+        }
+        let [products, pairs] = comm.sums(sums)?;
+        self.centres[1] = products / pairs.max(1.0);
+        system.factor(&self.jacobians, comm)?;
+        let imbalance = problem.constraints.residual(&self.point.x, comm)?;
+
+        self.change.x.fill(0.0);
+        let damping = self
+            .direction(problem, system, &imbalance, [0.0, 0.0], comm)?
+            .min(1.0);
+        if damping == 0.0 {
+            return Ok(0.0);
+        }
+        let target = (1.0 - damping).powi(2).max(LEAST_CENTRING) * self.centres[1];
+        let step = (BOUNDARY_SHARE
+            * self.direction(problem, system, &imbalance, [target, damping], comm)?)
+        .min(1.0);
+        if step > 0.0 {
+            let forces = blocks_mut(&mut self.point.x)
+                .iter_mut()
+                .zip(blocks(&self.change.x));
+            for (barrier, (x, dx)) in self.barriers.iter_mut().zip(forces) {
+                barrier.advance(x, *dx, step);
+            }
+            system.multiply(&self.change.x, &mut self.change.ax, comm)?;
+            add_scaled(&mut self.point.ax, step, &self.change.ax);
+            add_scaled(&mut self.point.multipliers, step, &self.change.multipliers);
+        }
+        Ok(step)
+    }
+
+    /// Solves for a direction, and returns the longest step along it.
+    fn direction(
+        &mut self,
+        problem: &Problem,
+        system: &mut impl System,
+        imbalance: &[f64],
+        [target, damping]: [f64; 2],
+        comm: &mut Communicator,
+    ) -> Result<f64, Error> {
+        let (theta, x) = (system.curvature(), blocks(&self.point.x));
+        for (block, dx) in blocks_mut(&mut self.change.x).iter_mut().enumerate() {
+            let force = self.barriers[block].aim(x[block], *dx, target, damping);
+            let gradient = problem.gradient(&self.point, block);
+            *dx = times(
+                &self.jacobians[block],
+                [0, 1, 2].map(|j| (force[j] - gradient[j]) / theta),
+            );
+        }
+        self.change.multipliers.copy_from_slice(imbalance);
+        system.solve(&mut self.change.x, &mut self.change.multipliers, comm)?;
+        let mut inverse_step = f64::EPSILON;
+        for (block, dx) in blocks(&self.change.x).iter().enumerate() {
+            inverse_step = inverse_step.max(self.barriers[block].respond(x[block], *dx));
+        }
+        Ok(comm.maxima([inverse_step])?[0].recip())
+    }
+}

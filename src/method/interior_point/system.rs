@@ -1,0 +1,30 @@
+//! The linear systems of the interior point and of Newton's method.
+
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::problem::BlockMatrix;
+
+/// A, or a model of it, that can be solved with for no product. With a block-diagonal G:
+///
+/// ```text
+/// (I - G) dx + G (A dx - Q' dalpha) / theta = r        Q dx = imbalance
+/// ```
+///
+/// G is the derivative of the contact law's projection, or the barrier's counterpart of it.
+pub(crate) trait System {
+    /// theta, the typical curvature of A.
+    fn curvature(&self) -> f64;
+
+    fn multiply(&mut self, v: &[f64], av: &mut [f64], comm: &mut Communicator)
+    -> Result<(), Error>;
+
+    fn factor(&mut self, jacobians: &[BlockMatrix], comm: &mut Communicator) -> Result<(), Error>;
+
+    /// Turns r into dx and `imbalance` into dalpha. A singular system leaves them not finite.
+    fn solve(
+        &mut self,
+        r: &mut [f64],
+        imbalance: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error>;
+}

@@ -1,0 +1,53 @@
+//! Forms A a column at a time, for operators on which iterations would cost more than that.
+
+use crate::error::Error;
+use crate::method::assembled;
+use crate::method::session::{Halt, Session};
+use crate::method::thresholds::BYTES_PER_FORMED_ENTRY;
+use crate::operator::matrix::{Matrix, Part};
+
+/// `None` if its nonzero entries would pass the memory budget, or its products the limit.
+pub(super) async fn form(session: &mut Session<'_>) -> Result<Option<Matrix>, Halt> {
+    let (settings, unknowns) = (session.job.settings, session.job.contacts.shape.unknowns());
+    if session.products() + unknowns as u64 + 3 > settings.max_products as u64 {
+        return Ok(None);
+    }
+    let most_entries = settings.memory_budget as usize / BYTES_PER_FORMED_ENTRY;
+    let (mut rows, mut columns, mut values) = (Vec::<u32>::new(), Vec::<u32>::new(), Vec::new());
+    for column in 0..unknowns {
+        session.multiply_unit(column).await?;
+        let product = &session.channel.open().av;
+        let room = [&mut rows, &mut columns].map(|indices| indices.try_reserve(unknowns).is_ok());
+        if room.contains(&false) || values.try_reserve(unknowns).is_err() {
+            return Ok(None);
+        }
+        for (row, &value) in product
+            .iter()
+            .enumerate()
+            .filter(|(_, value)| **value != 0.0)
+        {
+            rows.push(row as u32);
+            columns.push(column as u32);
+            values.push(value);
+        }
+        if values.len() / (column + 1) * unknowns > most_entries {
+            return Ok(None);
+        }
+    }
+    match Matrix::from_triplets(unknowns, unknowns, &rows, &columns, &values, 0, Part::Full) {
+        Err(Error::OutOfMemory(_)) => Ok(None),
+        other => Ok(Some(other?)),
+    }
+}
+
+/// Solves with a formed A. The host's product still has the last word.
+pub(crate) async fn solve(
+    session: &mut Session<'_>,
+    a: &Matrix,
+    is_checked: &mut bool,
+) -> Result<(), Halt> {
+    if session.job.diagonal.is_none() {
+        session.rescale(Some(&a.diagonal()?)).await?;
+    }
+    assembled::solve(session, a, is_checked).await
+}

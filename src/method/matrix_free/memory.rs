@@ -1,0 +1,136 @@
+//! All that is known of A from products, from one solve to the next.
+
+use super::model::{self, Guess, Model};
+use super::probes;
+use super::subproblem::Iterate;
+use crate::error::Error;
+use crate::method::convergence::evidence::{Evidence, Given};
+use crate::method::session::{Halt, Pair, Session};
+use crate::method::thresholds::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
+use crate::storage::collected;
+
+pub(crate) struct Memory {
+    pub model: Box<dyn Model>,
+    pub(super) evidence: Evidence,
+    /// A random vector and its product, until the test of visibility has used them.
+    pub(super) probe: Option<Pair>,
+    /// The last solve's answer, from which a warm start needs no product.
+    pub(super) answer: Option<Iterate>,
+    /// Whether the scaling is known to suit all parts of A.
+    pub(super) is_even: bool,
+    /// Whether some of the model's products come from an earlier solve.
+    pub(super) has_inherited: bool,
+    /// False once K has been seen to couple the bodies.
+    may_split: bool,
+    /// What the model belongs to.
+    factors: Vec<f64>,
+    kind: (bool, bool, Given),
+}
+
+/// How A has changed since a memory was made.
+#[derive(Default)]
+pub(crate) struct Change {
+    /// For a new list of contacts, each one's place in the old.
+    pub previous: Option<Vec<Option<u32>>>,
+}
+
+fn kind(session: &Session) -> (bool, bool, Given) {
+    let given = match (&session.job.interface, &session.job.diagonal) {
+        (Some(_), _) => Given::Bound,
+        (None, Some(_)) => Given::Diagonal,
+        (None, None) => Given::Nothing,
+    };
+    (
+        session.scaled.springs.is_some(),
+        session.is_symmetric(),
+        given,
+    )
+}
+
+impl Memory {
+    /// The last solve's memory if A is the same, or else a new one that takes it as a guess.
+    pub async fn resume(
+        kept: Option<Self>,
+        change: Option<Change>,
+        session: &mut Session<'_>,
+    ) -> Result<Self, Halt> {
+        let is_same = kept.as_ref().is_some_and(|kept| {
+            change.is_none()
+                && kept.factors == session.scaling.factors
+                && kept.kind == kind(session)
+        });
+        let is_comparable = kept.as_ref().is_some_and(|kept| {
+            (kept.kind.2 == Given::Nothing) == (kind(session).2 == Given::Nothing)
+        });
+        let [differs, is_lost] = session
+            .comm()
+            .maxima([!is_same, !is_comparable].map(f64::from))?
+            .map(|flag| flag > 0.0);
+        let mut memory = match kept.filter(|_| !is_lost) {
+            Some(kept) if !differs => Self {
+                has_inherited: kept.model.directions() > 0,
+                ..kept
+            },
+            Some(kept) => {
+                let previous = change.and_then(|change| change.previous);
+                let guess = kept.model.carry_over(session)?;
+                Self::new(
+                    session,
+                    kept.evidence.mean,
+                    Some((guess, previous.as_deref())),
+                    true,
+                )
+                .await?
+            }
+            None => Self::new(session, None, None, true).await?,
+        };
+        memory.evidence.begin_solve();
+        memory.model.begin(session)?;
+        Ok(memory)
+    }
+
+    /// Starts the model again from nothing.
+    pub(super) async fn forget(
+        &mut self,
+        session: &mut Session<'_>,
+        may_split: bool,
+    ) -> Result<(), Halt> {
+        *self = Self::new(session, None, None, self.may_split && may_split).await?;
+        Ok(self.model.begin(session)?)
+    }
+
+    async fn new(
+        session: &mut Session<'_>,
+        mean: Option<f64>,
+        guess: Option<(Guess, Option<&[Option<u32>]>)>,
+        may_split: bool,
+    ) -> Result<Self, Halt> {
+        let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);
+        evidence.mean = mean.filter(|_| evidence.given != Given::Bound);
+        if evidence.given != Given::Bound && mean.is_none() {
+            (evidence.mean, probe) = probes::measure_mean(session)
+                .await
+                .map(|(mean, probe)| (Some(mean), probe))?;
+        }
+        let is_usual = |mean: &f64| {
+            evidence.given != Given::Nothing
+                && (LEAST_USUAL_CURVATURE..=MOST_USUAL_CURVATURE).contains(mean)
+        };
+        let unit = evidence.mean.filter(|mean| !is_usual(mean)).unwrap_or(1.0);
+        let (guess, previous) =
+            guess.map_or((None, None), |(guess, previous)| (Some(guess), previous));
+        let factors: Result<_, Error> =
+            collected(session.scaling.factors.iter().copied(), "the scaling");
+        Ok(Self {
+            model: model::choose(session, unit, may_split, guess, previous)?,
+            is_even: evidence.given != Given::Nothing,
+            evidence,
+            probe,
+            answer: None,
+            has_inherited: false,
+            may_split,
+            factors: session.comm().agree(factors)?,
+            kind: kind(session),
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! The default method on products alone: solve the model, multiply the step, extend the model.
+
+mod diagonal;
+pub(super) mod forming;
+mod judge;
+pub(super) mod memory;
+mod model;
+mod probes;
+mod progress;
+mod start;
+mod subproblem;
+
+use super::convergence::evidence::Floor;
+use super::diagnosis::operator::{inexact, stalled};
+use super::diagnosis::unbounded;
+use super::session::{Halt, Session};
+use super::thresholds::*;
+use crate::operator::matrix::Matrix;
+use judge::{Judge, Verdict};
+use memory::Memory;
+use model::{Lesson, Step};
+use progress::{Advice, Progress};
+use start::{Points, verify};
+
+pub(super) enum Ending {
+    Converged,
+    /// The products of an earlier solve are not those of today's A.
+    Stale,
+    /// The host gave no diagonal, and A needs this one.
+    Uneven(Vec<f64>),
+    /// Progress was so slow that A was formed.
+    Formed(Matrix),
+}
+
+/// `is_even` says that the scaling needs no probing.
+pub(super) async fn solve(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+    is_even: bool,
+) -> Result<Ending, Halt> {
+    memory.is_even |= is_even;
+    let (mut progress, mut judge) = (Progress::new(session)?, Judge::new());
+    let (mut points, mut lesson) = Points::start(session, memory).await?;
+    let mut unreported = None;
+    loop {
+        match lesson {
+            Lesson::Stale => return Ok(Ending::Stale),
+            Lesson::Unrelated | Lesson::Coupled => {
+                memory.forget(session, lesson != Lesson::Coupled).await?;
+                points.is_fresh &= session.best.is_latest;
+            }
+            Lesson::Noisy(_) => progress.speculates = false,
+            Lesson::Learnt | Lesson::Overshot => {}
+        }
+        let accuracy = judge.measure(session, memory, &points, progress.target())?;
+        let step = memory
+            .model
+            .solve(session, &points.current, &mut points.next, &accuracy)?;
+        let verdict = judge.estimate(session, memory, &points, &step, progress.is_idle())?;
+        report(session, memory, &verdict, unreported.replace(step.solver))?;
+
+        let is_judged = verdict.floor != Floor::Untested;
+        let is_ripe =
+            verdict.measure.level() <= progress.target() || progress.is_at_rounding(&verdict);
+        let needs_probes = !is_judged && (verdict.is_near || step.may_be_last);
+        let needs_diagonal = !memory.is_even
+            && (needs_probes || memory.model.directions() >= DIRECTIONS_BEFORE_DIAGONAL);
+
+        if is_judged && points.is_fresh && session.accept(verdict.measure) {
+            memory.answer = Some(points.current);
+            return Ok(Ending::Converged);
+        }
+        if std::mem::take(&mut progress.is_checking) {
+            if memory.has_inherited && verdict.measure.residual > session.tolerance() {
+                return Ok(Ending::Stale);
+            }
+            progress.note_failed_check(verdict.measure.level())?;
+        }
+        if needs_diagonal {
+            memory.is_even = true;
+            if let Some(estimate) =
+                diagonal::estimate(session, &mut *memory.model, progress.unknowns).await?
+            {
+                return Ok(Ending::Uneven(estimate));
+            }
+            points.is_fresh = false;
+        }
+        (lesson, unreported) = if needs_probes {
+            let visibility =
+                probes::test_visibility(session, &mut *memory.model, memory.probe.take()).await?;
+            (memory.evidence.visibility, points.is_fresh) = (Some(visibility), false);
+            (Lesson::Learnt, None)
+        } else if is_ripe && !points.is_fresh {
+            verify(session, &mut points.current).await?;
+            (points.is_fresh, progress.is_checking) = (true, true);
+            (Lesson::Learnt, None)
+        } else if let Some(a) = watch(session, memory, &points, &verdict, &mut progress).await? {
+            return Ok(Ending::Formed(a));
+        } else {
+            let speculates = progress.speculates && is_judged && verdict.floor != Floor::Unknown;
+            (
+                take_step(session, memory, &mut points, &step, speculates).await?,
+                unreported,
+            )
+        };
+    }
+}
+
+/// Ends the iteration in which `solver` found the current point.
+fn report(
+    session: &mut Session,
+    memory: &Memory,
+    verdict: &Verdict,
+    solver: Option<subproblem::Solver>,
+) -> Result<(), Halt> {
+    let Some(solver) = solver else {
+        return Ok(());
+    };
+    let (count, theta) = (memory.model.directions(), memory.model.curvatures().theta);
+    session.report(
+        verdict.measure,
+        format_args!("{}; directions {count}, theta {theta:.2e}", solver.name()),
+    )
+}
+
+/// Spends a product on the step, and moves to its end unless it overshot.
+async fn take_step(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+    points: &mut Points,
+    step: &Step,
+    speculates: bool,
+) -> Result<Lesson, Halt> {
+    if !step.length.is_finite() {
+        return Err(stalled(session));
+    }
+    // A step that may be the last is checked at once, which saves the closing product.
+    if step.may_be_last && speculates {
+        let residual = verify(session, &mut points.next).await?;
+        let lesson = memory
+            .model
+            .learn_difference(session, &points.current, &points.next)?;
+        points.advance(true);
+        let is_contradicted = matches!(lesson, Lesson::Noisy(asymmetry) if asymmetry > COUPLED);
+        let is_stale =
+            memory.has_inherited && is_contradicted && residual > FAR_OFF * session.tolerance();
+        return Ok(if is_stale { Lesson::Stale } else { lesson });
+    }
+    let lesson = match memory
+        .model
+        .aim(session, &points.current, &mut points.next)?
+    {
+        Some(pair) => {
+            session.multiply_pair(pair).await?;
+            memory
+                .model
+                .learn_step(session, &points.current, &mut points.next)?
+        }
+        None => {
+            points
+                .next
+                .response
+                .copy_from_slice(&points.current.response);
+            Lesson::Learnt
+        }
+    };
+    match lesson {
+        Lesson::Learnt => points.advance(false),
+        _ => points.is_fresh = false,
+    }
+    Ok(lesson)
+}
+
+/// Ends the solve where going on is of no use. Returns A where forming it costs less.
+async fn watch(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+    points: &Points,
+    verdict: &Verdict,
+    progress: &mut Progress,
+) -> Result<Option<Matrix>, Halt> {
+    if verdict.rounding > ALLOWED_ERROR * session.tolerance()
+        && verdict.measure.estimate <= 3.0 * verdict.rounding
+    {
+        return Err(inexact(verdict.measure.level()));
+    }
+    let scale = &session.criterion.scale;
+    if progress.is_running_away(scale.size / scale.first_error()) {
+        unbounded::check(session, &points.current.point.x).await?;
+    }
+    let advice = progress.advise(verdict, memory.model.curvatures());
+    if advice == Advice::Lighten {
+        memory.model.limit_directions(FEW_DIRECTIONS);
+    }
+    let formed = match matches!(advice, Advice::Form | Advice::GiveUp) && progress.try_forming() {
+        true => forming::form(session).await?,
+        false => None,
+    };
+    match formed.is_none() && advice == Advice::GiveUp {
+        true => Err(stalled(session)),
+        false => Ok(formed),
+    }
+}

@@ -1,0 +1,59 @@
+//! Theta, from the pivots: the curvature that each new direction has beyond the earlier ones.
+
+use crate::method::convergence::evidence::Curvatures;
+use crate::method::thresholds::{RUN_AHEAD, THETA_BELOW_MEDIAN};
+
+#[derive(Clone)]
+pub(super) struct Pivots {
+    /// The last five.
+    latest: Vec<f64>,
+    count: usize,
+    lowest: f64,
+    /// Theta before there are any.
+    first: f64,
+    /// The largest s'A s / s's.
+    pub largest: f64,
+}
+
+impl Pivots {
+    pub fn new(first: f64) -> Self {
+        Self {
+            latest: Vec::new(),
+            count: 0,
+            lowest: f64::INFINITY,
+            first,
+            largest: 0.0,
+        }
+    }
+
+    pub fn push(&mut self, pivot: f64) {
+        (self.count, self.lowest) = (self.count + 1, self.lowest.min(pivot));
+        self.latest.push(pivot);
+        if self.latest.len() > 5 {
+            self.latest.remove(0);
+        }
+    }
+
+    /// The least of the last three, unless that is an outlier.
+    pub fn recent(&self) -> Option<f64> {
+        let least = self.latest.iter().rev().take(3).copied().reduce(f64::min)?;
+        let mut sorted = self.latest.clone();
+        sorted.sort_by(f64::total_cmp);
+        Some(least.max(THETA_BELOW_MEDIAN * sorted[(sorted.len() - 1) / 2]))
+    }
+
+    /// Pivots fall fast at first, so theta runs ahead of them.
+    pub fn theta(&self) -> f64 {
+        self.recent().map_or(self.first, |recent| {
+            recent / (1.0 + RUN_AHEAD / (self.count * self.count) as f64)
+        })
+    }
+
+    pub fn curvatures(&self, theta: f64) -> Curvatures {
+        Curvatures {
+            theta,
+            lowest: self.lowest,
+            largest: self.largest,
+        }
+    }
+}

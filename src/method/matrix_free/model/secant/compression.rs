@@ -1,0 +1,127 @@
+//! Makes room among the recycled directions without losing the ones that matter.
+
+use super::directions::Directions;
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::dense::{Llt, columns, entries, product};
+use crate::linear::tall::recombine;
+use crate::linear::vector::scale;
+use crate::method::session::Pair;
+use crate::method::thresholds::{KEPT_AS_IT_IS, NEARLY_ORTHOGONAL};
+use faer::{Mat, MatRef};
+
+impl Directions {
+    /// Keeps the `newest` directions and the `dominant` Ritz vectors of the others' span.
+    /// Returns the vectors that this frees.
+    pub fn compress(
+        &mut self,
+        dominant: usize,
+        newest: usize,
+        comm: &mut Communicator,
+    ) -> Result<Vec<Pair>, Error> {
+        let count = self.len();
+        let mut ritz = self.ritz_vectors()?;
+        comm.unify(&mut ritz)?;
+        let mut chosen: Vec<Vec<f64>> = columns(&ritz)
+            .into_iter()
+            .rev()
+            .take(dominant)
+            .map(Vec::from)
+            .collect();
+        let mut kept = Vec::new();
+        // The newest directions stay last, so that the next compression finds them again.
+        for index in count - newest..count {
+            chosen.push((0..count).map(|i| f64::from(i == index)).collect());
+        }
+        let mut basis = Vec::new();
+        for weights in chosen.into_iter().rev() {
+            let (remainder, share) = self.remainder(&basis, &weights);
+            if share > NEARLY_ORTHOGONAL {
+                let is_newest = kept.len() < newest;
+                kept.push(if is_newest && share > KEPT_AS_IT_IS {
+                    weights
+                } else {
+                    remainder.clone()
+                });
+                basis.push(remainder);
+            }
+        }
+        kept.reverse();
+        let change = Mat::from_fn(count, kept.len(), |i, j| kept[j][i]);
+        let size = (self.pairs[0].s.len(), change.as_ref());
+        recombine(
+            &mut self.pairs,
+            size,
+            |pairs, j| &pairs[j].s,
+            |pairs, j, rows, new| pairs[j].s[rows].copy_from_slice(new),
+        );
+        recombine(
+            &mut self.pairs,
+            size,
+            |pairs, j| &pairs[j].y,
+            |pairs, j, rows, new| pairs[j].y[rows].copy_from_slice(new),
+        );
+        let freed = self.pairs.split_off(kept.len());
+        self.remeasure(change.as_ref(), comm)?;
+        Ok(freed)
+    }
+
+    /// The unit vector along what S `weights` adds to an orthonormal basis, and that part's
+    /// length. Plain loops give the same bits on every rank.
+    fn remainder(&self, basis: &[Vec<f64>], weights: &[f64]) -> (Vec<f64>, f64) {
+        let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let image = |v: &[f64]| -> Vec<f64> {
+            (0..v.len())
+                .map(|j| inner(self.gram.col_as_slice(j), v))
+                .collect()
+        };
+        let (mut rest, first_image) = (weights.to_vec(), image(weights));
+        for earlier in basis {
+            let along = inner(earlier, &first_image);
+            rest.iter_mut()
+                .zip(earlier)
+                .for_each(|(entry, part)| *entry -= along * part);
+        }
+        let length = inner(&rest, &image(&rest)).sqrt();
+        scale(&mut rest, length.recip());
+        (rest, length)
+    }
+
+    /// As weights of the directions, by rising curvature. Where rounding has made those dependent,
+    /// a shift of S'S sends the combinations that vanish to the bottom.
+    fn ritz_vectors(&self) -> Result<Mat<f64>, Error> {
+        let identity = Mat::<f64>::identity(self.len(), self.len());
+        let shifts = std::iter::successors(Some(f64::EPSILON), |shift| Some(16.0 * shift))
+            .take_while(|&shift| shift < 1.0);
+        let gram = [0.0]
+            .into_iter()
+            .chain(shifts)
+            .find_map(|shift| Llt::new(&self.gram + &identity * shift));
+        gram.ok_or_else(|| Error::BadOperator("the products with A overflow".into()))?
+            .eigenvectors(self.shifted_energy(0.0))
+    }
+
+    fn remeasure(&mut self, change: MatRef<f64>, comm: &mut Communicator) -> Result<(), Error> {
+        let kept = change.ncols();
+        let congruent = |matrix: &Mat<f64>| {
+            entries(&product(
+                change.transpose(),
+                product(matrix.as_ref(), change).as_ref(),
+            ))
+        };
+        let mut both = [congruent(&self.gram), congruent(&self.energy)].concat();
+        comm.max(&mut both)?;
+        self.gram = Mat::from_fn(kept, kept, |i, j| both[j * kept + i]);
+        self.energy = Mat::from_fn(kept, kept, |i, j| both[(kept + j) * kept + i]);
+        self.sizes = (0..kept).map(|j| self.energy[(j, j)].abs()).collect();
+        let error_bound = |j| {
+            self.error_bounds
+                .iter()
+                .enumerate()
+                .map(|(i, error_bound)| (error_bound * change[(i, j)]).powi(2))
+                .sum::<f64>()
+        };
+        self.error_bounds = (0..kept).map(|j| error_bound(j).sqrt()).collect();
+        Ok(())
+    }
+}

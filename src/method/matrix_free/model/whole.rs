@@ -1,0 +1,308 @@
+//! One spectral model for all of A.
+
+use super::spectral::{Modes, Sample, Shape as ModelShape, Spectral, is_related};
+use super::{Guess, Lesson, Model, Step, capacity};
+use crate::error::Error;
+use crate::linear::dense::{columns, inverse};
+use crate::linear::tall::{add_combination, inner_products};
+use crate::linear::vector::{add_scaled, add_weighted, dot, set_difference};
+use crate::method::convergence::evidence::Curvatures;
+use crate::method::diagnosis::operator::check_symmetry;
+use crate::method::matrix_free::subproblem::dual_newton::Norms;
+use crate::method::matrix_free::subproblem::low_rank::Workspace;
+use crate::method::matrix_free::subproblem::{Accuracy, Iterate};
+use crate::method::newton_system::low_rank::LowRankMatrix;
+use crate::method::session::{Pair, Session};
+use crate::method::thresholds::*;
+use crate::problem::shape::Shape;
+use crate::problem::{blocks, blocks_mut};
+use faer::Mat;
+
+pub(super) struct Whole {
+    shape: Shape,
+    spectral: Spectral,
+    /// The model as it stands, with its vectors, if it has been computed.
+    computed: Option<(ModelShape, Mat<f64>)>,
+    workspace: Workspace,
+    pair: Pair,
+    /// The energy that the model expects of that pair.
+    expected: f64,
+    most_columns: usize,
+    has_inherited: bool,
+    /// The largest that the products have shown.
+    asymmetry: f64,
+}
+
+impl Whole {
+    /// A guess comes with the list of contacts that it belongs to, and each contact's place there.
+    pub fn new(
+        session: &mut Session,
+        unit: f64,
+        guess: Option<(Shape, Modes, Option<&[Option<u32>]>)>,
+    ) -> Result<Self, Error> {
+        let shape = session.job.contacts.shape;
+        let mut spectral = Spectral::new(shape.slots(), unit, !session.is_symmetric());
+        if session.scaled.springs.is_some() {
+            spectral.most_theta = Some(if unit == 1.0 { SOLID_CURVATURE } else { unit });
+        }
+        if let Some((old_shape, mut modes, previous)) = guess {
+            for vector in &mut modes.vectors {
+                let mut moved = session.new_vector()?;
+                for (block, entry) in blocks_mut(&mut moved).iter_mut().enumerate() {
+                    let old = match block.checked_sub(shape.contacts) {
+                        Some(free) => Some(old_shape.contacts + free),
+                        None => previous.map_or(Some(block), |previous| {
+                            previous[block].map(|old| old as usize)
+                        }),
+                    };
+                    *entry = old.map_or([0.0; 3], |old| blocks(vector)[old]);
+                }
+                *vector = moved;
+            }
+            spectral.adopt(modes, session.comm())?;
+        }
+        let parts = Workspace::new(&session.problem)
+            .and_then(|workspace| Ok((workspace, session.allocate_pair()?)));
+        let (workspace, pair) = session.comm().agree(parts)?;
+        Ok(Self {
+            shape,
+            spectral,
+            computed: None,
+            workspace,
+            pair,
+            expected: 0.0,
+            most_columns: 0,
+            has_inherited: false,
+            asymmetry: 0.0,
+        })
+    }
+
+    fn compute(&mut self, session: &mut Session) -> Result<(ModelShape, Mat<f64>), Error> {
+        if let Some(computed) = self.computed.take() {
+            return Ok(computed);
+        }
+        let (has_springs, theta, comm) = (
+            session.scaled.springs.is_some(),
+            self.spectral.theta(),
+            session.comm(),
+        );
+        if self.spectral.width() > self.most_columns {
+            self.spectral.compress(theta, self.most_columns / 2, comm)?;
+        }
+        let shape = self.spectral.shape(theta, has_springs, comm)?;
+        let vectors = comm.agree(self.spectral.vectors(&shape))?;
+        self.workspace.active_set.clear();
+        Ok((shape, vectors))
+    }
+
+    /// x'y, plus y'S y with springs, which makes it positive.
+    fn energy(&self, session: &mut Session) -> Result<f64, Error> {
+        let Pair { s, y } = &self.pair;
+        let springs = session.scaled.springs.iter().flatten();
+        let stored: f64 = springs.zip(y).map(|(spring, y)| spring * y * y).sum();
+        Ok(session.comm().sums([dot(s, y) + stored])?[0])
+    }
+
+    fn learn(&mut self, session: &mut Session, error: f64) -> Result<Lesson, Error> {
+        let (springs, comm) = (session.scaled.springs.as_deref(), &mut session.hooks.comm);
+        let sample = self
+            .spectral
+            .learn([&self.pair.s, &self.pair.y], springs, error, comm)?;
+        self.computed = None;
+        if sample
+            .fit
+            .is_some_and(|fit| !is_related(fit, springs.is_some()))
+        {
+            return Ok(Lesson::Unrelated);
+        }
+        let is_symmetric = session.is_symmetric();
+        judge_symmetry(
+            sample,
+            error > 0.0,
+            (self.has_inherited, is_symmetric),
+            &mut self.asymmetry,
+        )
+    }
+}
+
+/// `usual` is the largest asymmetry so far.
+fn judge_symmetry(
+    sample: Sample,
+    is_difference: bool,
+    (has_inherited, is_symmetric): (bool, bool),
+    usual: &mut f64,
+) -> Result<Lesson, Error> {
+    let asymmetry = if is_symmetric && sample.skew > 0.0 {
+        sample.skew / sample.size
+    } else {
+        0.0
+    };
+    if is_difference {
+        return Ok(if sample.is_learnt {
+            Lesson::Learnt
+        } else {
+            Lesson::Noisy(asymmetry)
+        });
+    }
+    if has_inherited && asymmetry > SURPRISE * usual.max(SPECTRAL_SHIFT) {
+        return Ok(Lesson::Stale);
+    }
+    *usual = usual.max(asymmetry);
+    check_symmetry(asymmetry, String::new).map(|()| Lesson::Learnt)
+}
+
+impl Norms for ModelShape {
+    fn squared_mismatch(&self, defect: &[f64]) -> f64 {
+        let term = |(defect, value): (&f64, &f64)| {
+            (defect * (value - self.theta)).powi(2) / (value * self.theta)
+        };
+        defect.iter().zip(&self.values).map(term).sum()
+    }
+
+    /// A guess explores nothing, and a fixed share stands in.
+    fn unexplored(&self, _: &[f64], square: f64) -> f64 {
+        SPARSE_MODEL_ACCURACY * square.sqrt()
+    }
+}
+
+impl Model for Whole {
+    fn curvatures(&self) -> Curvatures {
+        self.spectral.pivots.curvatures(self.spectral.theta())
+    }
+
+    fn directions(&self) -> usize {
+        self.spectral.width().div_ceil(2)
+    }
+
+    fn begin(&mut self, session: &mut Session) -> Result<(), Error> {
+        // A direction is two columns, each in the basis and in the modes.
+        let bytes =
+            |count: usize| (4 * count * self.shape.slots() + 48 * count * count) * size_of::<f64>();
+        let own = (2 * capacity(&session.job.settings, bytes)).min(MOST_SPECTRAL_COLUMNS);
+        self.most_columns = -session.comm().maxima([-(own as f64)])?[0] as usize;
+        (self.has_inherited, self.computed) = (self.spectral.has_pairs(), None);
+        let ready = self.workspace.begin(&session.problem);
+        session.comm().agree(ready)
+    }
+
+    fn solve(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &mut Iterate,
+        accuracy: &Accuracy,
+    ) -> Result<Step, Error> {
+        let (shape, vectors) = self.compute(session)?;
+        let mut gains = inverse(shape.gains.as_ref()) * shape.theta;
+        session.comm().unify(&mut gains)?;
+        let matrix = LowRankMatrix {
+            theta: shape.theta,
+            columns: columns(&vectors),
+            inverse: gains,
+        };
+        let solution =
+            self.workspace
+                .solve(session, (matrix, &shape), (current, next), accuracy)?;
+        let Pair { s, y } = &mut self.pair;
+        set_difference(s, 1.0, &next.point.x, &current.point.x);
+        y.iter_mut()
+            .zip(&*s)
+            .for_each(|(y, s)| *y = shape.theta * s);
+        add_combination(
+            &columns(&vectors),
+            &crate::linear::dense::times(&shape.gains, &solution.inner_products),
+            y,
+        );
+        next.point.ax.copy_from_slice(&current.point.ax);
+        add_scaled(&mut next.point.ax, 1.0, y);
+        let unexplained = self.spectral.unexplained(&shape, s, session.comm())?.sqrt();
+        let may_be_last = unexplained <= LOOK_AHEAD * accuracy.closing * shape.theta;
+        self.computed = Some((shape, vectors));
+        Ok(Step {
+            length: solution.square.sqrt(),
+            unexplained,
+            may_be_last,
+            solver: solution.solver,
+        })
+    }
+
+    fn aim(
+        &mut self,
+        session: &mut Session,
+        _: &Iterate,
+        _: &mut Iterate,
+    ) -> Result<Option<&mut Pair>, Error> {
+        self.expected = self.energy(session)?;
+        Ok(Some(&mut self.pair).filter(|_| self.expected > 0.0))
+    }
+
+    fn learn_step(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &mut Iterate,
+    ) -> Result<Lesson, Error> {
+        for (to, from, change) in [
+            (&mut next.point.x, &current.point.x, &self.pair.s),
+            (&mut next.point.ax, &current.point.ax, &self.pair.y),
+        ] {
+            to.copy_from_slice(from);
+            add_scaled(to, 1.0, change);
+        }
+        let has_overshot = self.energy(session)? > OVERSHOOT * self.expected;
+        Ok(match self.learn(session, 0.0)? {
+            Lesson::Learnt if has_overshot => Lesson::Overshot,
+            lesson => lesson,
+        })
+    }
+
+    fn learn_difference(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &Iterate,
+    ) -> Result<Lesson, Error> {
+        set_difference(&mut self.pair.s, 1.0, &next.point.x, &current.point.x);
+        set_difference(&mut self.pair.y, 1.0, &next.point.ax, &current.point.ax);
+        let [square] = session.comm().sums([dot(&next.point.ax, &next.point.ax)])?;
+        self.learn(
+            session,
+            (4.0 * f64::EPSILON * square.sqrt()).max(f64::MIN_POSITIVE),
+        )
+    }
+
+    fn carry_over(self: Box<Self>, session: &mut Session) -> Result<Guess, Error> {
+        let (theta, count) = (
+            self.spectral.theta(),
+            CARRIED_MODES.min(self.most_columns / 2),
+        );
+        Ok(Guess::Whole(
+            self.shape,
+            self.spectral.into_modes(theta, count, session.comm())?,
+        ))
+    }
+
+    fn precondition(
+        &mut self,
+        session: &mut Session,
+        r: &[f64],
+        z: &mut [f64],
+    ) -> Result<(), Error> {
+        let (shape, vectors) = self.compute(session)?;
+        let mut weights = inner_products(&columns(&vectors), r);
+        session.comm().sum(&mut weights)?;
+        weights
+            .iter_mut()
+            .zip(&shape.values)
+            .for_each(|(weight, value)| *weight *= value.recip() - shape.theta.recip());
+        z.iter_mut().zip(r).for_each(|(z, r)| *z = r / shape.theta);
+        add_combination(&columns(&vectors), &weights, z);
+        session
+            .scaled
+            .springs
+            .iter()
+            .for_each(|springs| add_weighted(z, 1.0, springs, r));
+        self.computed = Some((shape, vectors));
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Judges the progress of the main loop, by counts alone so that runs repeat.
+
+use super::judge::Verdict;
+use crate::error::Error;
+use crate::method::convergence::evidence::Curvatures;
+use crate::method::diagnosis::operator::inexact;
+use crate::method::session::{Halt, Session};
+use crate::method::thresholds::*;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Advice {
+    GoOn,
+    /// The directions cost more than they gain: keep only enough to stay conjugate.
+    Lighten,
+    /// Forming A, a product a column, is likely to cost less than going on.
+    Form,
+    GiveUp,
+}
+
+pub(super) struct Progress {
+    /// Of all ranks.
+    pub unknowns: usize,
+    /// Whether the difference of two fresh products is exact enough to learn from.
+    pub speculates: bool,
+    /// Whether the last product was spent on a point that seemed to have converged.
+    pub is_checking: bool,
+    tolerance: f64,
+    /// The least level up to each iteration.
+    records: Vec<f64>,
+    /// The curvature under which the records began.
+    curvature: f64,
+    iterations: usize,
+    /// The least level of a failed check, and how many have failed to halve it.
+    failed_checks: Option<(f64, usize)>,
+    target: f64,
+    last_growth: f64,
+    may_form: bool,
+}
+
+impl Progress {
+    pub fn new(session: &mut Session) -> Result<Self, Error> {
+        let unknowns = session.job.contacts.shape.unknowns() as f64;
+        Ok(Self {
+            unknowns: session.comm().sums([unknowns])?[0] as usize,
+            speculates: true,
+            is_checking: false,
+            tolerance: session.tolerance(),
+            records: Vec::new(),
+            curvature: f64::INFINITY,
+            iterations: 0,
+            failed_checks: None,
+            target: session.tolerance(),
+            last_growth: 1.0,
+            may_form: !session.comm().is_distributed() && session.scaled.springs.is_none(),
+        })
+    }
+
+    /// The level, from the updated A x, at which a fresh product is worth its price.
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
+    /// A fresh product has contradicted the sum of the earlier ones.
+    pub fn note_failed_check(&mut self, level: f64) -> Result<(), Halt> {
+        let (least, strikes) = match self.failed_checks {
+            Some((least, strikes)) if level > 0.5 * least => (least.min(level), strikes + 1),
+            _ => (level, 1),
+        };
+        (self.failed_checks, self.target, self.speculates) = (
+            Some((least, strikes)),
+            (0.1 * level).max(0.3 * self.tolerance),
+            false,
+        );
+        self.records.clear();
+        match strikes < STRIKES {
+            true => Ok(()),
+            false => Err(inexact(least)),
+        }
+    }
+
+    /// Whether the forces, now `growth` times r0, have grown far for no gain since this last held.
+    pub fn is_running_away(&mut self, growth: f64) -> bool {
+        let has_grown =
+            growth > RUNAWAY * self.last_growth && (self.is_idle() || growth > RUNAWAY.powi(4));
+        if has_grown {
+            self.last_growth = growth;
+        }
+        has_grown
+    }
+
+    /// Whether the last few iterations have not halved the level.
+    pub fn is_idle(&self) -> bool {
+        self.records
+            .last_chunk::<6>()
+            .is_some_and(|last| last[5] > 0.5 * last[0])
+    }
+
+    /// Whether rounding keeps the level from falling.
+    pub fn is_at_rounding(&self, verdict: &Verdict) -> bool {
+        self.is_idle() && verdict.is_at_rounding
+    }
+
+    /// True once at most.
+    pub fn try_forming(&mut self) -> bool {
+        std::mem::take(&mut self.may_form)
+    }
+
+    pub fn advise(&mut self, verdict: &Verdict, seen: Curvatures) -> Advice {
+        if verdict.curvature < 0.1 * self.curvature {
+            // The measure has become stricter, and the old records would pass for a stall.
+            self.records.clear();
+            self.curvature = verdict.curvature;
+        }
+        let level = verdict.measure.level();
+        let record = self.records.last().map_or(level, |last| last.min(level));
+        self.records.push(record);
+        self.iterations += 1;
+        let count = self.records.len();
+        if count < GRACE.min(10 + 2 * self.unknowns) {
+            return Advice::GoOn;
+        }
+        let gain = (self.records[count / 2] / record).ln().max(f64::EPSILON);
+        let remaining = (count / 2) as f64 * (record / self.tolerance).ln() / gain;
+        let (is_flat, is_stuck) = (seen.largest < FLAT * seen.theta, gain < 0.1);
+        // CG on a flat spectrum can show no gain for about as many steps as there are unknowns.
+        let patience = if is_flat {
+            (4 * self.unknowns).min(FLAT_PATIENCE)
+        } else {
+            STALL_PATIENCE
+        };
+        // Where directions do their work, `remaining` can be several times too high. Waiting until
+        // forming adds under a third to the products so far bounds the loss.
+        let has_paid = if is_flat {
+            8 * self.iterations >= self.unknowns
+        } else {
+            3 * self.iterations >= 10 * self.unknowns
+        };
+        if is_stuck && count >= patience.max(GRACE) {
+            Advice::GiveUp
+        } else if self.may_form && has_paid && remaining > self.unknowns as f64 {
+            Advice::Form
+        } else if is_flat && remaining > STALL_PATIENCE as f64 {
+            Advice::Lighten
+        } else {
+            Advice::GoOn
+        }
+    }
+}

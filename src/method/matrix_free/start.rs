@@ -1,0 +1,108 @@
+//! The two points that the main loop works with, and the first: the last answer, a warm start, or zero.
+
+use super::memory::Memory;
+use super::model::Lesson;
+use super::subproblem::Iterate;
+use crate::error::Error;
+use crate::linear::vector::dot;
+use crate::method::session::{Halt, Session};
+use crate::method::thresholds::WILD_START;
+use std::mem::swap;
+
+pub(super) struct Points {
+    pub current: Iterate,
+    /// The model's solution.
+    pub next: Iterate,
+    /// Whether the last product was of the current point itself.
+    pub is_fresh: bool,
+}
+
+impl Points {
+    /// The lesson is that of a warm start's product.
+    pub async fn start(
+        session: &mut Session<'_>,
+        memory: &mut Memory,
+    ) -> Result<(Self, Lesson), Halt> {
+        let mut points = Self {
+            current: Iterate::new(session)?,
+            next: Iterate::new(session)?,
+            is_fresh: false,
+        };
+        points.current.point.copy_from(session.nearest_to_zero());
+        points
+            .current
+            .response
+            .iter_mut()
+            .zip(&session.start_response)
+            .for_each(|(to, from)| *to = *from);
+        points.current.react_to_gradient(&session.problem);
+        if let Some(answer) = last_answer(session, memory, &mut points.next.point.x)? {
+            points.current = answer;
+            return Ok((points, Lesson::Learnt));
+        }
+        let is_warm = session.read_warm_start(&mut points.next.point.x);
+        let is_new = points.next.point.x != points.current.point.x
+            && points.next.point.x.iter().any(|&x| x != 0.0);
+        if !(is_warm && session.comm().any(is_new)?) {
+            return Ok((points, Lesson::Learnt));
+        }
+        session.guess_product(&mut points.next.point);
+        verify(session, &mut points.next).await?;
+        let lesson = memory
+            .model
+            .learn_difference(session, &points.current, &points.next)?;
+        points.next.react_to_gradient(&session.problem);
+        if !points.is_next_wild(session)? {
+            points.advance(true);
+        }
+        Ok((points, lesson))
+    }
+
+    pub fn advance(&mut self, is_fresh: bool) {
+        swap(&mut self.current, &mut self.next);
+        self.is_fresh = is_fresh;
+    }
+
+    /// Whether the warm start is so large that coming back from it would cost all accuracy.
+    fn is_next_wild(&self, session: &mut Session) -> Result<bool, Error> {
+        let squares = [&self.next, &self.current].map(|from| dot(&from.point.ax, &from.point.ax));
+        let [warm, cold] = session.comm().sums(squares)?.map(f64::sqrt);
+        let scale = &session.criterion.scale;
+        Ok(warm > WILD_START * (cold + scale.first_error() * scale.factor()))
+    }
+}
+
+/// Spends a product on the iterate itself, and returns its residual.
+pub(super) async fn verify(session: &mut Session<'_>, iterate: &mut Iterate) -> Result<f64, Halt> {
+    let residual = session.verify(&mut iterate.point).await?;
+    iterate
+        .response
+        .copy_from_slice(&session.channel.open().response);
+    Ok(residual)
+}
+
+/// The last solve's answer with its product, if that is the warm start. `work` is overwritten.
+fn last_answer(
+    session: &mut Session,
+    memory: &mut Memory,
+    work: &mut [f64],
+) -> Result<Option<Iterate>, Error> {
+    // With springs, the same product belongs to other forces under another load.
+    let answer = memory
+        .answer
+        .take()
+        .filter(|_| memory.has_inherited && session.scaled.springs.is_none());
+    let Some(start) = &session.job.start else {
+        return Ok(None);
+    };
+    session.scaling.forces_from_host(start, work);
+    let answer = answer.filter(|answer| answer.point.x == work);
+    let (false, Some(mut answer)) = (session.comm().any(answer.is_none())?, answer) else {
+        return Ok(None);
+    };
+    answer
+        .point
+        .multipliers
+        .resize(session.problem.constraints.len(), 0.0);
+    Ok(Some(answer))
+}

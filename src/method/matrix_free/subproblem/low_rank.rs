@@ -1,0 +1,239 @@
+//! The contact problem of a model that is theta I plus a term of low rank.
+
+use super::dual_newton::{DualNewton, Norms};
+use super::{Accuracy, Iterate, Solver, follow_path, sparse};
+use crate::error::Error;
+use crate::linear::dense::tall_zeros;
+use crate::linear::tall::{PANEL_ROWS, inner_products};
+use crate::linear::vector::{add_scaled, set_difference};
+use crate::method::interior_point::{Friction, PATHS};
+use crate::method::newton_system::active_set::ActiveSet;
+use crate::method::newton_system::block_rows::BlockRows;
+use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
+use crate::method::newton_system::sparse::Term;
+use crate::method::session::Session;
+use crate::method::thresholds::{LEAST_PROXIMAL_WEIGHT, MULTIPLIER_WEIGHT};
+use crate::problem::residual::Problem;
+use crate::problem::{BlockMatrix, blocks, blocks_mut};
+use crate::sparse::elimination::Elimination;
+use std::ops::Range;
+
+/// Rows are visited in groups that fill whole registers.
+const GROUP: usize = 8;
+
+/// What one model problem leaves to the next.
+pub(crate) struct Workspace {
+    pub active_set: ActiveSet,
+    /// A few equalities, as dense rows.
+    rows: Vec<Vec<f64>>,
+    /// For many.
+    elimination: Option<Elimination>,
+}
+
+/// The step from the current point to the model's solution.
+pub(crate) struct Solution {
+    /// With the model's columns.
+    pub inner_products: Vec<f64>,
+    pub square: f64,
+    pub solver: Solver,
+}
+
+impl Workspace {
+    pub fn new(problem: &Problem) -> Result<Self, Error> {
+        Ok(Self {
+            active_set: ActiveSet::new(problem.laws.len())?,
+            rows: Vec::new(),
+            elimination: None,
+        })
+    }
+
+    /// Takes in the equalities of a new solve.
+    pub fn begin(&mut self, problem: &Problem) -> Result<(), Error> {
+        let constraints = &problem.constraints;
+        if !self.rows.is_empty() || !constraints.is_empty() {
+            self.active_set.clear();
+        }
+        self.rows = if constraints.are_few() {
+            constraints.dense_rows(problem.b.len())?
+        } else {
+            Vec::new()
+        };
+        self.elimination = None;
+        Ok(())
+    }
+
+    /// Writes the forces, multipliers and reaction of `next`.
+    pub fn solve(
+        &mut self,
+        session: &mut Session,
+        (matrix, norms): (LowRankMatrix, &dyn Norms),
+        (current, next): (&Iterate, &mut Iterate),
+        accuracy: &Accuracy,
+    ) -> Result<Solution, Error> {
+        let columns = matrix.columns.clone();
+        let solver = if session.problem.constraints.are_few() {
+            match self.solve_by_woodbury(session, (matrix, norms), (current, next), accuracy)? {
+                Some(solution) => return Ok(solution),
+                None => Solver::Failed,
+            }
+        } else {
+            sparse::solve(
+                session,
+                as_sparse(matrix, &session.problem)?,
+                &mut self.elimination,
+                (current, next),
+                accuracy,
+            )?
+        };
+        let mut step = session.new_vector()?;
+        set_difference(&mut step, 1.0, &next.point.x, &current.point.x);
+        let mut sums = inner_products(&[&columns[..], &[&step]].concat(), &step);
+        session.comm().sum(&mut sums)?;
+        Ok(Solution {
+            square: sums.pop().unwrap_or(0.0),
+            inner_products: sums,
+            solver,
+        })
+    }
+
+    /// Newton's method from the last active set, or else from one that an interior point finds.
+    /// If that fails too, `next` is the interior point's best.
+    fn solve_by_woodbury(
+        &mut self,
+        session: &mut Session,
+        (matrix, norms): (LowRankMatrix, &dyn Norms),
+        (current, next): (&Iterate, &mut Iterate),
+        accuracy: &Accuracy,
+    ) -> Result<Option<Solution>, Error> {
+        let (threads, theta) = (session.job.settings.threads as usize, matrix.theta);
+        // Springs need the model's motion at open contacts too.
+        let may_skip = session.scaled.springs.is_none();
+        let (problem, comm) = session.problem_and_comm();
+        let moving = may_skip
+            .then(|| moving_panels(problem, current, &self.active_set.jacobians, theta, next));
+        let proximal =
+            (MULTIPLIER_WEIGHT / accuracy.amplification.powi(2)).max(LEAST_PROXIMAL_WEIGHT);
+        let outputs = [&mut next.point.x[..], &mut next.reaction[..]];
+        let mut model = LowRank::new(
+            problem,
+            matrix,
+            (&self.rows, proximal),
+            &mut self.active_set,
+            outputs,
+        );
+        model.threads = threads;
+        let (all_panels, imbalance) = (
+            model.all_panels(),
+            problem.constraints.residual(&current.point.x, comm)?,
+        );
+        let mut newton = DualNewton {
+            model: &mut model,
+            norms,
+            current: &current.point,
+            imbalance: &imbalance,
+            panels: moving.as_ref().unwrap_or(&all_panels),
+            accuracy,
+        };
+        let mut trial = newton.solve(&current.reaction, comm)?;
+        let (mut solver, mut fallback) = (Solver::Newton, None);
+        newton.panels = &all_panels;
+        // Held slip bounds might not carry the equalities' load.
+        let paths = PATHS
+            .into_iter()
+            .filter(|path| path.0 != Friction::Held || imbalance.is_empty());
+        for path in paths.take(if trial.is_solved { 0 } else { 2 }) {
+            let (mut found, is_near) =
+                follow_path(problem, newton.model, &current.point, path, comm)?;
+            // The same active set, as seen from the current forces.
+            add_scaled(&mut found.reaction, theta, &current.point.x);
+            add_scaled(&mut found.reaction, -theta, &found.point.x);
+            trial = newton.solve(&found.reaction, comm)?;
+            (solver, fallback) = (Solver::InteriorPoint, Some(found.point));
+            if trial.is_solved || is_near {
+                break;
+            }
+        }
+        if let Some(point) = fallback.filter(|_| !trial.is_solved) {
+            next.take_feasible(problem, &point);
+            return Ok(None);
+        }
+        next.point
+            .multipliers
+            .copy_from_slice(&current.point.multipliers);
+        add_scaled(
+            &mut next.point.multipliers,
+            -theta,
+            &trial.weights[..imbalance.len()],
+        );
+        Ok(Some(Solution {
+            inner_products: trial.inner_products,
+            square: trial.square,
+            solver,
+        }))
+    }
+}
+
+fn as_sparse(matrix: LowRankMatrix, problem: &Problem) -> Result<(BlockRows, Vec<Term>), Error> {
+    let mut columns = tall_zeros(problem.b.len(), matrix.columns.len())?;
+    for (j, column) in matrix.columns.iter().enumerate() {
+        columns.col_as_slice_mut(j).copy_from_slice(column);
+    }
+    let term = Term {
+        blocks: (0..problem.laws.len() as u32).collect(),
+        columns,
+        inverse: matrix.inverse * matrix.theta.recip(),
+        is_late: true,
+    };
+    Ok((
+        BlockRows::diagonal(problem.laws.len(), |_| matrix.theta)?,
+        vec![term],
+    ))
+}
+
+/// The rows to visit. Contacts that are open, and further apart than the gradient has moved,
+/// are left as they are for this step; they are copied to `next`.
+fn moving_panels(
+    problem: &Problem,
+    current: &Iterate,
+    jacobians: &[BlockMatrix],
+    theta: f64,
+    next: &mut Iterate,
+) -> Vec<Range<usize>> {
+    let (x, reaction) = (blocks(&current.point.x), blocks(&current.reaction));
+    // A sample is enough: a contact that is wrongly left out moves in the next step.
+    let closed = (0..x.len())
+        .step_by(GROUP - 1)
+        .filter(|&block| jacobians[block][0][0] > 0.0);
+    let moved =
+        closed.map(|block| (problem.gradient(&current.point, block)[0] - reaction[block][0]).abs());
+    let margin = 2.0 * moved.reduce(f64::max).unwrap_or(f64::INFINITY);
+    let step = theta.recip();
+    let mut leave = |block: usize| {
+        if reaction[block][0] <= margin {
+            return false;
+        }
+        let gradient = problem.gradient(&current.point, block);
+        blocks_mut(&mut next.point.x)[block] = x[block];
+        blocks_mut(&mut next.reaction)[block] = gradient;
+        gradient[0] > margin
+            && jacobians[block]
+                .as_flattened()
+                .iter()
+                .fold(true, |all, &entry| all & (entry == 0.0))
+            && problem.laws[block].project([0, 1, 2].map(|j| x[block][j] - step * gradient[j]))
+                == x[block]
+    };
+    let mut panels: Vec<Range<usize>> = Vec::new();
+    for first in (0..x.len()).step_by(GROUP) {
+        let group = first..x.len().min(first + GROUP);
+        let rows = 3 * group.start..3 * group.end;
+        if group.clone().all(&mut leave) {
+            continue;
+        }
+        match panels.last_mut() {
+            Some(last) if last.end == rows.start && last.len() < PANEL_ROWS => last.end = rows.end,
+            _ => panels.push(rows),
+        }
+    }
+    panels
+}

@@ -1,0 +1,161 @@
+//! A sparse matrix in the scaled unknowns, as rows of 3 x 3 blocks.
+
+use crate::error::Error;
+use crate::operator::matrix::Matrix;
+use crate::problem::coupling::Coupling;
+use crate::problem::shape::Shape;
+use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
+use crate::sparse::buckets::Buckets;
+use crate::storage::{collected, filled, reserved};
+
+const PURPOSE: &str = "the sparse Newton system";
+
+/// Each row starts with its diagonal block.
+pub(crate) struct BlockRows(Buckets<(u32, BlockMatrix)>);
+
+/// Gives the block in a column of the row that is being built, to add to.
+type Row<'a> = &'a mut dyn FnMut(usize, &dyn Fn(&mut BlockMatrix));
+
+impl BlockRows {
+    fn new(count: usize, mut fill_row: impl FnMut(usize, Row)) -> Result<Self, Error> {
+        let mut merged: Vec<Option<BlockMatrix>> = filled(count, None, PURPOSE)?;
+        let mut columns = reserved(count, PURPOSE)?;
+        let rows = Buckets::new(count, PURPOSE, |put| {
+            for row in 0..count {
+                merged[row] = Some(ZERO);
+                columns.push(row);
+                fill_row(row, &mut |column, add| {
+                    add(merged[column].get_or_insert_with(|| {
+                        columns.push(column);
+                        ZERO
+                    }));
+                });
+                for column in columns.drain(..) {
+                    put(row, (column as u32, merged[column].take().unwrap_or(ZERO)));
+                }
+            }
+        });
+        rows.map(Self)
+    }
+
+    /// A diagonal matrix, given by slot.
+    pub fn diagonal(count: usize, entry: impl Fn(usize) -> f64) -> Result<Self, Error> {
+        Self::new(count, |row, add| add_diagonal(row, add, &entry))
+    }
+
+    /// The host's A, scaled, plus a diagonal.
+    pub fn scaled(
+        a: &Matrix,
+        shape: Shape,
+        factors: &[f64],
+        diagonal: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let mut index_of = filled(shape.slots(), 0, PURPOSE)?;
+        shape.for_each_unknown(|index, slot| index_of[slot] = index);
+        Self::new(shape.blocks(), |row, add| {
+            add_diagonal(row, add, &|slot| {
+                diagonal.map_or(0.0, |diagonal| diagonal[slot])
+            });
+            for slot in 3 * row..3 * row + shape.block_size(row) {
+                for (index, value) in a.row(index_of[slot]).filter(|entry| entry.1 != 0.0) {
+                    let column = shape.slot(index);
+                    add(column / 3, &|block| {
+                        block[slot % 3][column % 3] += factors[slot] * value * factors[column]
+                    });
+                }
+            }
+        })
+    }
+
+    /// B W B' for a weight on each contact dof, plus a diagonal.
+    pub fn coupled(
+        count: usize,
+        coupling: &Coupling,
+        weights: &[f64],
+        diagonal: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let by_block = Buckets::new(count, PURPOSE, |put| {
+            for dof in 0..coupling.dofs() {
+                coupling.by_dof[dof]
+                    .iter()
+                    .for_each(|&(block, entry)| put(block as usize, (dof, entry)));
+            }
+        })?;
+        Self::new(count, |row, add| {
+            add_diagonal(row, add, &|slot| {
+                diagonal.map_or(0.0, |diagonal| diagonal[slot])
+            });
+            for &(dof, left) in &by_block[row] {
+                for &(column, right) in &coupling.by_dof[dof] {
+                    add(column as usize, &|block| {
+                        for (i, row) in block.iter_mut().enumerate() {
+                            (0..3).for_each(|j| row[j] += left[i] * weights[dof] * right[j]);
+                        }
+                    });
+                }
+            }
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    pub fn row(&self, row: usize) -> &[(u32, BlockMatrix)] {
+        &self.0[row]
+    }
+
+    /// Every entry that is not zero, as (slot, slot, value).
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let blocks =
+            (0..self.count()).flat_map(|row| self.row(row).iter().map(move |entry| (row, entry)));
+        let entries = blocks.flat_map(|(row, (column, block))| {
+            (0..9).map(move |k| {
+                (
+                    3 * row + k / 3,
+                    3 * *column as usize + k % 3,
+                    block[k / 3][k % 3],
+                )
+            })
+        });
+        entries.filter(|entry| entry.2 != 0.0)
+    }
+
+    /// The median of the positive diagonal entries.
+    pub fn typical_entry(&self) -> Result<f64, Error> {
+        let entry = |slot: usize| self.row(slot / 3)[0].1[slot % 3][slot % 3];
+        let mut diagonal = collected((0..3 * self.count()).map(entry), PURPOSE)?;
+        diagonal.retain(|&entry| entry > 0.0);
+        Ok(match diagonal.len() {
+            0 => 1.0,
+            count => *diagonal.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+        })
+    }
+
+    /// The largest sum of a row's entries in size.
+    pub fn norm(&self) -> f64 {
+        let sum = |slot: usize| {
+            self.row(slot / 3)
+                .iter()
+                .flat_map(|entry| entry.1[slot % 3])
+                .map(f64::abs)
+                .sum()
+        };
+        (0..3 * self.count()).map(sum).fold(0.0, f64::max)
+    }
+
+    pub fn multiply(&self, v: &[f64], av: &mut [f64]) {
+        for (row, sum) in blocks_mut(av).iter_mut().enumerate() {
+            *sum = self.row(row).iter().fold([0.0; 3], |sum, (column, block)| {
+                let term = times(block, blocks(v)[*column as usize]);
+                [0, 1, 2].map(|j| sum[j] + term[j])
+            });
+        }
+    }
+}
+
+fn add_diagonal(row: usize, add: Row, entry: &impl Fn(usize) -> f64) {
+    add(row, &|block| {
+        (0..3).for_each(|j| block[j][j] += entry(3 * row + j))
+    });
+}

@@ -1,0 +1,185 @@
+//! Newton systems with M = theta (I + Z C Z'), by Woodbury's formula.
+//!
+//! The columns Z are the equalities' rows, then those of the low-rank term. Every system comes down
+//! to one with C^-1 + Z' G Z, of the size of Z's width.
+
+use super::active_set::{ActiveSet, Pass};
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::dense::{Lu, entries};
+use crate::linear::tall::{PANEL_ROWS, add_combination, combine, inner_products, panels};
+use crate::method::interior_point::System;
+use crate::problem::residual::Problem;
+use crate::problem::{BlockMatrix, blocks, blocks_mut, times};
+use faer::Mat;
+use std::ops::Range;
+
+/// theta (I + Z C Z').
+pub(crate) struct LowRankMatrix<'a> {
+    pub theta: f64,
+    pub columns: Vec<&'a [f64]>,
+    /// C^-1.
+    pub inverse: Mat<f64>,
+}
+
+pub(crate) struct LowRank<'a> {
+    pub problem: &'a Problem,
+    pub columns: Vec<&'a [f64]>,
+    pub theta: f64,
+    /// C^-1, after a small proximal term for each equality.
+    pub base: Mat<f64>,
+    pub active_set: &'a mut ActiveSet,
+    /// Where a sweep writes.
+    pub outputs: [&'a mut [f64]; 2],
+    pub threads: usize,
+    /// Z' G Z over all ranks, by columns, as of the last factorization.
+    pub coupling: Vec<f64>,
+    core: Option<Lu>,
+    /// The factors of C^-1, once a product has needed them.
+    gains: Option<Lu>,
+}
+
+impl<'a> LowRank<'a> {
+    /// `rows` are those of the problem's equalities, and `proximal` the term on their multipliers.
+    pub fn new(
+        problem: &'a Problem,
+        matrix: LowRankMatrix<'a>,
+        (rows, proximal): (&'a [Vec<f64>], f64),
+        active_set: &'a mut ActiveSet,
+        outputs: [&'a mut [f64]; 2],
+    ) -> Self {
+        let columns: Vec<_> = rows
+            .iter()
+            .map(Vec::as_slice)
+            .chain(matrix.columns)
+            .collect();
+        let base = Mat::from_fn(columns.len(), columns.len(), |i, j| {
+            match i.min(j) < rows.len() {
+                true => f64::from(i == j) * proximal,
+                false => matrix.inverse[(i - rows.len(), j - rows.len())],
+            }
+        });
+        Self {
+            problem,
+            columns,
+            theta: matrix.theta,
+            base,
+            active_set,
+            outputs,
+            threads: 1,
+            coupling: Vec::new(),
+            core: None,
+            gains: None,
+        }
+    }
+
+    pub fn all_panels(&self) -> Vec<Range<usize>> {
+        panels(self.problem.b.len()).collect()
+    }
+
+    /// Factors C^-1 + Z' G Z for the G that the active set holds. `sums` ride in the same reduction.
+    pub fn factor_core(&mut self, sums: &mut [f64], comm: &mut Communicator) -> Result<(), Error> {
+        let width = self.columns.len();
+        self.coupling = entries(&self.active_set.coupling);
+        self.coupling.extend_from_slice(sums);
+        comm.sum(&mut self.coupling)?;
+        sums.copy_from_slice(&self.coupling.split_off(width * width));
+        let coupling = |i: usize, j: usize| self.coupling[j * width + i];
+        let scale = |i| {
+            (self.base[(i, i)].abs() + coupling(i, i).abs())
+                .sqrt()
+                .recip()
+        };
+        let entry = |i, j| self.base[(i, j)] + coupling(i, j);
+        self.core = Some(Lu::new((0..width).map(scale).collect(), entry));
+        Ok(())
+    }
+
+    /// The result differs by rounding between ranks.
+    pub fn solve_core(&self, right_side: &[f64]) -> Vec<f64> {
+        self.core
+            .as_ref()
+            .map_or_else(Vec::new, |core| core.solve(right_side))
+    }
+}
+
+impl System for LowRank<'_> {
+    fn curvature(&self) -> f64 {
+        self.theta
+    }
+
+    fn multiply(
+        &mut self,
+        v: &[f64],
+        av: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
+        let first = self.problem.constraints.len();
+        let columns = &self.columns[first..];
+        let mut sums = inner_products(columns, v);
+        comm.sum(&mut sums)?;
+        let inverse = self
+            .base
+            .submatrix(first, first, columns.len(), columns.len());
+        let mut weights = self
+            .gains
+            .get_or_insert_with(|| Lu::equilibrated(inverse))
+            .solve(&sums);
+        comm.max(&mut weights)?;
+        av.copy_from_slice(v);
+        add_combination(columns, &weights, av);
+        crate::linear::vector::scale(av, self.theta);
+        Ok(())
+    }
+
+    fn factor(&mut self, jacobians: &[BlockMatrix], comm: &mut Communicator) -> Result<(), Error> {
+        let pass = Pass {
+            columns: &self.columns,
+            panels: &self.all_panels(),
+            weights: &[],
+            slack: 0.0,
+            threads: self.threads,
+        };
+        // A barrier's G shrinks by many orders, and updates would leave their rounding behind.
+        self.active_set.clear();
+        let outputs = self.outputs.each_mut().map(|output| &mut **output);
+        self.active_set
+            .sweep(&pass, outputs, |block, zero, _| (zero, jacobians[block]));
+        self.factor_core(&mut [], comm)
+    }
+
+    fn solve(
+        &mut self,
+        r: &mut [f64],
+        imbalance: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
+        let mut sums = inner_products(&self.columns, r);
+        comm.sum(&mut sums)?;
+        sums.iter_mut()
+            .zip(&*imbalance)
+            .for_each(|(sum, miss)| *sum -= miss);
+        let mut weights = self.solve_core(&sums);
+        comm.max(&mut weights)?;
+        let mut buffer = [0.0; PANEL_ROWS];
+        for rows in panels(r.len()) {
+            let combined = &mut buffer[..rows.len()];
+            combined.fill(0.0);
+            combine(&self.columns, rows.clone(), &weights, combined);
+            let jacobians = &self.active_set.jacobians[rows.start / 3..];
+            for ((dx, z), jacobian) in blocks_mut(&mut r[rows])
+                .iter_mut()
+                .zip(blocks(combined))
+                .zip(jacobians)
+            {
+                let correction = times(jacobian, *z);
+                *dx = [0, 1, 2].map(|j| dx[j] - correction[j]);
+            }
+        }
+        imbalance
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(miss, weight)| *miss = -self.theta * weight);
+        Ok(())
+    }
+}

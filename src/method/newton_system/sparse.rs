@@ -1,0 +1,341 @@
+//! Newton systems with a sparse matrix, plus low-rank terms that each act on a few contacts.
+//!
+//! A term's weights p and the equalities' multipliers are unknowns beside dx, so the system stays
+//! sparse. Its graph has a vertex for each block of dx, each term and each group of equalities:
+//!
+//! ```text
+//! (I - G) dx + G ((base + shift) dx / theta + Z p - Q' a) = r
+//! Z' dx - theta C^-1 p = 0
+//! Q dx + (a small proximal term) a = imbalance
+//! ```
+
+use super::block_rows::BlockRows;
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::dense::{Lu, columns};
+use crate::linear::tall::{add_combination, inner_products};
+use crate::linear::vector::add_scaled;
+use crate::method::interior_point::System;
+use crate::method::thresholds::LEAST_PROXIMAL_WEIGHT;
+use crate::problem::constraints::Constraints;
+use crate::problem::shape::Shape;
+use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, inner, times, transposed};
+use crate::sparse::block_lu::BlockLu;
+use crate::sparse::buckets::Buckets;
+use crate::sparse::elimination::Elimination;
+use crate::sparse::ordering::Graph;
+use crate::storage::{collected, filled, reserved};
+use faer::Mat;
+use std::sync::Arc;
+
+const PURPOSE: &str = "the sparse Newton system";
+
+/// Z C Z' on some blocks.
+pub(crate) struct Term {
+    pub blocks: Arc<[u32]>,
+    /// Z, with three rows for each of those.
+    pub columns: Mat<f64>,
+    /// C^-1.
+    pub inverse: Mat<f64>,
+    /// Whether C is so large that the term must be eliminated as late as an equality.
+    pub is_late: bool,
+}
+
+pub(crate) struct SparseSystem {
+    pub base: BlockRows,
+    terms: Vec<(Term, Lu)>,
+    constraints: Arc<Constraints>,
+    shape: Shape,
+    theta: f64,
+    /// A proximal term, relative to theta, that is added to the matrix in the factors.
+    pub shift: f64,
+    pub factorizations: u64,
+    lu: BlockLu,
+    /// G, as of the last factorization.
+    jacobians: Vec<BlockMatrix>,
+    /// Room for all unknowns of the system, for a term's rows, and for two vectors of forces.
+    packed: Vec<f64>,
+    local: Vec<f64>,
+    work: [Vec<f64>; 2],
+}
+
+impl SparseSystem {
+    /// `elimination` is found if it is missing. It serves again for the same blocks and pattern.
+    pub fn new(
+        (base, terms): (BlockRows, Vec<Term>),
+        shape: Shape,
+        constraints: Arc<Constraints>,
+        elimination: &mut Option<Elimination>,
+    ) -> Result<Self, Error> {
+        let mut sizes = reserved(
+            base.count() + terms.len() + constraints.groups.len(),
+            PURPOSE,
+        )?;
+        sizes.extend((0..base.count()).map(|block| shape.block_size(block)));
+        sizes.extend(terms.iter().map(|term| term.columns.ncols()));
+        sizes.extend(constraints.groups.iter().map(|group| group.rows.len()));
+        let elimination = match elimination {
+            Some(known) => known,
+            None => elimination.insert(eliminate(&base, &terms, &constraints, &sizes)?),
+        };
+        let vector = || filled(shape.slots(), 0.0, PURPOSE);
+        let with_factors = |mut term: Term| {
+            term.equilibrate();
+            let factors = Lu::equilibrated(term.inverse.as_ref());
+            (term, factors)
+        };
+        Ok(Self {
+            lu: BlockLu::new(elimination, &sizes)?,
+            theta: base.typical_entry()?,
+            jacobians: filled(base.count(), ZERO, PURPOSE)?,
+            packed: filled(sizes.iter().sum(), 0.0, PURPOSE)?,
+            local: vector()?,
+            work: [vector()?, vector()?],
+            base,
+            terms: collected(terms.into_iter().map(with_factors), PURPOSE)?,
+            constraints,
+            shape,
+            shift: 0.0,
+            factorizations: 0,
+        })
+    }
+
+    /// The proximal term on the multipliers, which open contacts would leave undetermined.
+    pub fn multiplier_shift(shift: f64) -> f64 {
+        (shift * shift).clamp(LEAST_PROXIMAL_WEIGHT, 1.0)
+    }
+
+    /// G v, as of the last factorization.
+    pub fn restrict(&self, v: &mut [f64]) {
+        for (entry, jacobian) in blocks_mut(v).iter_mut().zip(&self.jacobians) {
+            *entry = times(jacobian, *entry);
+        }
+    }
+
+    /// Adds the blocks between a vertex with these `columns`, and the blocks of dx that they act on.
+    fn add_border(&mut self, vertex: usize, its_blocks: &[u32], columns: &[&[f64]], sign: f64) {
+        for (place, block) in its_blocks.iter().map(|&block| block as usize).enumerate() {
+            let (right, below) = (self.lu.place(block, vertex), self.lu.place(vertex, block));
+            for (j, column) in columns.iter().enumerate() {
+                let entry = blocks(column)[place];
+                let restricted = times(&self.jacobians[block], entry);
+                for i in 0..self.shape.block_size(block) {
+                    self.lu.add(right, i, j, sign * restricted[i]);
+                    self.lu.add(below, j, i, entry[i]);
+                }
+            }
+        }
+    }
+
+    /// Solves with the factors, for a = dalpha / theta.
+    fn solve_once(&mut self, r: &mut [f64], imbalance: &mut [f64]) {
+        let (shape, first_multiplier) = (self.shape, self.packed.len() - imbalance.len());
+        self.packed.fill(0.0);
+        let mut entries = self.packed.iter_mut();
+        shape.for_each_unknown(|_, slot| {
+            entries
+                .next()
+                .into_iter()
+                .for_each(|entry| *entry = r[slot])
+        });
+        self.packed[first_multiplier..].copy_from_slice(imbalance);
+        self.lu.solve(&mut self.packed);
+        let mut entries = self.packed.iter();
+        shape.for_each_unknown(|_, slot| r[slot] = entries.next().copied().unwrap_or(0.0));
+        imbalance.copy_from_slice(&self.packed[first_multiplier..]);
+    }
+}
+
+impl Term {
+    /// Scales the columns so that pivots can be compared with those of dx.
+    fn equilibrate(&mut self) {
+        for j in 0..self.columns.ncols() {
+            let factor = self.columns.col(j).norm_l2().recip();
+            if factor.is_finite() {
+                crate::linear::vector::scale(self.columns.col_as_slice_mut(j), factor);
+                self.inverse
+                    .col_mut(j)
+                    .iter_mut()
+                    .for_each(|entry| *entry *= factor);
+                self.inverse
+                    .row_mut(j)
+                    .iter_mut()
+                    .for_each(|entry| *entry *= factor);
+            }
+        }
+    }
+}
+
+fn eliminate(
+    base: &BlockRows,
+    terms: &[Term],
+    constraints: &Constraints,
+    sizes: &[usize],
+) -> Result<Elimination, Error> {
+    let borders = || {
+        terms
+            .iter()
+            .map(|term| &term.blocks[..])
+            .chain(constraints.groups.iter().map(|group| &group.blocks[..]))
+    };
+    let both_ways = Buckets::new(sizes.len(), PURPOSE, |put| {
+        let mut join = |first: usize, second: u32| {
+            put(first, second);
+            put(second as usize, first as u32);
+        };
+        for row in 0..base.count() {
+            base.row(row)[1..]
+                .iter()
+                .for_each(|entry| join(row, entry.0));
+        }
+        for (its_blocks, vertex) in borders().zip(base.count()..) {
+            its_blocks.iter().for_each(|&block| join(vertex, block));
+        }
+    })?;
+    let mut graph = Graph::with_capacity(sizes.len(), both_ways.items().len())?;
+    let mut last_seen_by = filled(sizes.len(), usize::MAX, PURPOSE)?;
+    let is_late = |vertex: usize| {
+        vertex >= base.count()
+            && terms
+                .get(vertex - base.count())
+                .is_none_or(|term| term.is_late)
+    };
+    for (vertex, &size) in sizes.iter().enumerate() {
+        for &other in &both_ways[vertex] {
+            if std::mem::replace(&mut last_seen_by[other as usize], vertex) != vertex {
+                graph.add_edge(other, 1);
+            }
+        }
+        // A term grows as the solve goes on, to about as many columns as it has rows.
+        let grows = vertex >= base.count() && !is_late(vertex);
+        graph.end_vertex(
+            if grows {
+                2 * both_ways[vertex].len().min(32)
+            } else {
+                size
+            }
+            .max(1) as u32,
+        );
+    }
+    Elimination::new(&graph, |vertex| is_late(vertex as usize))
+}
+
+impl System for SparseSystem {
+    fn curvature(&self) -> f64 {
+        self.theta
+    }
+
+    fn multiply(&mut self, v: &[f64], av: &mut [f64], _: &mut Communicator) -> Result<(), Error> {
+        self.base.multiply(v, av);
+        for (term, factors) in self
+            .terms
+            .iter()
+            .filter(|(term, _)| term.columns.ncols() > 0)
+        {
+            let (local, columns) = (
+                &mut self.local[..3 * term.blocks.len()],
+                columns(&term.columns),
+            );
+            for (entry, &block) in blocks_mut(local).iter_mut().zip(&*term.blocks) {
+                *entry = blocks(v)[block as usize];
+            }
+            let weights = factors.solve(&inner_products(&columns, local));
+            local.fill(0.0);
+            add_combination(&columns, &weights, local);
+            for (entry, &block) in blocks(local).iter().zip(&*term.blocks) {
+                (0..3).for_each(|j| av[3 * block as usize + j] += entry[j]);
+            }
+        }
+        Ok(())
+    }
+
+    fn factor(&mut self, jacobians: &[BlockMatrix], _: &mut Communicator) -> Result<(), Error> {
+        self.jacobians.copy_from_slice(jacobians);
+        self.lu.clear();
+        for (row, jacobian) in jacobians.iter().enumerate() {
+            let count = if *jacobian == ZERO { 1 } else { usize::MAX };
+            for (column, block) in self.base.row(row).iter().take(count) {
+                let (column, by_columns): (usize, [Block; 3]) =
+                    (*column as usize, transposed(block));
+                let place = self.lu.place(row, column);
+                for (i, weights) in jacobian.iter().enumerate().take(self.shape.block_size(row)) {
+                    for j in 0..self.shape.block_size(column) {
+                        let own = f64::from(i == j) - weights[j] + self.shift * weights[j];
+                        let value = inner(*weights, by_columns[j]) / self.theta;
+                        self.lu
+                            .add(place, i, j, if row == column { value + own } else { value });
+                    }
+                }
+            }
+        }
+        let (terms, constraints) = (std::mem::take(&mut self.terms), self.constraints.clone());
+        for ((term, _), vertex) in terms
+            .iter()
+            .zip(jacobians.len()..)
+            .filter(|((term, _), _)| term.columns.ncols() > 0)
+        {
+            self.add_border(vertex, &term.blocks, &columns(&term.columns), 1.0);
+            let place = self.lu.place(vertex, vertex);
+            for (j, column) in columns(&term.inverse).into_iter().enumerate() {
+                column
+                    .iter()
+                    .enumerate()
+                    .for_each(|(i, value)| self.lu.add(place, i, j, -self.theta * value));
+            }
+        }
+        for (group, vertex) in constraints
+            .groups
+            .iter()
+            .zip(jacobians.len() + terms.len()..)
+        {
+            let rows: Vec<&[f64]> = group.values.iter().map(Vec::as_slice).collect();
+            self.add_border(vertex, &group.blocks, &rows, -1.0);
+            let place = self.lu.place(vertex, vertex);
+            (0..rows.len())
+                .for_each(|i| self.lu.add(place, i, i, Self::multiplier_shift(self.shift)));
+        }
+        self.terms = terms;
+        self.factorizations += 1;
+        self.lu.factor()
+    }
+
+    /// One step of refinement makes up for the pivots that the pattern forbids.
+    fn solve(
+        &mut self,
+        r: &mut [f64],
+        imbalance: &mut [f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
+        let [mut left, mut image] = std::mem::take(&mut self.work);
+        left.copy_from_slice(r);
+        let mut left_imbalance = imbalance.to_vec();
+        self.solve_once(r, imbalance);
+        self.multiply(r, &mut image, comm)?;
+        for (block, (left, dx)) in blocks_mut(&mut left).iter_mut().zip(blocks(r)).enumerate() {
+            let (image, rigid) = (
+                blocks(&image)[block],
+                self.constraints.combined(imbalance, block),
+            );
+            let motion = [0, 1, 2].map(|j| image[j] / self.theta + self.shift * dx[j] - rigid[j]);
+            let (moved, kept) = (
+                times(&self.jacobians[block], motion),
+                times(&self.jacobians[block], *dx),
+            );
+            *left = [0, 1, 2].map(|j| left[j] - moved[j] - (dx[j] - kept[j]));
+        }
+        add_scaled(&mut left_imbalance, -1.0, &self.constraints.times(r));
+        add_scaled(
+            &mut left_imbalance,
+            -Self::multiplier_shift(self.shift),
+            imbalance,
+        );
+        self.solve_once(&mut left, &mut left_imbalance);
+        add_scaled(r, 1.0, &left);
+        imbalance
+            .iter_mut()
+            .zip(left_imbalance)
+            .for_each(|(a, change)| *a = self.theta * (*a + change));
+        self.work = [left, image];
+        Ok(())
+    }
+}

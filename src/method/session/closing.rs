@@ -1,0 +1,145 @@
+//! The end of a solve: the last product is of the returned forces, and it alone gives the status.
+
+use super::{Halt, Session};
+use crate::error::{Error, Status};
+use crate::linear::vector::{add_weighted, dot};
+use crate::method::convergence::Measure;
+use crate::method::job::{Outcome, State};
+use crate::problem::blocks;
+use crate::problem::residual::Point;
+use crate::storage::{collected, filled};
+use std::mem::take;
+
+impl Session<'_> {
+    /// `ending` is the method's own account, which gives only the reason for a positive status.
+    pub async fn close(&mut self, ending: Result<(), Halt>) -> Result<Outcome, Error> {
+        let (short, reason) = match ending {
+            Ok(()) => (Status::Stalled, "the last check failed".into()),
+            Err(Halt::Short(status, reason)) => (status, reason),
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        self.check_best().await?;
+        let (
+            Measure {
+                residual,
+                mut estimate,
+            },
+            tolerance,
+        ) = (self.best.measure, self.tolerance());
+        let (status, message) = match self.criterion.is_converged(self.best.measure, true) {
+            true => (Status::Converged, String::new()),
+            false => {
+                estimate = self.criterion.guess_estimate(residual);
+                let figures = format!(
+                    "residual {residual:.2e}, error estimate {estimate:.1e}, tolerance {tolerance:.2e}"
+                );
+                (short, format!("not converged: {reason}; {figures}"))
+            }
+        };
+        if self.scaled.springs.is_some() {
+            self.problem
+                .settle(&mut self.best.point, self.criterion.scale.factor());
+        }
+        let states = self.states();
+        let states = self.comm().agree(states)?;
+        let point = &self.best.point;
+        let mut sums = [0.0; 4];
+        states.iter().for_each(|&state| sums[state as usize] += 1.0);
+        sums[3] = 0.5 * dot(&point.x, &point.ax) - dot(&point.x, &self.problem.b);
+        let [open, stick, slip, objective] = self.comm().sums(sums)?;
+        let (multipliers, diagonal) = (self.host_multipliers(), self.diagonal());
+        let diagonal = self.comm().agree(diagonal)?;
+        let (x, motion) = self.forces_and_motion(&multipliers);
+        let (products, iterations) = (self.products(), self.iterations);
+        self.hooks.write(format_args!(
+            "{}: residual {residual:.2e}, error estimate {estimate:.1e}, iterations {iterations}, products {products}",
+            if status == Status::Converged {
+                "converged"
+            } else {
+                "not converged"
+            }
+        ));
+        Ok(Outcome {
+            status,
+            message,
+            x,
+            motion,
+            multipliers,
+            states,
+            census: [open, stick, slip].map(|count| count as u64),
+            residual,
+            error_estimate: estimate,
+            diagonal,
+            objective,
+            iterations,
+            factorizations: self.factorizations,
+        })
+    }
+
+    async fn check_best(&mut self) -> Result<(), Error> {
+        let is_empty = self.problem.b.is_empty() && !self.comm().is_distributed();
+        if self.best.is_latest || is_empty {
+            return Ok(());
+        }
+        self.is_closing = true;
+        let mut point = Point {
+            x: take(&mut self.best.point.x),
+            ax: take(&mut self.best.point.ax),
+            multipliers: take(&mut self.best.point.multipliers),
+        };
+        if let Err(Halt::Failed(error)) = self.multiply_feasible(&mut point).await {
+            return Err(error);
+        }
+        self.best.measure.residual = self.residual(&point)?;
+        self.best.point = point;
+        Ok(())
+    }
+
+    fn states(&self) -> Result<Vec<State>, Error> {
+        let (point, step) = (&self.best.point, 1.0 / self.criterion.scale.factor());
+        let state = |contact: usize| {
+            let law = &self.problem.laws[contact];
+            if blocks(&point.x)[contact][0] <= law.lower {
+                State::Open
+            } else if law.slips(self.problem.trial(point, contact, step)) {
+                State::Slip
+            } else {
+                State::Stick
+            }
+        };
+        collected(
+            (0..self.job.contacts.shape.contacts).map(state),
+            "the contacts' states",
+        )
+    }
+
+    fn diagonal(&self) -> Result<Vec<f64>, Error> {
+        let (mut diagonal, factor) = (
+            filled(self.job.b.len(), 0.0, "the diagonal")?,
+            self.criterion.scale.factor(),
+        );
+        self.job.contacts.shape.for_each_unknown(|index, slot| {
+            diagonal[index] = factor / self.scaling.factors[slot].powi(2)
+        });
+        Ok(diagonal)
+    }
+
+    /// Takes both out of the channel, which holds the last product.
+    fn forces_and_motion(&self, multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let mut exchange = self.channel.open();
+        let (mut x, mut motion) = (take(&mut exchange.v), take(&mut exchange.av));
+        if self.scaled.springs.is_some() {
+            self.feasible_forces_to_host(&self.best.point.x, &mut x);
+        }
+        for (entry, b) in motion.iter_mut().zip(&self.job.b) {
+            *entry = b - *entry;
+        }
+        if let Some(compliance) = &self.job.compliance {
+            add_weighted(&mut motion, -1.0, compliance, &x);
+        }
+        for (row, column, value) in self.job.equalities.iter().flat_map(|all| all.g.entries()) {
+            motion[column] += multipliers[row] * value;
+        }
+        (x, motion)
+    }
+}

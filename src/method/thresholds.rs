@@ -1,0 +1,217 @@
+//! The default method's thresholds. Curvatures are relative to the diagonal.
+
+// The stopping criterion.
+
+/// The estimate may be this many tolerances. It is a bound, and usually several times the error.
+pub const ALLOWED_ERROR: f64 = 10.0;
+/// A's least curvature where the diagonal is that of B diag(K)^-1 B'. In theory it is 1/6 to 1/2.5.
+pub const LEAST_CURVATURE: f64 = 0.5;
+/// Below this curvature the host's diagonal is too large to stand alone in the residual.
+pub const LEAST_USUAL_CURVATURE: f64 = 0.02;
+/// Above this one it is too small, once the test of visibility or rounding has confirmed that.
+pub const MOST_USUAL_CURVATURE: f64 = 1000.0;
+/// Beyond this one, the residual with the host's diagonal would be lost in rounding.
+pub const FAR_TOO_SMALL: f64 = 1e7;
+/// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
+pub const BELOW_OWN_DIAGONAL: f64 = 2.0;
+/// A pivot under this shows that it does not.
+pub const DISPROVING_PIVOT: f64 = 0.1;
+/// The pivots of a compact body come down to this, though not always below A's mean diagonal.
+pub const COMPACT_CURVATURE: f64 = 10.0;
+/// A residual under this share of |A x| is rounding.
+pub const ROUNDING: f64 = 1e-14;
+/// So is one under this share that has stopped falling: a direct solve with K leaves that much.
+pub const IDLE_ROUNDING: f64 = 1e-12;
+/// The test of visibility is passed when no entry of the planted error, about 1, is above this.
+pub const PLANTED_ERROR_LEFT: f64 = 0.5;
+/// It has failed once that error's curvature is this far below theta.
+pub const HIDDEN_CURVATURE: f64 = 1e-4;
+/// It may always take this many products.
+pub const LEAST_TEST_PRODUCTS: usize = 12;
+/// An eigenvalue under this share of A's norm is zero.
+pub const NULL_EIGENVALUE: f64 = 3e-14;
+
+// Diagnosis.
+
+/// Beyond this asymmetry A is refused. Published matrices reach 2.5e-3.
+pub const UNSYMMETRIC: f64 = 0.05;
+/// A negative curvature beyond this share of the largest is neither rounding nor an inexact product.
+pub const INDEFINITE: f64 = 2e-4;
+/// An overlap under this share of the largest is the rounding of a gap.
+pub const GAP_ROUNDING: f64 = 1e-9;
+/// Fresh products may contradict the iteration this often without gain before they are blamed.
+pub const STRIKES: usize = 3;
+/// A fresh residual this many tolerances away shows that A is not what was multiplied before.
+pub const FAR_OFF: f64 = 100.0;
+/// Forces are tested for a ray each time that they have grown by this factor.
+pub const RUNAWAY: f64 = 100.0;
+/// Entries under this share of the largest are the bounded part of such forces.
+pub const RAY_SHARE: f64 = 1e-4;
+/// The most products for the search of a ray.
+pub const RAY_PRODUCTS: usize = 30;
+/// |A ray| under this share of |A| |ray| is zero. Anything more may be a very heavy body.
+pub const NULL_RAY: f64 = 4e-15;
+/// Forces this many times the load count as none that balance it.
+pub const ABSURD_FORCE: f64 = 1e6;
+/// The weight of |x|^2, which keeps the search for balancing forces bounded.
+pub const BALANCE_WEIGHT: f64 = 1e-11;
+/// That search ends when this share of the load is left.
+pub const BALANCED: f64 = 1e-7;
+
+// The main loop.
+
+/// A step may be the last if its unexplored part is within this many times the allowed change.
+pub const CLOSING: f64 = 5.0;
+/// A spectral model converges faster, and looks this much further ahead.
+pub const LOOK_AHEAD: f64 = 20.0;
+/// A step is not taken if A resists it this many times more than the model thought.
+pub const OVERSHOOT: f64 = 30.0;
+/// A warm start whose product is this many times the load is dropped.
+pub const WILD_START: f64 = 1e6;
+/// No change of course before this many iterations, which most solves never reach.
+pub const GRACE: usize = 60;
+/// A solve has stalled if the last half of at least this many iterations gained under a tenth.
+pub const STALL_PATIENCE: usize = 400;
+/// The most that a flat spectrum adds to that.
+pub const FLAT_PATIENCE: usize = 100_000;
+/// Below this spread of curvatures, A has no large eigenvalues for directions to take out.
+pub const FLAT: f64 = 30.0;
+/// The directions that keep the method conjugate where more of them gain nothing.
+pub const FEW_DIRECTIONS: usize = 8;
+/// What an entry of a formed A costs in all its copies, the factors' fill aside.
+pub const BYTES_PER_FORMED_ENTRY: usize = 120;
+/// Without a diagonal, one is estimated once this many directions hold A's smooth part.
+pub const DIRECTIONS_BEFORE_DIAGONAL: usize = 12;
+/// The products for that estimate.
+pub const DIAGONAL_PROBES: usize = 6;
+/// No estimate is needed if one probe puts every contact within this factor of the mean.
+pub const EVEN_BY_ONE_PROBE: f64 = 50.0;
+/// Nor if all of them put it within this one.
+pub const EVEN_BY_ALL_PROBES: f64 = 20.0;
+
+// The models of A.
+
+/// Theta starts this far below the first pivot, and the lead falls as one over the count squared.
+pub const RUN_AHEAD: f64 = 30.0;
+/// One small pivot can take theta only this far below the median of the last five.
+pub const THETA_BELOW_MEDIAN: f64 = 0.1;
+/// Theta of a solid body, where pivots are not at hand.
+pub const SOLID_CURVATURE: f64 = 2.3;
+/// With fewer directions the method would not be conjugate; they are held on any budget.
+pub const LEAST_DIRECTIONS: usize = 4;
+/// The share of the limit that compression keeps as dominant Ritz vectors.
+pub const KEPT_DOMINANT: f64 = 0.4;
+/// The share that it keeps of the newest directions.
+pub const KEPT_NEWEST: f64 = 0.3;
+/// A newest direction of which this share is new is kept without orthogonalizing.
+pub const KEPT_AS_IT_IS: f64 = 1e-2;
+/// A vector with less than this share in a span is orthogonal to it, and the other way round.
+pub const NEARLY_ORTHOGONAL: f64 = 1e-4;
+/// A step is multiplied as it is unless that would raise the directions' condition number past this.
+pub const MAX_GROWTH: f64 = 300.0;
+/// A step with a smaller new part has none.
+pub const IN_SPAN: f64 = 1e-12;
+/// The model's least curvature, relative to theta.
+pub const LEAST_SHIFT: f64 = 1e-10;
+/// The asymmetry that rounding alone may show.
+pub const USUAL_ASYMMETRY: f64 = 1e-9;
+/// This many times the usual asymmetry, against an earlier solve's products, shows a changed A.
+pub const SURPRISE: f64 = 30.0;
+/// The first products of a solve are tested against every direction.
+pub const THOROUGH_PRODUCTS: usize = 5;
+/// A difference of products with more asymmetry is spoilt by cancellation.
+pub const DIFFERENCE_ASYMMETRY: f64 = 1e-5;
+/// A product whose error passes this share of theta teaches nothing.
+pub const NOISY: f64 = 0.1;
+/// One whose error passes this share is not handed to the next solve.
+pub const INHERITED_ERROR: f64 = 1e-4;
+/// The factor by which a product's error may pass its estimate.
+pub const ERROR_BOUND_MARGIN: f64 = 30.0;
+/// A spectral model's least curvature. Its inverse shares a matrix with the softest mode's.
+pub const SPECTRAL_SHIFT: f64 = 1e-8;
+/// An energy within this factor of that shift's belongs to a null direction.
+pub const NULL_PIVOT: f64 = 100.0;
+/// A pair with a smaller new part would magnify rounding too much.
+pub const SPECTRAL_IN_SPAN: f64 = 1e-7;
+/// The most columns of a spectral model, whose work grows with their cube.
+pub const MOST_SPECTRAL_COLUMNS: usize = 320;
+/// A mode this near to theta is left out.
+pub const LEAST_GAIN: f64 = 1e-4;
+/// The least stiffness of a model with springs, which a loose body would bring to zero.
+pub const SOFTEST_WITH_SPRINGS: f64 = 1e-8;
+/// The modes that a changed A takes as its guess.
+pub const CARRIED_MODES: usize = 80;
+/// A guess is kept if it leaves under this share of the squared error that theta alone does.
+pub const RELATED: f64 = 0.5;
+/// A body's mode this many times theta is eliminated as late as a rigid one.
+pub const SOFT_MODE: f64 = 1e4;
+/// With more asymmetry than this, bodies are coupled or products are of another A.
+pub const COUPLED: f64 = 1e-3;
+
+// The model's contact problem.
+
+/// The change in a contact's derivative that Newton's method ignores while it converges well.
+pub const JACOBIAN_SLACK: f64 = 0.2;
+/// The most passes over the directions before the interior point takes over.
+pub const MOST_SWEEPS: usize = 30;
+/// The line search ends here.
+pub const SHORTEST_NEWTON_STEP: f64 = 1.0 / 32.0;
+/// A low-rank model is solved once its error is this share of the step.
+pub const MODEL_ACCURACY: f64 = 1e-3;
+/// And a sparse or a spectral one, at this share.
+pub const SPARSE_MODEL_ACCURACY: f64 = 1e-2;
+/// The proximal term on the multipliers, which open contacts leave undetermined.
+pub const MULTIPLIER_WEIGHT: f64 = 1e-9;
+/// If that term carries this share of the step, the equalities are not met.
+pub const ADRIFT: f64 = 1e-5;
+/// The proximal weight for a sparse model, whose rows may be redundant.
+pub const MODEL_WEIGHT: f64 = 1e-10;
+/// The weight with which Newton's method finishes a sparse model from an interior point.
+pub const MODEL_FINISH_WEIGHT: f64 = 1e-6;
+/// The factorizations of a sparse model that may pass without halving its error.
+pub const MODEL_PATIENCE: usize = 4;
+/// The interior point hands a model over at this share of its first error.
+pub const PATH_GOAL: f64 = 1e-4;
+/// Or at this share of the forces, where the cone's arithmetic gives out.
+pub const PATH_ROUNDING: f64 = 1e-9;
+
+// The interior point.
+
+/// A bound or a gap this many times the forces' scale counts as infinite, and one this many times
+/// smaller as zero. That covers codes that write infinity as 1e20, in any units.
+pub const REMOTE: f64 = 1e12;
+/// A contact whose gap is over this many times that scale starts with less force.
+pub const NEAR_GAP: f64 = 10.0;
+/// The start's gaps are at least this share of that scale.
+pub const LEAST_START_GAP: f64 = 0.1;
+/// A shorter first step shows that the start was too small.
+pub const SHORT_FIRST_STEP: f64 = 0.1;
+/// The share of the way to the boundary that a step may go.
+pub const BOUNDARY_SHARE: f64 = 0.95;
+/// The least share of the complementarity that a step aims to keep.
+pub const LEAST_CENTRING: f64 = 0.05;
+/// After a shorter step the path has folded.
+pub const SHORTEST_STEP: f64 = 1e-3;
+/// The path ends at this share of its first complementarity.
+pub const PATH_END: f64 = 1e-24;
+/// Or after this many steps.
+pub const INTERIOR_STEPS: usize = 60;
+
+// Newton's method with an assembled A.
+
+/// The residual at which the interior point first lets Newton's method try.
+pub const HANDOVER: f64 = 1e-3;
+/// The first proximal weight from a warm start.
+pub const WARM_WEIGHT: f64 = 1e-9;
+/// A smaller proximal weight would be lost in rounding.
+pub const LEAST_PROXIMAL_WEIGHT: f64 = 1e-14;
+/// A larger one would only shorten the steps.
+pub const MOST_PROXIMAL_WEIGHT: f64 = 100.0;
+/// The steps in which the error around one centre must halve.
+pub const STEPS_PER_CENTRE: usize = 6;
+/// The factorizations that may pass without gain on a quick try.
+pub const QUICK_PATIENCE: usize = 3;
+/// And after a path has failed.
+pub const PATIENCE: usize = 30;
+/// Bounds the last resort's patience times A's entries, so that a large problem ends in time.
+pub const LAST_EFFORT: usize = 50_000_000;

@@ -1,0 +1,117 @@
+//! The dofs that contacts act on, scaled to K's unit diagonal, and what B diag(K)^-1 B' is like.
+
+use super::PURPOSE;
+use super::bodies::Bodies;
+use crate::error::Error;
+use crate::operator::matrix::Matrix;
+use crate::sparse::cholesky::{Cholesky, Pattern, Raising};
+use crate::storage::{collected, filled, reserved};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// With smaller sums of the other entries in its rows, a matrix with a unit diagonal has no
+/// eigenvalue under a half, so the diagonal stands for it.
+const DOMINANT: f64 = 0.5;
+
+/// A row of B is redundant if the earlier ones leave less than this share of its squared length.
+const REDUNDANT: f64 = 1e-8;
+
+/// A dof in d rows puts d^2 entries into B diag(K)^-1 B'. Beyond this many for each entry of B,
+/// as where one dof moves a whole tool, that matrix is too full to be of use.
+const MOST_FILL: usize = 400;
+
+pub(crate) struct Interface {
+    /// Body by body.
+    pub dofs: Vec<u32>,
+    /// Into `dofs`.
+    pub bodies: Vec<Range<usize>>,
+    /// The root of K's diagonal entry at each.
+    pub roots: Vec<f64>,
+    /// diag(K)^-1/2 B', with a row for each.
+    pub loads: Matrix,
+    /// Whether B diag(K)^-1 B' is close to its diagonal.
+    pub is_nearly_diagonal: bool,
+    /// Whether different forces x can have the same nodal forces B'x.
+    pub is_redundant: bool,
+}
+
+impl Interface {
+    /// A zero in `diagonal` is how some codes mark a fixed dof.
+    pub fn new(
+        b: &Matrix,
+        diagonal: &[f64],
+        bodies: Option<&Bodies>,
+    ) -> Result<Option<Self>, Error> {
+        let is_live = |_, dof: usize| f64::from(diagonal[dof] > 0.0);
+        let columns = b.transposed(is_live)?;
+        let uses = |dof: usize| columns.row(dof).count();
+        let fill: usize = (0..columns.rows()).map(|dof| uses(dof).pow(2)).sum();
+        if fill > MOST_FILL * columns.csr().nnz() {
+            return Ok(None);
+        }
+        let body = |dof: u32| bodies.map_or(0, |bodies| bodies.of[dof as usize]);
+        let mut dofs = collected(0..b.columns() as u32, PURPOSE)?;
+        dofs.retain(|&dof| uses(dof as usize) > 0);
+        dofs.sort_unstable_by_key(|&dof| (body(dof), dof));
+        let members = || dofs.chunk_by(|&first, &second| body(first) == body(second));
+        let mut ranges: Vec<Range<usize>> = reserved(members().count(), PURPOSE)?;
+        for members in members() {
+            let start = ranges.last().map_or(0, |last| last.end);
+            ranges.push(start..start + members.len());
+        }
+        let roots = collected(
+            dofs.iter().map(|&dof| diagonal[dof as usize].sqrt()),
+            PURPOSE,
+        )?;
+        let loads = Matrix::listed(dofs.len(), b.rows(), |put| {
+            for (place, &dof) in dofs.iter().enumerate() {
+                columns
+                    .row(dof as usize)
+                    .for_each(|(row, value)| put(place, row, value / roots[place]));
+            }
+        })?;
+        let is_nearly_diagonal = is_dominant(&unit_gram(&loads)?);
+        Ok(Some(Self {
+            is_redundant: !is_nearly_diagonal && is_singular(&unit_gram(&columns)?)?,
+            is_nearly_diagonal,
+            dofs,
+            bodies: ranges,
+            roots,
+            loads,
+        }))
+    }
+}
+
+/// The inner products of a matrix's columns, each scaled to unit length. Empty ones are left out.
+fn unit_gram(matrix: &Matrix) -> Result<Matrix, Error> {
+    let mut squares = filled(matrix.columns(), 0.0, PURPOSE)?;
+    matrix
+        .entries()
+        .for_each(|(_, column, value)| squares[column] += value * value);
+    let (mut places, mut count) = (reserved(squares.len(), PURPOSE)?, 0);
+    for square in &squares {
+        places.push(count);
+        count += usize::from(*square > 0.0);
+    }
+    let rows = Matrix::listed(count, matrix.rows(), |put| {
+        for (row, column, value) in matrix.entries().filter(|entry| squares[entry.1] > 0.0) {
+            put(places[column], row, value / squares[column].sqrt());
+        }
+    })?;
+    rows.times(&rows.transposed(|_, _| 1.0)?)
+}
+
+fn is_dominant(gram: &Matrix) -> bool {
+    (0..gram.rows())
+        .all(|row| gram.row(row).map(|entry| entry.1.abs()).sum::<f64>() <= 1.0 + DOMINANT)
+}
+
+fn is_singular(gram: &Matrix) -> Result<bool, Error> {
+    let raising = Raising {
+        amount: &filled(gram.rows(), 1.0, PURPOSE)?,
+        share: &filled(gram.rows(), REDUNDANT, PURPOSE)?,
+    };
+    let pattern = Arc::new(Pattern::new(gram.csr())?);
+    let factor = Cholesky::with_pattern(gram.csr(), pattern, Some(raising), 1)?;
+    Ok(!factor.is_ok_and(|factor| factor.raised.is_empty()))
+}

@@ -1,0 +1,209 @@
+//! A = B K^-1 B' and b = B K^-1 f - h, from a finite element model (the paper's section 6.2).
+
+pub(crate) mod bodies;
+mod factor;
+pub(crate) mod interface;
+mod modes;
+pub(crate) mod stiffness;
+
+use std::sync::Arc;
+
+use super::matrix::Matrix;
+use crate::error::Error;
+use crate::linear::vector::add_scaled;
+use crate::problem::contacts::entry;
+use crate::storage::{collected, filled};
+use bodies::Bodies;
+use factor::StiffnessFactor;
+use interface::Interface;
+use stiffness::OwnSprings;
+
+const PURPOSE: &str = "the model's vectors";
+
+/// Writes u = K^-1 f, given f and u; a failure carries the host's code.
+pub type StiffnessSolve = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), i32> + Send>;
+
+pub(crate) enum Stiffness {
+    /// The host's callback.
+    Host(StiffnessSolve),
+    Factor(Box<StiffnessFactor>, Option<OwnSprings>),
+}
+
+pub(crate) struct Model {
+    pub b: Matrix,
+    /// The paper's approximation of diag(A).
+    pub diagonal: Option<Vec<f64>>,
+    pub interface: Option<Arc<Interface>>,
+    /// The host's modes, a row each, that were in force when the model was set.
+    pub given_modes: Option<Arc<Matrix>>,
+    pub stiffness: Stiffness,
+    load: Vec<f64>,
+    /// K^-1 f
+    pub free_displacement: Vec<f64>,
+    /// K^-1 B' x of the last product. Our own factor gives it only where B reads it.
+    pub response: Vec<f64>,
+}
+
+/// The diagonal of B diag(K)^-1 B'. A zero in diag(K) is how some codes mark a fixed dof.
+fn contact_diagonal(b: &Matrix, stiffness: &[f64]) -> Result<Vec<f64>, Error> {
+    let term = |(dof, value): (usize, f64)| match stiffness[dof] {
+        0.0 => 0.0,
+        stiffness => value / stiffness.abs() * value,
+    };
+    collected((0..b.rows()).map(|row| b.row(row).map(term).sum()), PURPOSE)
+}
+
+impl Model {
+    /// Our own factor knows the bodies better than `bodies` can.
+    pub fn new(
+        b: &Matrix,
+        stiffness: Stiffness,
+        diagonal: Option<&[f64]>,
+        given_modes: Option<Arc<Matrix>>,
+        bodies: Option<&Bodies>,
+    ) -> Result<Self, Error> {
+        let bodies = match &stiffness {
+            Stiffness::Factor(factor, _) => Some(&factor.bodies),
+            Stiffness::Host(_) => bodies,
+        };
+        let interface =
+            diagonal.map_or(Ok(None), |diagonal| Interface::new(b, diagonal, bodies))?;
+        Ok(Self {
+            b: b.clone(),
+            diagonal: diagonal
+                .map(|diagonal| contact_diagonal(b, diagonal))
+                .transpose()?,
+            interface: interface.map(Arc::new),
+            given_modes,
+            stiffness,
+            load: filled(b.columns(), 0.0, PURPOSE)?,
+            free_displacement: filled(b.columns(), 0.0, PURPOSE)?,
+            response: filled(b.columns(), 0.0, PURPOSE)?,
+        })
+    }
+
+    pub fn dofs(&self) -> usize {
+        self.b.columns()
+    }
+
+    pub fn factor(&self) -> Option<&StiffnessFactor> {
+        match &self.stiffness {
+            Stiffness::Factor(factor, _) => Some(factor),
+            Stiffness::Host(_) => None,
+        }
+    }
+
+    pub fn own_springs(&self) -> Option<&OwnSprings> {
+        match &self.stiffness {
+            Stiffness::Factor(_, springs) => springs.as_ref(),
+            Stiffness::Host(_) => None,
+        }
+    }
+
+    /// The modes of the equations of equilibrium. Ranks can share only those that the host numbered.
+    pub fn modes(&self, is_distributed: bool) -> Option<&Matrix> {
+        let own = self
+            .factor()
+            .filter(|_| !is_distributed)
+            .map(|factor| &factor.modes);
+        own.or(self.given_modes.as_deref())
+            .filter(|modes| modes.rows() > 0)
+    }
+
+    /// y = B K^-1 B' x
+    pub fn multiply(&mut self, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
+        self.b.multiply_transposed(x, &mut self.load);
+        match &self.stiffness {
+            Stiffness::Factor(factor, _) => {
+                self.response.copy_from_slice(&self.load);
+                factor.solve_at_contacts(&mut self.response)?;
+            }
+            Stiffness::Host(_) => self.solve_everywhere()?,
+        }
+        self.b.multiply(&self.response, y);
+        Ok(())
+    }
+
+    /// The scaled displacements of the contact dofs, from those of all dofs.
+    pub fn gather(&self, displacements: &[f64], scaled: &mut [f64]) {
+        let contact_dofs = self
+            .interface
+            .iter()
+            .flat_map(|interface| interface.dofs.iter().zip(&interface.roots));
+        scaled
+            .iter_mut()
+            .zip(contact_dofs)
+            .for_each(|(entry, (&dof, root))| *entry = root * displacements[dof as usize]);
+    }
+
+    /// Starts a solve: writes B K^-1 f.
+    pub fn free_motion(&mut self, f: &[f64], motion: &mut [f64]) -> Result<(), Error> {
+        // A copy, since a host's solver may work in its right-hand side.
+        self.load.copy_from_slice(f);
+        self.solve_everywhere()?;
+        std::mem::swap(&mut self.free_displacement, &mut self.response);
+        self.response.fill(0.0);
+        self.load.fill(0.0);
+        self.b.multiply(&self.free_displacement, motion);
+        Ok(())
+    }
+
+    /// Ends a solve, whose last product was of its forces x: u = K^-1 (f - B' x) + R alpha.
+    pub fn displacements(&mut self, alpha: &[f64], is_distributed: bool) -> Result<&[f64], Error> {
+        if self.factor().is_some() {
+            self.solve_everywhere()?;
+        }
+        add_scaled(&mut self.free_displacement, -1.0, &self.response);
+        let rigid = self.rigid_motion(alpha, is_distributed)?;
+        add_scaled(&mut self.free_displacement, 1.0, &rigid);
+        Ok(&self.free_displacement)
+    }
+
+    /// Replaces the leading multipliers, which are those of `modes`, by those of the host's modes.
+    pub fn host_multipliers(
+        &self,
+        alpha: &mut Vec<f64>,
+        is_distributed: bool,
+    ) -> Result<(), Error> {
+        if let Some(factor) = self.factor().filter(|_| !is_distributed) {
+            let amounts = match &self.given_modes {
+                Some(given) => modes::amounts(given, &self.rigid_motion(alpha, false)?)?,
+                None => Vec::new(),
+            };
+            alpha.splice(..factor.modes.rows(), amounts);
+        }
+        Ok(())
+    }
+
+    fn rigid_motion(&self, alpha: &[f64], is_distributed: bool) -> Result<Vec<f64>, Error> {
+        let mut motion = filled(self.dofs(), 0.0, PURPOSE)?;
+        if let Some(modes) = self.modes(is_distributed) {
+            modes.multiply_transposed(alpha, &mut motion);
+        }
+        Ok(motion)
+    }
+
+    /// response = K^-1 load
+    fn solve_everywhere(&mut self) -> Result<(), Error> {
+        match &mut self.stiffness {
+            Stiffness::Factor(factor, _) => {
+                self.response.copy_from_slice(&self.load);
+                factor.solve(&mut self.response)?;
+            }
+            Stiffness::Host(solve) => {
+                self.response.fill(0.0);
+                solve(&self.load, &mut self.response).map_err(|code| {
+                    Error::CallbackFailed(format!("the solve with K returned {code}"))
+                })?;
+            }
+        }
+        match self.response.iter().position(|value| !value.is_finite()) {
+            None => Ok(()),
+            Some(dof) => Err(Error::CallbackFailed(format!(
+                "the solve with K gave {} = {}",
+                entry("displacement", dof, self.b.index_base()),
+                self.response[dof]
+            ))),
+        }
+    }
+}

@@ -1,0 +1,327 @@
+//! Supernodal LU of a matrix of dense blocks whose pattern is symmetric.
+//!
+//! Rows are exchanged only within a supernode, so the pattern is fixed. That is stable for
+//! matrices that are near to positive definite, with their constraints eliminated late.
+
+use super::PURPOSE;
+use super::elimination::Elimination;
+use crate::error::Error;
+use crate::storage::{ensure_room, filled, reserved};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+use faer::linalg::matmul::matmul;
+use faer::linalg::triangular_solve as triangular;
+use faer::{Accum, MatMut, MatRef, Par};
+use std::ops::Range;
+
+/// The most columns of one update, which bounds the work space.
+const UPDATE_COLUMNS: usize = 96;
+
+/// A supernode's values: its columns of L under the diagonal block, which holds both triangles,
+/// then its rows of U beyond that block, transposed.
+struct Panel {
+    columns: Range<usize>,
+    /// Into `BlockLu::rows`: the rows below the diagonal block.
+    rows: Range<usize>,
+    first_value: usize,
+}
+
+impl Panel {
+    fn height(&self) -> usize {
+        self.columns.len() + self.rows.len()
+    }
+
+    fn values(&self) -> Range<usize> {
+        let count = (self.height() + self.rows.len()) * self.columns.len();
+        self.first_value..self.first_value + count
+    }
+}
+
+pub(crate) struct BlockLu {
+    /// The factor's column of each vertex's first unknown.
+    first_column: Vec<usize>,
+    /// The unknown at each column. Unknowns are numbered vertex by vertex.
+    unknown: Vec<u32>,
+    panels: Vec<Panel>,
+    panel_of: Vec<u32>,
+    rows: Vec<u32>,
+    values: Vec<f64>,
+    /// By column: the row of its diagonal block that became its pivot.
+    pivots: Vec<usize>,
+    work: Vec<f64>,
+}
+
+/// Where a block lies in the values.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    first: usize,
+    row_step: usize,
+    column_step: usize,
+}
+
+impl BlockLu {
+    /// A matrix of zeros, whose vertices have `sizes` unknowns.
+    pub fn new(elimination: &Elimination, sizes: &[usize]) -> Result<Self, Error> {
+        let mut first_unknown = reserved(sizes.len(), PURPOSE)?;
+        let mut order = 0;
+        for size in sizes {
+            first_unknown.push(order as u32);
+            order += size;
+        }
+        let mut unknown = reserved(order, PURPOSE)?;
+        let mut starts = reserved(sizes.len() + 1, PURPOSE)?;
+        for vertex in elimination.order.iter().map(|&vertex| vertex as usize) {
+            starts.push(unknown.len());
+            unknown.extend((first_unknown[vertex]..).take(sizes[vertex]));
+        }
+        starts.push(order);
+        let below = |s: usize| {
+            let places = elimination.below[s].iter().map(|&place| place as usize);
+            places.flat_map(|place| starts[place] as u32..starts[place + 1] as u32)
+        };
+        let count = elimination.own.len();
+        let mut rows = reserved((0..count).map(|s| below(s).count()).sum(), PURPOSE)?;
+        let mut panels: Vec<Panel> = reserved(count, PURPOSE)?;
+        let mut panel_of = reserved(order, PURPOSE)?;
+        for (s, own) in elimination.own.iter().enumerate() {
+            let (columns, first_row) = (starts[own.start]..starts[own.end], rows.len());
+            if !columns.is_empty() {
+                rows.extend(below(s));
+                panel_of.resize(columns.end, panels.len() as u32);
+                panels.push(Panel {
+                    columns,
+                    rows: first_row..rows.len(),
+                    first_value: panels.last().map_or(0, |last| last.values().end),
+                });
+            }
+        }
+        let mut first_column = filled(sizes.len(), 0, PURPOSE)?;
+        for (column, &place) in first_column.iter_mut().zip(&elimination.position) {
+            *column = starts[place as usize];
+        }
+        let tallest = panels.iter().map(Panel::height).max().unwrap_or(0);
+        let entries = panels.last().map_or(0, |last| last.values().end);
+        Ok(Self {
+            first_column,
+            unknown,
+            panels,
+            panel_of,
+            rows,
+            values: filled(entries, 0.0, PURPOSE)?,
+            pivots: filled(order, 0, PURPOSE)?,
+            work: filled(order + tallest * UPDATE_COLUMNS, 0.0, PURPOSE)?,
+        })
+    }
+
+    /// Makes the matrix zero again.
+    pub fn clear(&mut self) {
+        self.values.fill(0.0);
+    }
+
+    /// The block between two vertices that are neighbours or the same. Neither may be empty.
+    pub fn place(&self, row_vertex: usize, column_vertex: usize) -> Place {
+        let (row, column) = (
+            self.first_column[row_vertex],
+            self.first_column[column_vertex],
+        );
+        let panel = &self.panels[self.panel_of[row.min(column)] as usize];
+        let (start, width, height) = (panel.columns.start, panel.columns.len(), panel.height());
+        let rows = &self.rows[panel.rows.clone()];
+        let below = |index: usize| {
+            let place = rows.partition_point(|&row| (row as usize) < index);
+            debug_assert_eq!(
+                rows[place] as usize, index,
+                "the vertices are not neighbours"
+            );
+            place
+        };
+        if column >= panel.columns.end {
+            return Place {
+                first: panel.first_value
+                    + height * width
+                    + (row - start) * rows.len()
+                    + below(column),
+                row_step: rows.len(),
+                column_step: 1,
+            };
+        }
+        let row = if row < panel.columns.end {
+            row - start
+        } else {
+            width + below(row)
+        };
+        Place {
+            first: panel.first_value + (column - start) * height + row,
+            row_step: 1,
+            column_step: height,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, block: Place, row: usize, column: usize, value: f64) {
+        self.values[block.first + row * block.row_step + column * block.column_step] += value;
+    }
+
+    /// Replaces the matrix by its factors.
+    pub fn factor(&mut self) -> Result<(), Error> {
+        let widest = self
+            .panels
+            .iter()
+            .map(|panel| panel.columns.len())
+            .max()
+            .unwrap_or(0);
+        let scratch =
+            lu_in_place_scratch::<usize, f64>(widest, widest, Par::Seq, Default::default());
+        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| Error::OutOfMemory(PURPOSE))?;
+        let mut places = filled(self.unknown.len(), 0, PURPOSE)?;
+        ensure_room(0, PURPOSE)?;
+        for index in 0..self.panels.len() {
+            self.factor_panel(index, &mut places, MemStack::new(&mut scratch));
+            self.update_later_panels(index, &mut places);
+        }
+        Ok(())
+    }
+
+    fn factor_panel(&mut self, index: usize, inverse: &mut [usize], stack: &mut MemStack) {
+        let panel = &self.panels[index];
+        let (width, height, rest) = (panel.columns.len(), panel.height(), panel.rows.len());
+        let (lower, upper) = self.values[panel.values()].split_at_mut(height * width);
+        let (mut top, lower) =
+            MatMut::from_column_major_slice_mut(lower, height, width).split_at_row_mut(width);
+        let pivots = &mut self.pivots[panel.columns.clone()];
+        let inverse = &mut inverse[..width];
+        lu_in_place(
+            top.as_mut(),
+            pivots,
+            inverse,
+            Par::Seq,
+            stack,
+            Default::default(),
+        );
+        if rest == 0 {
+            return;
+        }
+        // Each exchange puts one row of U where it belongs.
+        for row in 0..width {
+            while inverse[row] != row {
+                let target = inverse[row];
+                let (head, tail) = upper.split_at_mut(target * rest);
+                head[row * rest..][..rest].swap_with_slice(&mut tail[..rest]);
+                inverse.swap(row, target);
+            }
+        }
+        let (top, upper) = (
+            top.as_ref(),
+            MatMut::from_column_major_slice_mut(upper, rest, width),
+        );
+        triangular::solve_unit_lower_triangular_in_place(top, upper.transpose_mut(), Par::Seq);
+        triangular::solve_lower_triangular_in_place(
+            top.transpose(),
+            lower.transpose_mut(),
+            Par::Seq,
+        );
+    }
+
+    /// Subtracts the panel's part of L U from the panels that hold its rows.
+    fn update_later_panels(&mut self, index: usize, places: &mut [usize]) {
+        let panel = &self.panels[index];
+        let (width, height) = (panel.columns.len(), panel.height());
+        let (rows, end_of_done) = (&self.rows[panel.rows.clone()], panel.values().end);
+        let (done, later) = self.values.split_at_mut(end_of_done);
+        let (lower, upper) = done[panel.first_value..].split_at(height * width);
+        let lower =
+            MatRef::from_column_major_slice(lower, height, width).subrows(width, rows.len());
+        let upper = MatRef::from_column_major_slice(upper, rows.len(), width);
+        let mut start = 0;
+        while start < rows.len() {
+            let target = &self.panels[self.panel_of[rows[start] as usize] as usize];
+            let (first_column, its_width) = (target.columns.start, target.columns.len());
+            let end = rows.partition_point(|&row| (row as usize) < target.columns.end);
+            let (its_rows, mut cursor) = (&self.rows[target.rows.clone()], 0);
+            for i in start..rows.len() {
+                while i >= end && its_rows[cursor] != rows[i] {
+                    cursor += 1;
+                }
+                places[i] = if i < end {
+                    rows[i] as usize - first_column
+                } else {
+                    its_width + cursor
+                };
+            }
+            let values = &mut later[target.first_value - end_of_done..];
+            let (its_lower, its_upper) = values.split_at_mut(target.height() * its_width);
+            for (left, right, top, values, skipped) in [
+                (lower, upper, start, its_lower, 0),
+                (upper, lower, end, its_upper, its_width),
+            ] {
+                let (count, stride) = (rows.len() - top, target.height() - skipped);
+                for first in (start..end).step_by(UPDATE_COLUMNS).filter(|_| count > 0) {
+                    let columns = UPDATE_COLUMNS.min(end - first);
+                    let product = &mut self.work[..count * columns];
+                    matmul(
+                        MatMut::from_column_major_slice_mut(product, count, columns),
+                        Accum::Replace,
+                        left.subrows(top, count),
+                        right.subrows(first, columns).transpose(),
+                        1.0,
+                        Par::Seq,
+                    );
+                    for (product, column) in product.chunks(count).zip(&places[first..]) {
+                        let values = &mut values[column * stride..][..stride];
+                        for (value, place) in product.iter().zip(&places[top..]) {
+                            values[place - skipped] -= value;
+                        }
+                    }
+                }
+            }
+            start = end;
+        }
+    }
+
+    /// Turns a right-hand side into the solution, which is not finite for a singular matrix.
+    pub fn solve(&mut self, right_side: &mut [f64]) {
+        let (x, local) = self.work.split_at_mut(self.unknown.len());
+        for (x, &unknown) in x.iter_mut().zip(&self.unknown) {
+            *x = right_side[unknown as usize];
+        }
+        for panel in &self.panels {
+            let (width, local) = (panel.columns.len(), &mut local[..panel.height()]);
+            local.fill(0.0);
+            for (entry, pivot) in local.iter_mut().zip(&self.pivots[panel.columns.clone()]) {
+                *entry = x[panel.columns.start + pivot];
+            }
+            let columns = self.values[panel.values()].chunks(local.len()).take(width);
+            for (j, column) in columns.enumerate() {
+                let known = local[j];
+                for (entry, value) in local[j + 1..].iter_mut().zip(&column[j + 1..]) {
+                    *entry -= value * known;
+                }
+            }
+            x[panel.columns.clone()].copy_from_slice(&local[..width]);
+            for (change, &row) in local[width..].iter().zip(&self.rows[panel.rows.clone()]) {
+                x[row as usize] += change;
+            }
+        }
+        for panel in self.panels.iter().rev() {
+            let (width, height, rest) = (panel.columns.len(), panel.height(), panel.rows.len());
+            let (lower, upper) = self.values[panel.values()].split_at(height * width);
+            for (known, &row) in local.iter_mut().zip(&self.rows[panel.rows.clone()]) {
+                *known = x[row as usize];
+            }
+            let own = &mut x[panel.columns.clone()];
+            for j in (0..width).rev() {
+                let terms = upper[j * rest..][..rest].iter().zip(&*local);
+                let column = &lower[j * height..][..=j];
+                let known = (own[j] - terms.map(|(u, x)| u * x).sum::<f64>()) / column[j];
+                own[..j]
+                    .iter_mut()
+                    .zip(column)
+                    .for_each(|(x, u)| *x -= u * known);
+                own[j] = known;
+            }
+        }
+        for (x, &unknown) in x.iter().zip(&self.unknown) {
+            right_side[unknown as usize] = *x;
+        }
+    }
+}

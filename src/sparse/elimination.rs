@@ -1,0 +1,73 @@
+//! The order in which a block LU eliminates the vertices of a graph, and the fill that follows.
+
+use super::PURPOSE;
+use super::buckets::Buckets;
+use super::ordering::{Graph, NONE, dissect};
+use super::supernodes::find_supernodes;
+use crate::error::Error;
+use crate::storage::{collected, filled};
+use std::ops::Range;
+
+/// A vertex with more neighbours than this times the root of all vertices is in every separator,
+/// and would only mislead the search for them. AMD has the same rule.
+const DENSE: f64 = 10.0;
+
+/// It depends on the graph alone, so it serves blocks of any size.
+pub(crate) struct Elimination {
+    /// The vertex at each position.
+    pub(super) order: Vec<u32>,
+    pub(super) position: Vec<u32>,
+    /// The positions of each supernode, and the later ones that it meets in the factor.
+    pub(super) own: Vec<Range<usize>>,
+    pub(super) below: Buckets<u32>,
+}
+
+impl Elimination {
+    /// A late vertex comes after all its neighbours, none of which may be late. That suits a
+    /// constraint, whose own diagonal block is nearly zero.
+    pub fn new(graph: &Graph, is_late: impl Fn(u32) -> bool) -> Result<Self, Error> {
+        let vertices = graph.vertices();
+        let most = DENSE * (vertices as f64).sqrt();
+        let mut sparse = collected(0..vertices as u32, PURPOSE)?;
+        sparse.retain(|&vertex| graph.neighbours(vertex).len() as f64 <= most);
+        let subgraph = graph.subgraph(&sparse, &mut filled(vertices, NONE, PURPOSE)?)?;
+        let mut rank = collected(vertices..2 * vertices, PURPOSE)?;
+        for (place, member) in dissect(&subgraph)?.into_iter().enumerate() {
+            rank[sparse[member as usize] as usize] = place;
+        }
+        let key = |vertex: u32| {
+            let waits_for = if is_late(vertex) {
+                graph.neighbours(vertex)
+            } else {
+                &[]
+            };
+            let last = waits_for.iter().map(|&other| rank[other as usize]);
+            (
+                last.fold(rank[vertex as usize], usize::max),
+                is_late(vertex),
+                vertex,
+            )
+        };
+        let mut keys = collected((0..vertices as u32).map(key), PURPOSE)?;
+        keys.sort_unstable();
+        let order = collected(keys.iter().map(|key| key.2), PURPOSE)?;
+        let (order, supernodes) = find_supernodes(graph, &order)?;
+        let mut position = filled(vertices, 0, PURPOSE)?;
+        for (place, &vertex) in order.iter().enumerate() {
+            position[vertex as usize] = place as u32;
+        }
+        let count = supernodes.n_supernodes();
+        let own = |s: usize| supernodes.supernode_begin()[s]..supernodes.supernode_end()[s];
+        Ok(Self {
+            order,
+            position,
+            own: collected((0..count).map(own), PURPOSE)?,
+            below: Buckets::new(count, PURPOSE, |put| {
+                for s in 0..count {
+                    let pattern = supernodes.supernode(s).pattern();
+                    pattern.iter().for_each(|&place| put(s, place as u32));
+                }
+            })?,
+        })
+    }
+}
