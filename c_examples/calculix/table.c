@@ -24,14 +24,14 @@ void table_open(table *t, const char *path, int fields, const char *layout) {
     if (!t->file) table_fail(t, "%s", strerror(errno));
 }
 
-/* Takes any of the three line ends, and drops a byte-order mark. Returns 0 at the file's end. */
+/* Takes any of the three line ends, and drops quotes and a byte-order mark. Returns 0 at the file's end. */
 static int read_line(table *t) {
     int length = 0, c;
     t->line++;
     while ((c = getc(t->file)) != EOF && c != '\n' && c != '\r') {
         if (c == 0) table_fail(t, "this is UTF-16 or not text; save it as ASCII or UTF-8");
         if (length == MAX_LINE - 1) table_fail(t, "the line is too long");
-        t->text[length++] = (char)c;
+        if (c != '"') t->text[length++] = (char)c;
         if (length == 3 && memcmp(t->text, "\xEF\xBB\xBF", 3) == 0) length = 0;
     }
     if (ferror(t->file)) table_fail(t, "%s", strerror(errno));
@@ -46,13 +46,29 @@ static char *trimmed(char *text, const char *trailing) {
     return text + strspn(text, BLANKS);
 }
 
-/* A keyword's parameters would change the meaning of the rows, so only a bare one is skipped. */
-static int is_skipped(const table *t, char *text) {
-    if (text[0] == 0 || text[0] == '#' || strncmp(text, "**", 2) == 0) return 1;
-    if (text[0] != '*') return 0;
-    for (char *c = text; *c; c++) *c = (char)toupper((unsigned char)*c);
-    if (strcmp(text, "*CLOAD") != 0) table_fail(t, "expected %s, but found %s", t->layout, text);
-    return 1;
+char *table_line(table *t) {
+    while (read_line(t)) {
+        char *text = trimmed(t->text, " \t,\x1A");
+        if (text[0] != 0 && strncmp(text, "**", 2) != 0) return text;
+    }
+    fclose(t->file);
+    t->line = 0;
+    return NULL;
+}
+
+/* A spreadsheet's error value starts like a comment. Other languages have other names, which show
+   by the numbers that follow them. */
+static int starts_with_error_value(const table *t, const char *text) {
+    static const char *const NAMES[] = {"#N/A",    "#NV",   "#N/D",   "#N/B",  "#REF!",   "#VALUE!",
+                                        "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!"};
+    size_t length = strcspn(text, ",; \t");
+    for (size_t i = 0; i < sizeof NAMES / sizeof *NAMES; i++)
+        if (strlen(NAMES[i]) == length && strncmp(text, NAMES[i], length) == 0) return 1;
+    int fields = 1;
+    const char *rest = text + length;
+    for (char *end; *(rest += strspn(rest, ",; \t")); rest = end, fields++)
+        if (strtod(rest, &end), end == rest) return 0;
+    return fields == t->fields && (isupper((unsigned char)text[1]) || text[1] & 0x80);
 }
 
 static void split(table *t, char *text) {
@@ -70,24 +86,37 @@ static void split(table *t, char *text) {
     if (count != t->fields) table_fail(t, "found %d fields, but expected %d: %s", count, t->fields, t->layout);
 }
 
+/* A keyword's parameters would change the meaning of the rows, so only a bare one is taken. */
+static void start_section(table *t, char *text) {
+    for (char *c = text; *c; c++) *c = (char)toupper((unsigned char)*c);
+    for (const section *s = t->sections; s && s->keyword; s++)
+        if (strcmp(text, s->keyword) == 0) {
+            t->section = s, t->fields = s->fields, t->layout = s->layout;
+            return;
+        }
+    if (strcmp(text, "*CLOAD") != 0) table_fail(t, "expected %s, but found %s", t->layout, text);
+}
+
 int table_next(table *t) {
-    while (read_line(t)) {
-        char *text = trimmed(t->text, " \t,\x1A");
-        if (is_skipped(t, text)) continue;
-        split(t, text);
-        return 1;
+    for (char *text; (text = table_line(t));) {
+        if (text[0] == '*') {
+            start_section(t, text);
+        } else if (text[0] != '#') {
+            split(t, text);
+            t->rows++;
+            return 1;
+        } else if (starts_with_error_value(t, text)) {
+            table_fail(t, "\"%s\" starts with a spreadsheet's error value; if it is a comment, start it with **", text);
+        }
     }
-    fclose(t->file);
-    t->line = 0;
+    if (t->rows == 0) table_fail(t, "there are no rows of %s", t->layout);
     return 0;
 }
 
 int64_t table_count(const char *path, int fields, const char *layout) {
     table t;
-    int64_t rows = 0;
-    for (table_open(&t, path, fields, layout); table_next(&t);) rows++;
-    if (rows == 0) table_fail(&t, "there are no rows of %s", layout);
-    return rows;
+    for (table_open(&t, path, fields, layout); table_next(&t);) continue;
+    return t.rows;
 }
 
 double table_real(const table *t, int field) {

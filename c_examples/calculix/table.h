@@ -7,24 +7,34 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum { MAX_FIELDS = 8, MAX_LINE = 1024 };
+enum { MAX_FIELDS = 8, MAX_LINE = 4096 };
+
+/* The rows that follow a keyword's line. */
+typedef struct {
+    const char *keyword, *layout;
+    int fields;
+} section;
 
 typedef struct {
     const char *path;
     const char *layout; /* the fields' names, for messages */
     int fields;
+    const section *sections, *section; /* optional: a list that ends with no keyword, and the last one met */
     FILE *file;
-    long line;
+    long line, rows;
     char text[MAX_LINE];
     char *field[MAX_FIELDS];
 } table;
 
 void table_open(table *t, const char *path, int fields, const char *layout);
 
-/* Returns 0, and closes the file, after the last row. */
+/* Returns 0, and closes the file, after the last row. A file with no rows is a fault, since it is
+   most likely a failed export. */
 int table_next(table *t);
 
-/* The rows of a file, which must have some. */
+/* The next line that is neither blank nor a ** comment, unsplit. NULL closes the file likewise. */
+char *table_line(table *t);
+
 int64_t table_count(const char *path, int fields, const char *layout);
 
 double table_real(const table *t, int field);

@@ -1,5 +1,7 @@
 //! The CalculiX example, on matrices that ccx itself writes.
 
+mod decks;
+
 use std::fs;
 use std::process::Command;
 
@@ -9,10 +11,20 @@ const TOTAL: &str = "total contact force:";
 const BRICK: [&str; 3] = ["brick", "brick.contacts", "brick.loads"];
 
 fn example() -> Executable {
-    Program::new("c_examples/calculix/main.c")
-        .source("c_examples/calculix/table.c")
-        .source("c_examples/calculix/job.c")
-        .build()
+    let mut program = Program::new("c_examples/calculix/main.c");
+    for part in ["contacts", "deck", "job", "loads", "table"] {
+        program = program.source(&format!("c_examples/calculix/{part}.c"));
+    }
+    program.build()
+}
+
+/// The message of a run that must fail.
+#[track_caller]
+fn refusal(example: &Executable, arguments: [&str; 3]) -> String {
+    let failed = example.command(&[]).args(arguments).output().unwrap();
+    let said = String::from_utf8_lossy(&failed.stderr).into_owned();
+    assert_eq!(failed.status.code(), Some(1), "{said}");
+    said
 }
 
 fn ccx(example: &Executable, job: &str) {
@@ -84,7 +96,15 @@ fn files_from_other_editors_read_the_same() {
     let example = example();
     write_brick(&example, ["2", "0.3"]);
     let expected = example.run(&BRICK).numbers(TOTAL);
-    let edits: [fn(&str) -> String; 5] = [
+    let edits: [fn(&str) -> String; 8] = [
+        |text| {
+            format!(
+                "\"{}\"",
+                text.replace(", ", "\",\"").replace('\n', "\"\n\"")
+            )
+        },
+        |text| format!("# 1 2\n#10, 3, -1.\n#Loads, in N\n#NOTE!\n####\n#\n{text}"),
+        |text| text.replace(", 0, 0, 0, -1,", ", 0.333*0 + 6.66e-1*0, 0, 0, -1,"),
         |text| format!("\u{feff}{}", text.replace('\n', "\r\n")),
         |text| text.trim_end().replace('\n', "\r"),
         |text| text.replace(", ", "\t"),
@@ -121,6 +141,34 @@ fn a_bad_file_is_named_with_its_line() {
             "node 1 is not in the .dof file",
         ),
         ("contacts", "1\x000\x00", "UTF-16"),
+        ("contacts", "10 .5*11+.4*12 0 0 1 0 0 0", "add up to 0.9"),
+        ("contacts", "10 .5*11+12 0 0 1 0 0 0", "expected weights"),
+        ("contacts", "10 .5*11.5*12 0 0 1 0 0 0", "expected weights"),
+        ("contacts", "10 .5*11+.5*10 0 0 1 0 0 0", "its own opposite"),
+        ("contacts", "10 .5*11+.5*999 0 0 1 0 0 0", "node 999 is not"),
+        ("contacts", "#REF!,0,0,0,-1,0,0.3,0", "error value"),
+        (
+            "loads",
+            "10, 1, 1.\n#N/A, 3, -1.",
+            "line 2: \"#N/A, 3, -1.\"",
+        ),
+        ("loads", "10, 1, 1.\n#N/A,#N/A,#N/A", "error value"),
+        ("loads", "10, 1, 1.\n#WERT!\t3\t-1.", "error value"),
+        ("loads", "*BOUNDARY\n10, 1, 0.5", "found 3 fields"),
+        ("loads", "*BOUNDARY\n1, 1, 1, 0.5", "free it in the deck"),
+        ("loads", "*BOUNDARY\n10 1 3 0\n10 2 2 1", "already has"),
+        (
+            "inp",
+            "*Boundary\nWALL, 1, 3\nTOP, 3, , -.1",
+            "line 3: CalculiX",
+        ),
+        ("inp", "*BOUNDARY, SUBMODEL\nTOP, 1, 3", "not in the deck"),
+        ("inp", "*INCLUDE, INPUT=brick.inp", "nested too deeply"),
+        (
+            "inp",
+            "*ELEMENT,TYPE=C3D8\n*Element, type = cax4",
+            "cannot mix",
+        ),
         ("loads", "TOP, 3, -1.", "\"TOP\", is not a finite number"),
         ("loads", "", "there are no rows"),
         ("loads", "10, 4, 1.", "the direction is 4"),
@@ -133,18 +181,57 @@ fn a_bad_file_is_named_with_its_line() {
         ("sti", "1 1 2.0e9\n", "cut short"),
         ("sti", "1 163 2.0e9\n", "from 1 to 162"),
         ("sti", "1 1 NaN\n", "not a finite number"),
+        ("dof", "10.3\n10.3\n", "10.3 is there twice"),
+        ("inp", "*ELEMENT, ELSET=A, TYPE=B32R", "beams"),
         ("dof", "10\n", "expected node.direction"),
     ] {
         let path = example.directory.join("brick").with_extension(extension);
         let sound = fs::read(&path).unwrap();
         fs::write(&path, text).unwrap();
-        let failed = example.command(&[]).args(BRICK).output().unwrap();
+        let said = refusal(&example, BRICK);
         fs::write(&path, sound).unwrap();
-        let said = String::from_utf8_lossy(&failed.stderr);
         let is_named = said.starts_with(&format!("brick.{extension}")) && said.contains(message);
-        assert!(
-            failed.status.code() == Some(1) && is_named,
-            "{text:?}: {said}"
-        );
+        assert!(is_named, "{text:?}: {said}");
     }
+}
+
+#[test]
+fn a_displacement_in_an_included_file_is_refused() {
+    let example = example();
+    fs::create_dir_all(example.directory.join("job")).unwrap();
+    for (name, text) in [
+        ("job/a.inp", "*BOUNDARY\n*Include, input=\"My supports\""),
+        ("job/My supports", "1,1,3,0.\n1,11,11,293.\n2,1,1,1.d-3"),
+    ] {
+        fs::write(example.directory.join(name), text).unwrap();
+    }
+    let said = refusal(&example, ["job/a", "contacts", "loads"]);
+    assert!(said.starts_with("job/My supports, line 3:"), "{said}");
+}
+
+#[test]
+fn the_matrix_files_solve_without_their_deck() {
+    let example = example();
+    write_brick(&example, ["2", "0.3"]);
+    let expected = example.run(&BRICK).numbers(TOTAL);
+    fs::remove_file(example.directory.join("brick.inp")).unwrap();
+    let output = example.run(&BRICK);
+    assert_eq!(output.numbers(TOTAL), expected);
+    assert!(output.stderr.starts_with("brick.inp: warning"));
+}
+
+#[test]
+fn a_fault_in_k_is_named_by_node_and_direction() {
+    let example = example();
+    for (name, text) in [
+        ("k.inp", ""),
+        ("k.dof", "70.1\n70.2\n70.3\n31.2\n"),
+        ("k.sti", "1 1 1.\n2 2 1.\n3 3 1.\n4 4 -1.\n"),
+        ("contacts", "70 0 0 0 1 0 0.3 0"),
+        ("loads", "70 3 1."),
+    ] {
+        fs::write(example.directory.join(name), text).unwrap();
+    }
+    let said = refusal(&example, ["k", "contacts", "loads"]);
+    assert!(said.contains(" node 31 (direction 2) "), "{said}");
 }
