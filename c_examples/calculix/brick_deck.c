@@ -2,38 +2,17 @@
 #include <string.h>
 
 #include "allocate.h"
-#include "mesh.h"
+#include "cards.h"
 
-static FILE *create(const char *path) {
-    FILE *file = fopen(path, "w");
-    if (file) return file;
-    perror(path);
-    exit(EXIT_FAILURE);
-}
-
-/* CalculiX numbers from 1, and numbers the clamped nodes too: m must have no clamp of its own. */
 static void write_deck(FILE *deck, const mesh *m) {
-    static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
-    double at[3] = {0};
-    fputs("*NODE\n", deck);
-    for (long node = 0; node < mesh_dofs(m) / 3; node++) {
-        mesh_position(m, node, at);
-        fprintf(deck, "%ld, %.15f, %.15f, %.15f\n", node + 1, at[0], at[1], at[2]);
-    }
-    fputs("*ELEMENT, TYPE=C3D8, ELSET=BRICK\n", deck);
-    for (int e = 0; e < mesh_elements(m); e++) {
-        int i = e / m->cells[2] / m->cells[1], j = e / m->cells[2] % m->cells[1], l = e % m->cells[2];
-        fprintf(deck, "%d", e + 1);
-        for (int c = 0; c < 8; c++)
-            fprintf(deck, ", %ld", (long)mesh_node(m, i + CORNERS[c][0], j + CORNERS[c][1], l + CORNERS[c][2]) + 1);
-        fputc('\n', deck);
-    }
+    const double origin[3] = {0};
+    write_box(deck, "BRICK", m, origin, 0, 0);
     fprintf(deck,
             "*NSET, NSET=WALL, GENERATE\n1, %ld\n*BOUNDARY\nWALL, 1, 3\n"
             "*MATERIAL, NAME=STEEL\n*ELASTIC\n%.6e, %g\n*DENSITY\n7850.\n"
             "*SOLID SECTION, ELSET=BRICK, MATERIAL=STEEL\n"
             "*STEP\n*FREQUENCY, SOLVER=MATRIXSTORAGE\n*END STEP\n",
-            (long)mesh_node(m, 1, 0, 0), m->young(at), m->poisson);
+            (long)mesh_node(m, 1, 0, 0), m->young(origin), m->poisson);
 }
 
 int main(int argc, char **argv) {
@@ -47,7 +26,7 @@ int main(int argc, char **argv) {
     mesh m = steel_brick(k);
     m.clamped = 0;
     long first_free = (long)mesh_node(&m, 1, 0, 0);
-    FILE *deck = create("brick.inp"), *contacts = create("brick.contacts"), *loads = create("brick.loads");
+    FILE *deck = create_file("brick.inp"), *contacts = create_file("brick.contacts"), *loads = create_file("brick.loads");
     write_deck(deck, &m);
 
     fputs("** node, opposite node or 0, nx, ny, nz, gap, mu, cohesion\n", contacts);

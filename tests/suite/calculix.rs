@@ -33,7 +33,9 @@ fn ccx(example: &Executable, job: &str) {
 }
 
 fn write_brick(example: &Executable, size_and_friction: [&str; 2]) {
-    let deck = Program::new("c_examples/calculix/brick_deck.c").build();
+    let deck = Program::new("c_examples/calculix/brick_deck.c")
+        .source("c_examples/calculix/cards.c")
+        .build();
     let mut command = deck.command(&[]);
     run(command
         .args(size_and_friction)
