@@ -15,12 +15,33 @@ static void contact_displacements(elastic *solid, const double *x, double *u, do
     triplets_multiply(&solid->b, u, bu);
 }
 
-void run_model(problem *brick) {
-    elastic *solid = brick->model;
-    stickslip_matrix *k = NULL, *b = matrix_from(&solid->b, STICKSLIP_FULL);
+static stickslip_matrix *stiffness(const elastic *solid) {
+    stickslip_matrix *k = NULL;
     /* The columns of the upper triangle are the rows of the lower. */
     need(NULL, stickslip_matrix_from_csr32(solid->dofs, solid->dofs, solid->k->p, solid->k->i, solid->k->x, 0,
                                            STICKSLIP_LOWER, &k));
+    return k;
+}
+
+/* The library solves with K only for a contact problem, so this one has a single contact, wide open.
+   Asking for no displacements leaves one solve, that for b. */
+void run_without_contact(problem *brick) {
+    elastic *solid = brick->model;
+    triplets first = solid->b;
+    first.rows = first.entries = 3;
+    stickslip_matrix *k = stiffness(solid), *b = matrix_from(&first, STICKSLIP_FULL);
+    double gaps[3] = {1e3}, x[3] = {0}, start = start_measuring();
+    stickslip_solver *solver = configured_solver(problem_create(1, 3, 0, 0));
+    need(solver, stickslip_set_model_matrix(solver, b, k));
+    record("factor_seconds", now() - start);
+    need(solver, stickslip_solve_model(solver, solid->f->x, gaps, x, NULL));
+    stop_measuring(start);
+    record("products", integer_result(solver, "products"));
+}
+
+void run_model(problem *brick) {
+    elastic *solid = brick->model;
+    stickslip_matrix *k = stiffness(solid), *b = matrix_from(&solid->b, STICKSLIP_FULL);
     double *x = reals(brick->n), *u = reals(solid->dofs), *gradient = reals(brick->n);
     double start = start_measuring();
     stickslip_solver *solver = configured_solver(brick);

@@ -2,13 +2,20 @@
 #ifndef RUNS_H
 #define RUNS_H
 
-#include "problem.h"
+#include "assembly.h"
 
 /* The library: by callbacks, from an assembled A, over the load steps, and from K. */
 void run_callbacks(problem *p, const char *method);
 void run_matrix(problem *p);
 void run_load_steps(problem *brick);
 void run_model(problem *brick);
+void run_assembly(assembly *a);
+
+/* The library's factorization of K and one solve, which is what a host pays without contact. */
+void run_without_contact(problem *brick);
+
+/* Writes the files from which the report runs CalculiX. */
+void write_deck(const assembly *a);
 
 void run_gradient(problem *p);
 void run_cholmod(problem *brick);

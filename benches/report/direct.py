@@ -2,7 +2,7 @@
 
 import math
 
-from markdown import Page, count, megabytes, number, residual, table
+from markdown import Page, count, megabytes, number, percent, residual, table
 from runs import Run, run
 from sizes import COULOMB, TRESCA, Sizes
 
@@ -40,6 +40,17 @@ def compare_factors(page: Page, size: int, ours: Run) -> None:
     page.fill_speedup(label, ours.seconds_to_solve, peer["seconds"])
 
 
+def compare_without_contact(page: Page, size: int, laws: dict[str, Run]) -> None:
+    plain = run(problem="brick", size=size, solver="no-contact")["seconds"]
+    rows = [["factoring K and one solve", number(plain), "-"]]
+    for law, result in laws.items():
+        added = percent(result.seconds_to_solve / plain - 1)
+        rows.append([f"with {law} contact", number(result["seconds"]), added])
+        label = f"{law} brick: what contact adds to factoring K and one solve"
+        page.fill_row(label, added)
+    page.fill("added", table([f"k = {size}", "time (s)", "contact adds"], rows))
+
+
 def measure(page: Page, sizes: Sizes) -> None:
     def brick(mu: float, solver: str, **more: object) -> Run:
         return run(problem="brick", size=sizes.brick, mu=mu, solver=solver, **more)
@@ -49,6 +60,7 @@ def measure(page: Page, sizes: Sizes) -> None:
         return brick(COULOMB, solver, form=form, peer_tolerance=1e-12, limit=30)
 
     tresca, coulomb = brick(TRESCA, "model"), brick(COULOMB, "model")
+    compare_without_contact(page, sizes.brick, {"Tresca": tresca, "Coulomb": coulomb})
     for tolerance in (1e-10, 1e-11, 1e-12):
         clarabel = brick(TRESCA, "clarabel", peer_tolerance=tolerance)
         if clarabel.solved:

@@ -9,6 +9,8 @@ import subprocess
 import time
 from pathlib import Path
 
+import assemblies
+import calculix
 import cases
 import direct
 import growth
@@ -23,6 +25,8 @@ PAGES = ("performance.md", "mpi.md")
 GROUPS = {
     "products": products.measure,
     "direct": direct.measure,
+    "calculix": calculix.measure,
+    "assemblies": assemblies.measure,
     "brick": matrix_free.measure_brick,
     "sphere": matrix_free.measure_sphere,
     "chord": matrix_free.measure_chord,
@@ -49,6 +53,7 @@ def hardware() -> str:
     packages = ", ".join(
         f"{name} {version('dpkg-query', '-Wf${Version}', package)}"
         for name, package in [
+            ("CalculiX", "calculix-ccx"),
             ("Siconos", "libsiconos-numerics-dev"),
             ("SuiteSparse", "libsuitesparse-dev"),
             ("OpenBLAS", "libopenblas-dev"),

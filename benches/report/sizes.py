@@ -12,6 +12,10 @@ class Sizes:
     bricks: tuple[int, ...]
     spheres: tuple[int, ...]
     case_seconds: int
+    calculix_bricks: tuple[int, int]
+    calculix_pair: int
+    pair: int
+    walls: tuple[int, int]  # the second has ten times the bricks
 
 
 FULL = Sizes(
@@ -22,6 +26,10 @@ FULL = Sizes(
     bricks=(4, 8, 12, 16, 24, 32),
     spheres=(64, 128, 256, 512, 1024),
     case_seconds=5,
+    calculix_bricks=(8, 12),
+    calculix_pair=7,
+    pair=14,
+    walls=(100, 1000),
 )
 QUICK = Sizes(
     brick=6,
@@ -31,6 +39,10 @@ QUICK = Sizes(
     bricks=(4, 6, 8),
     spheres=(32, 64, 128),
     case_seconds=1,
+    calculix_bricks=(3, 4),
+    calculix_pair=4,
+    pair=4,
+    walls=(4, 40),
 )
 
 # The driver's arguments for the brick's two laws.
