@@ -36,10 +36,12 @@ def repeated(solve: Callable[[], Answer]) -> Answer:
 
 
 def fastest_that_agrees(
-    model: Model, ours: Answer, candidates: list[Settings], limit: float
+    model: Model, ours: Answer, tries_all: bool, limit: float
 ) -> tuple[Settings | None, Answer]:
     chosen, best = None, Answer()
-    for settings in candidates:
+    for settings in LIKELY + OTHERS:
+        if chosen and not tries_all and settings in OTHERS:
+            break
         answer = model.theirs(settings, min(limit, best.seconds))
         if answer.difference(ours) <= AGREEMENT and answer.seconds < best.seconds:
             chosen, best = settings, answer
@@ -65,10 +67,10 @@ def settings_cells(settings: Settings | None) -> list[str]:
 def measure(page: Page, sizes: Sizes) -> None:
     small, large = sizes.calculix_bricks
     times, choices = [], []
-    for label, problem, size, candidates in [
-        ("small brick", "brick", small, LIKELY + OTHERS),
-        ("large brick", "brick", large, LIKELY),
-        ("two blocks", "pair", sizes.calculix_pair, LIKELY + OTHERS),
+    for label, problem, size, tries_all in [
+        ("small brick", "brick", small, True),
+        ("large brick", "brick", large, False),
+        ("two blocks", "pair", sizes.calculix_pair, True),
     ]:
         name, model = f"{problem} k = {size}", Model(problem, size)
         ours, our_plain = repeated(model.ours), repeated(model.ours_without_contact)
@@ -76,7 +78,7 @@ def measure(page: Page, sizes: Sizes) -> None:
         if their_plain.difference(our_plain) > 1e-4:
             raise SystemExit(f"{name}: the two sides differ even without contact")
         limit = PATIENCE * their_plain.seconds + 2
-        settings, theirs = fastest_that_agrees(model, ours, candidates, limit)
+        settings, theirs = fastest_that_agrees(model, ours, tries_all, limit)
         times.append(row(f"{name}: stickslip", ours, our_plain))
         times.append(row(f"{name}: CalculiX", theirs, their_plain))
         extent = [count(model.figures[figure]) for figure in ("dofs", "contacts")]
