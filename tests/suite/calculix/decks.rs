@@ -196,3 +196,35 @@ fn a_displaced_tool_drags_by_friction() {
     let expected = theirs(&example, plain, &(tool + &moved(&[2, 3, 6])));
     assert_solves_to(&example, &expected, 1e-5);
 }
+
+#[test]
+fn floating_bodies_agree() {
+    let example = example();
+    let (cubes, contacts) = cube_on_cube();
+    let loads = "*CLOAD\n11, 3, -1.\n12, 3, -1.2\n15, 3, -1.\n16, 3, -0.9";
+    prepare(&example, &cubes, &contacts, loads);
+    assert_solves_to(&example, &theirs(&example, &cubes, loads), 1e-3);
+
+    let plates = model("plate");
+    let contacts = "2 9 0 -1 0 0 0 0\n3 12 0 -1 0 0 0 0\n6 16 0 -1 0 0 0 0";
+    let loads = "*CLOAD\n1, 2, -16.667\n8, 2, -66.667\n4, 2, -16.667";
+    prepare(&example, &plates, contacts, loads);
+    assert_solves_to(&example, &theirs(&example, &plates, loads), 5e-3);
+}
+
+/// With no support at all, the small cube has six rigid modes.
+#[test]
+fn floating_bodies_are_held_by_contact_or_named() {
+    let (example, (cubes, contacts)) = (example(), cube_on_cube());
+    let cubes = cubes.replace("NFIXXY,1,2\n", "");
+    let loads = "11 3 -2.\n12 3 -2.\n15 3 -2.\n16 3 -2.\n11 1 0.5\n15 2 -0.25";
+    let rough = contacts.replace("0, 0, 0\n", "0, 0.5, 0\n");
+    prepare(&example, &cubes, &rough, loads);
+    let held = [-0.5, 0.25, 8.0];
+    example.run(&JOB).assert_close(super::TOTAL, &held, 1e-4);
+
+    prepare(&example, &cubes, "3 0 0 0 1 1. 0 0", loads);
+    let said = refusal(&example, JOB);
+    let is_named = |node| said.contains(&format!("node {node} (direction "));
+    assert!((9..=16).any(is_named), "{said}");
+}
