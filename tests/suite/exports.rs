@@ -62,13 +62,27 @@ fn inspect_library(tool: &str, options: &[&str]) -> String {
     run(Command::new(tool).args(options).arg(library)).stdout
 }
 
-/// Those of C, and those of Fortran 77.
-fn symbols() -> (BTreeSet<String>, BTreeSet<String>) {
+fn symbols() -> BTreeSet<String> {
     let listing = inspect_library("nm", &["-D", "--defined-only", "--format=posix"]);
     let names = listing.lines().filter_map(|line| words(line).next());
-    names
-        .map(String::from)
-        .partition(|name| !name.ends_with('_'))
+    names.map(String::from).collect()
+}
+
+/// A twin of each C function, and the calls that only Fortran 77 needs.
+fn fortran77_calls() -> BTreeSet<String> {
+    let twins = functions().map(|function| function.name.trim_end_matches(char::is_numeric).into());
+    let extras = [
+        "create_i4",
+        "create_i8",
+        "set_matvec",
+        "begin_no_diagonal",
+        "set_integer8",
+        "remove",
+    ];
+    twins
+        .filter(|name| name != "stickslip_create")
+        .chain(extras.map(|name| format!("stickslip_{name}")))
+        .collect()
 }
 
 #[test]
@@ -98,22 +112,20 @@ fn the_header_gives_every_argument_a_direction() {
 
 #[test]
 fn the_library_exports_the_header_and_its_fortran77_twins() {
-    let (c, fortran77) = symbols();
-    assert_eq!(c, functions().map(|function| function.name).collect());
-    let twins = c
-        .iter()
-        .map(|name| format!("{}_", name.trim_end_matches(char::is_numeric)));
-    let mut expected: BTreeSet<_> = twins.filter(|name| name != "stickslip_create_").collect();
-    let extras = [
-        "create_i4",
-        "create_i8",
-        "set_matvec",
-        "begin_no_diagonal",
-        "set_integer8",
-        "remove",
-    ];
-    expected.extend(extras.map(|name| format!("stickslip_{name}_")));
-    assert_eq!(fortran77, expected);
+    let spellings = |call: String| [format!("{call}_"), format!("{call}__"), call.to_uppercase()];
+    let mut expected: BTreeSet<_> = fortran77_calls().into_iter().flat_map(spellings).collect();
+    expected.extend(functions().map(|function| function.name));
+    let exported = symbols();
+    let lacking: Vec<_> = expected.difference(&exported).collect();
+    assert!(
+        lacking.is_empty(),
+        "src/ffi/fortran77 lacks {lacking:?}: define each call with `subroutine!` or `export!`"
+    );
+    let unknown: Vec<_> = exported.difference(&expected).collect();
+    assert!(
+        unknown.is_empty(),
+        "no C function is the twin of {unknown:?}"
+    );
 }
 
 #[test]
@@ -211,11 +223,8 @@ fn every_call_is_wrapped_tested_and_documented() {
         ];
         mentions(&module_tests, name.trim_end_matches(char::is_numeric));
     }
-    for symbol in symbols().1 {
-        let name = symbol
-            .trim_end_matches('_')
-            .trim_end_matches("_i4")
-            .trim_end_matches("_i8");
+    for call in fortran77_calls() {
+        let name = call.trim_end_matches("_i4").trim_end_matches("_i8");
         mentions(&["docs/fortran.md"], name);
         mentions(
             &[

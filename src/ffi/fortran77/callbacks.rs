@@ -50,7 +50,7 @@ impl Caller {
     }
 }
 
-subroutine!(stickslip_set_operator_(matvec: MapRoutine, diagonal: DiagonalRoutine) |solver, width| {
+subroutine!(stickslip_set_operator(matvec: MapRoutine, diagonal: DiagonalRoutine) |solver, width| {
     setter(solver, |solver, host| {
         let caller = Caller(host.clone(), width);
         let matvec = caller.clone().into_map(matvec);
@@ -61,7 +61,7 @@ subroutine!(stickslip_set_operator_(matvec: MapRoutine, diagonal: DiagonalRoutin
     })
 });
 
-subroutine!(stickslip_set_matvec_(matvec: MapRoutine) |solver, width| {
+subroutine!(stickslip_set_matvec(matvec: MapRoutine) |solver, width| {
     setter(solver, |solver, host| {
         solver.set_operator(Caller(host.clone(), width).into_map(matvec), None);
         Ok(())
@@ -69,7 +69,7 @@ subroutine!(stickslip_set_matvec_(matvec: MapRoutine) |solver, width| {
 });
 
 subroutine!(
-    stickslip_set_model_(b: *const Handle, diagonal: *const f64, solve: MapRoutine) |solver, width| {
+    stickslip_set_model(b: *const Handle, diagonal: *const f64, solve: MapRoutine) |solver, width| {
         setter(solver, |solver, host| {
             let b = given("b", b)?;
             let diagonal = input("stiffness_diagonal", diagonal, b.columns())?;
@@ -78,7 +78,7 @@ subroutine!(
     }
 );
 
-subroutine!(stickslip_set_monitor_(monitor: MonitorRoutine) |solver, width| {
+subroutine!(stickslip_set_monitor(monitor: MonitorRoutine) |solver, width| {
     setter(solver, |solver, host| {
         let caller = Caller(host.clone(), width);
         solver.set_monitor(Some(Box::new(move |mut now| {
@@ -90,7 +90,7 @@ subroutine!(stickslip_set_monitor_(monitor: MonitorRoutine) |solver, width| {
     })
 });
 
-subroutine!(stickslip_set_log_(log: LogRoutine) |solver, width| {
+subroutine!(stickslip_set_log(log: LogRoutine) |solver, width| {
     setter(solver, |solver, host| {
         let caller = Caller(host.clone(), width);
         solver.set_log(Some(Box::new(move |line| {
@@ -101,7 +101,7 @@ subroutine!(stickslip_set_log_(log: LogRoutine) |solver, width| {
     })
 });
 
-subroutine!(stickslip_set_allreduce_(allreduce: AllreduceRoutine) |solver, width| {
+subroutine!(stickslip_set_allreduce(allreduce: AllreduceRoutine) |solver, width| {
     setter(solver, |solver, host| {
         let caller = Caller(host.clone(), width);
         solver.set_allreduce(Some(Box::new(move |values, operation| {
@@ -114,7 +114,7 @@ subroutine!(stickslip_set_allreduce_(allreduce: AllreduceRoutine) |solver, width
 });
 
 // What C does with NULL.
-subroutine!(stickslip_remove_(name: *const u8; length) |solver, _| {
+subroutine!(stickslip_remove(name: *const u8; length) |solver, _| {
     setter(solver, |solver, _| {
         match &*read("name", name, length)? {
             "monitor" => solver.set_monitor(None),

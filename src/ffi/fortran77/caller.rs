@@ -106,15 +106,16 @@ pub(super) unsafe fn answer(
 /// width, gives the status, and is one `unsafe` block that rests on the Fortran contract.
 macro_rules! subroutine {
     ($name:ident($($argument:ident: $type:ty),* $(; $($length:ident),+)?) |$solver:ident, $width:pat_param| $body:expr) => {
-        #[unsafe(no_mangle)]
-        unsafe extern "C" fn $name(
-            handle: *const $crate::ffi::fortran77::caller::Handle,
-            $($argument: $type,)*
-            status: *mut $crate::ffi::fortran77::caller::Integer,
-            $($($length: usize,)+)?
-        ) {
-            // SAFETY: the contract of docs/fortran.md.
-            unsafe { $crate::ffi::fortran77::caller::answer(handle, status, |$solver, $width| $body) }
+        $crate::ffi::fortran77::symbols::export! {
+            unsafe fn $name(
+                handle: *const $crate::ffi::fortran77::caller::Handle,
+                $($argument: $type,)*
+                status: *mut $crate::ffi::fortran77::caller::Integer,
+                $($($length: usize,)+)?
+            ) {
+                // SAFETY: the contract of docs/fortran.md.
+                unsafe { $crate::ffi::fortran77::caller::answer(handle, status, |$solver, $width| $body) }
+            }
         }
     };
 }

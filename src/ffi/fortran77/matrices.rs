@@ -2,6 +2,7 @@
 //! the integers and for its message; the matrix belongs to none.
 
 use super::caller::{Handle, Integer, Width, matrix_handle, matrix_of, subroutine};
+use super::symbols::export;
 use crate::ffi::arguments::input;
 use crate::ffi::handle::{SolverHandle, setter};
 use crate::ffi::matrix::{MatrixHandle, required, stickslip_matrix_destroy};
@@ -37,7 +38,7 @@ unsafe fn construct(
 }
 
 subroutine!(
-    stickslip_matrix_from_csr_(
+    stickslip_matrix_from_csr(
         rows: In, columns: In, row_start: In, column: In, value: *const f64, base: In, part: In,
         matrix: *mut Handle
     ) |solver, width| {
@@ -49,7 +50,7 @@ subroutine!(
 );
 
 subroutine!(
-    stickslip_matrix_from_triplets_(
+    stickslip_matrix_from_triplets(
         rows: In, columns: In, entries: In, row: In, column: In, value: *const f64, base: In,
         part: In, matrix: *mut Handle
     ) |solver, width| {
@@ -61,29 +62,30 @@ subroutine!(
     }
 );
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn stickslip_matrix_destroy_(handle: *mut Handle) {
-    // SAFETY: the contract of docs/fortran.md.
-    unsafe {
-        if let Ok(matrix) = matrix_of("matrix", handle) {
-            stickslip_matrix_destroy(matrix);
-            handle.write_unaligned(0);
+export! {
+    unsafe fn stickslip_matrix_destroy(handle: *mut Handle) {
+        // SAFETY: the contract of docs/fortran.md.
+        unsafe {
+            if let Ok(matrix) = matrix_of("matrix", handle) {
+                stickslip_matrix_destroy(matrix);
+                handle.write_unaligned(0);
+            }
         }
     }
 }
 
-subroutine!(stickslip_set_matrix_(a: *const Handle) |solver, _| {
+subroutine!(stickslip_set_matrix(a: *const Handle) |solver, _| {
     setter(solver, |solver, _| solver.set_matrix(given("a", a)?))
 });
 
 // Removing is a call of its own: a matrix that failed to be made must not pass for "none".
-subroutine!(stickslip_set_equalities_(g: *const Handle, e: *const f64) |solver, _| {
+subroutine!(stickslip_set_equalities(g: *const Handle, e: *const f64) |solver, _| {
     setter(solver, |solver, _| {
         let g = given("g", g)?;
         solver.set_equalities(Some((g, input("e", e, g.rows())?)))
     })
 });
 
-subroutine!(stickslip_set_model_matrix_(b: *const Handle, k: *const Handle) |solver, _| {
+subroutine!(stickslip_set_model_matrix(b: *const Handle, k: *const Handle) |solver, _| {
     setter(solver, |solver, _| solver.set_model_matrix(given("b", b)?, given("k", k)?))
 });

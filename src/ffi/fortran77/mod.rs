@@ -12,3 +12,4 @@ mod matrices;
 mod named;
 mod plain;
 mod strings;
+mod symbols;

@@ -8,35 +8,35 @@ use crate::ffi::handle::{query, setter};
 
 type Text = *const u8;
 
-subroutine!(stickslip_set_real_(name: Text, value: *const f64; length) |solver, _| {
+subroutine!(stickslip_set_real(name: Text, value: *const f64; length) |solver, _| {
     setter(solver, |solver, _| solver.set_real(&read("name", name, length)?, value.read_unaligned()))
 });
 
-subroutine!(stickslip_set_integer_(name: Text, value: *const Integer; length) |solver, width| {
+subroutine!(stickslip_set_integer(name: Text, value: *const Integer; length) |solver, width| {
     setter(solver, |solver, _| solver.set_integer(&read("name", name, length)?, width.read(value)))
 });
 
 // For a memory budget past 2 GiB in a program with 4-byte integers.
-subroutine!(stickslip_set_integer8_(name: Text, value: *const i64; length) |solver, _| {
+subroutine!(stickslip_set_integer8(name: Text, value: *const i64; length) |solver, _| {
     setter(solver, |solver, _| {
         solver.set_integer(&read("name", name, length)?, value.read_unaligned())
     })
 });
 
-subroutine!(stickslip_set_string_(name: Text, value: Text; length, value_length) |solver, _| {
+subroutine!(stickslip_set_string(name: Text, value: Text; length, value_length) |solver, _| {
     setter(solver, |solver, _| {
         solver.set_string(&read("name", name, length)?, &read("value", value, value_length)?)
     })
 });
 
-subroutine!(stickslip_get_real_(name: Text, value: *mut f64; length) |solver, _| {
+subroutine!(stickslip_get_real(name: Text, value: *mut f64; length) |solver, _| {
     query(solver, |solver| {
         value.write_unaligned(solver.get_real(&read("name", name, length)?)?);
         Ok(())
     })
 });
 
-subroutine!(stickslip_get_integer_(name: Text, value: *mut Integer; length) |solver, width| {
+subroutine!(stickslip_get_integer(name: Text, value: *mut Integer; length) |solver, width| {
     query(solver, |solver| {
         let name = read("name", name, length)?;
         let number = solver.get_integer(&name)?;
@@ -49,7 +49,7 @@ subroutine!(stickslip_get_integer_(name: Text, value: *mut Integer; length) |sol
 });
 
 subroutine!(
-    stickslip_get_reals_(name: Text, count: *const Integer, values: *mut f64; length) |solver, width| {
+    stickslip_get_reals(name: Text, count: *const Integer, values: *mut f64; length) |solver, width| {
         query(solver, |solver| {
             let values = output("values", values, size("count", width.read(count))?)?;
             solver.get_reals(&read("name", name, length)?, values)
