@@ -3,17 +3,19 @@
 module coupled_springs
   use mpi
   implicit none
-  integer, parameter :: dp = kind(1d0)
+  integer, parameter :: dp = kind(1d0), fint = kind(MPI_COMM_WORLD)
 contains
   subroutine multiply(context, x, y, status)
     class(*), intent(inout) :: context
     real(dp), intent(in) :: x(:)
     real(dp), intent(out) :: y(:)
     integer, intent(out) :: status
+    integer(fint) :: error
     status = 1
     select type (context)
-    type is (integer)
-      call MPI_Allreduce(x, y, 2, MPI_DOUBLE_PRECISION, MPI_SUM, context, status)
+    type is (integer(fint))
+      call MPI_Allreduce(x, y, 2_fint, MPI_DOUBLE_PRECISION, MPI_SUM, context, error)
+      status = error
       y = y + x
     end select
   end subroutine
@@ -25,15 +27,17 @@ program glue
   use stickslip_mpi
   implicit none
   type(stickslip_solver) :: solver
-  integer, target :: world
+  integer(fint), target :: world
+  integer, target :: world_of_default_kind
   real(dp), target :: no_communicator = 0
   real(dp) :: planted(2), b(2), x(2), too_long(3)
-  integer :: rank, ranks, status
+  integer(fint) :: rank, ranks, error
+  integer :: status
 
-  call MPI_Init(status)
+  call MPI_Init(error)
   world = MPI_COMM_WORLD
-  call MPI_Comm_rank(world, rank, status)
-  call MPI_Comm_size(world, ranks, status)
+  call MPI_Comm_rank(world, rank, error)
+  call MPI_Comm_size(world, ranks, error)
   planted = (rank + 1)*[1.0_dp, 0.25_dp]
   call multiply(world, planted, b, status)
   b(2) = b(2) + 1
@@ -42,6 +46,9 @@ program glue
   call stickslip_set_operator(solver, multiply, context=world)
   call stickslip_set_coulomb(solver, mu=[0.25_dp])
   call stickslip_set_allreduce(solver, stickslip_mpi_allreduce, context=world)
+  call check_solve()
+  world_of_default_kind = world
+  call stickslip_set_allreduce(solver, stickslip_mpi_allreduce, context=world_of_default_kind)
   call check_solve()
 
   ! The module itself refuses an array of the wrong size, and must not leave the others waiting.
@@ -60,7 +67,7 @@ program glue
   if (status /= STICKSLIP_CALLBACK_FAILED) error stop 'a missing communicator went unnoticed'
 
   call stickslip_destroy(solver)
-  call MPI_Finalize(status)
+  call MPI_Finalize(error)
 
 contains
   subroutine check_solve()

@@ -68,6 +68,16 @@ fn fortran_glue() {
     passes_on_any_number_of_ranks(program, "mpifort");
 }
 
+/// MPI itself keeps its 4-byte integers.
+#[test]
+fn fortran_glue_with_wide_integers() {
+    let program = Program::new("tests/mpi/glue.f90")
+        .source("include/stickslip.f90")
+        .source("include/stickslip_mpi.f90")
+        .flags(&["-fdefault-integer-8"]);
+    launch(&build(program, "mpifort"), "2", &[]);
+}
+
 #[test]
 fn fortran_77_glue() {
     let program = Program::new("tests/mpi/glue77.f")
