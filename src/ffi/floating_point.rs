@@ -4,9 +4,11 @@
 
 #[cfg(target_arch = "aarch64")]
 pub(super) use aarch64::State;
+#[cfg(all(target_arch = "x86_64", windows))]
+pub(super) use mingw::State;
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 pub(super) use portable::State;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", not(windows)))]
 pub(super) use x86_64::State;
 
 /// cbindgen:ignore
@@ -14,7 +16,7 @@ pub(super) use x86_64::State;
 mod x86_64 {
     use std::arch::asm;
 
-    /// MXCSR. The library runs no x87 instruction, so that unit's state is never touched.
+    /// MXCSR. The library's own code runs no x87 instruction.
     #[derive(Clone, Copy)]
     pub struct State(u32);
 
@@ -36,6 +38,37 @@ mod x86_64 {
         pub fn restore(self) {
             // SAFETY: the value is the default, or came from this register.
             unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const self.0, options(nostack)) };
+        }
+    }
+}
+
+/// MinGW's `log` and `exp` run on the x87 unit, so its state is kept too.
+///
+/// cbindgen:ignore
+#[cfg(all(target_arch = "x86_64", windows))]
+mod mingw {
+    use std::arch::asm;
+
+    #[derive(Clone, Copy)]
+    pub struct State {
+        sse: super::x86_64::State,
+        x87: [u32; 7],
+    }
+
+    impl State {
+        /// Returns the current state, and installs IEEE 754's default.
+        pub fn reset() -> Self {
+            let mut x87 = [0; 7];
+            // SAFETY: stores 28 bytes into `x87`. Between calls the unit's registers hold nothing.
+            unsafe { asm!("fnstenv [{}]", "fninit", in(reg) &raw mut x87, options(nostack)) };
+            let sse = super::x86_64::State::reset();
+            Self { sse, x87 }
+        }
+
+        pub fn restore(self) {
+            // SAFETY: the value came from this unit.
+            unsafe { asm!("fldenv [{}]", in(reg) &raw const self.x87, options(nostack)) };
+            self.sse.restore();
         }
     }
 }
