@@ -3,6 +3,7 @@
 # make test      the linters, then every test
 # make install   PREFIX=/usr/local LIBDIR=$(PREFIX)/lib DESTDIR=
 # make dist      a tarball that needs no Rust, in build/
+# make cross     packages for aarch64 Linux and for Windows, tested under emulation
 # make header    refreshes include/stickslip.h after a change in src/ffi
 # make paper     the tables and figures of docs/paper.md
 
@@ -17,8 +18,8 @@ DEMO_SOURCES := $(wildcard c_examples/brick/*.c c_examples/fem/*.c)
 DEMO_ARGS := 12 coulomb 0.4
 
 # Fragments add to these two: Debian packages, and crates that are linted with the library.
-TEST_PACKAGES := g++ gfortran binutils valgrind cmake pkg-config git libfftw3-dev
-OTHER_CRATES := $(wildcard benches/Cargo.toml benches/*/Cargo.toml)
+TEST_PACKAGES := g++ gfortran binutils valgrind cmake pkg-config git libfftw3-dev strace flang-22
+OTHER_CRATES := packaging/gemm/Cargo.toml $(wildcard benches/Cargo.toml benches/*/Cargo.toml)
 
 # A rule that runs Python depends on $(PYTHON_TOOLS).
 VENV := $(BUILD)/venv

@@ -7,15 +7,22 @@ DIST_DIR ?= $(BUILD)
 # Where the built libraries are taken from.
 BUILT ?= $(RELEASE)
 
+# The tarball's linker comes with Python's tools, unless ZIG names another.
+ifndef ZIG
+ZIG := $(abspath $(PYTHON)) -m ziglang
+ZIG_INSTALLED := $(PYTHON_TOOLS)
+endif
+DIST := CARGO="$(CARGO)" ZIG="$(ZIG)" packaging/dist.sh
+
 .PHONY: install dist
 
 # A rule on the file, so that `sudo make install` after `make` needs no cargo.
-$(RELEASE)/libstickslip.so: Cargo.toml build.rs $(shell find src -name '*.rs')
+$(RELEASE)/libstickslip.so: Cargo.toml build.rs $(shell find src packaging -name '*.rs')
 	$(MAKE) library
 	@touch $@
 
 install: $(BUILT)/libstickslip.so
 	packaging/install.sh "$(BUILT)" $(VERSION) "$(DESTDIR)" "$(PREFIX)" "$(LIBDIR)"
 
-dist: $(BUILT)/libstickslip.so
-	CARGO="$(CARGO)" packaging/dist.sh "$(BUILT)" $(VERSION) "$(DIST_DIR)" $(DIST_NAME)
+dist: $(BUILT)/libstickslip.so $(ZIG_INSTALLED)
+	$(DIST) "$(BUILT)" $(VERSION) "$(DIST_DIR)" $(DIST_NAME) $$(rustc --print host-tuple)

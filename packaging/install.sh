@@ -18,14 +18,19 @@ fill() {
         "packaging/$1.in" >"$2/$1"
 }
 
-install -D -m 755 "$built/libstickslip.so" "$lib/libstickslip.so.$version"
-ln -sf "libstickslip.so.$version" "$lib/libstickslip.so.$major"
-ln -sf "libstickslip.so.$major" "$lib/libstickslip.so"
-packaging/seal-archive.sh "$built" "$lib/libstickslip.a"
+fill stickslip.pc "$lib/pkgconfig"
+if [ -f "$built/stickslip.dll" ]; then
+    packaging/install-dll.sh "$built" "$destdir$prefix/bin" "$lib"
+    sed -i '/^static_libs/d; /^Libs.private/d; s/ -lpthread.*//' "$lib/pkgconfig/stickslip.pc"
+else
+    install -D -m 755 "$built/libstickslip.so" "$lib/libstickslip.so.$version"
+    ln -sf "libstickslip.so.$version" "$lib/libstickslip.so.$major"
+    ln -sf "libstickslip.so.$major" "$lib/libstickslip.so"
+    packaging/seal-archive.sh "$built" "$lib/libstickslip.a"
+fi
 install -D -m 644 -t "$destdir$prefix/include" include/*
 install -D -m 644 -t "$destdir$prefix/share/doc/stickslip" LICENSE
 
-fill stickslip.pc "$lib/pkgconfig"
 fill stickslip-config.cmake "$lib/cmake/stickslip"
 fill stickslip-config-version.cmake "$lib/cmake/stickslip"
 install -m 644 packaging/stickslip-targets.cmake "$lib/cmake/stickslip"

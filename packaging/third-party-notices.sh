@@ -1,10 +1,11 @@
 #!/bin/sh
-# Prints the licences of the crates that are compiled into the libraries.
+# third-party-notices.sh TARGET: prints the licences of the code that is compiled into the libraries.
 set -eu
 cargo=${CARGO:-cargo}
-host=$(rustc -vV | sed -n 's/^host: //p')
-crates=$($cargo tree --locked --edges normal,no-proc-macro --prefix none --format '{p} {l}')
-metadata=$($cargo metadata --locked --format-version 1 --filter-platform "$host")
+target=$1
+crates=$($cargo tree --locked --package stickslip --target "$target" \
+    --edges normal,no-proc-macro --prefix none --format '{p} {l}')
+metadata=$($cargo metadata --locked --format-version 1 --filter-platform "$target")
 
 heading() {
     printf '\n%s\n%s\n\n' "================================================================" "$1"
@@ -20,7 +21,20 @@ heading "The Rust standard library (MIT OR Apache-2.0)"
 printf 'Copyright (c) The Rust Project Contributors\n\n'
 mit_terms
 
-echo "$crates" | sed '1d; s/ (\*)$//' | sort -u | while read -r name version licence; do
+case $target in
+*-windows-*)
+    heading "The MinGW-w64 runtime"
+    cat /usr/share/doc/mingw-w64-common/copyright
+    ;;
+*)
+    zig_library=$(${ZIG:-zig} env | sed -n 's/.*lib_dir"\{0,1\} *[=:] "\(.*\)",/\1/p')
+    heading "LLVM's libunwind (Apache-2.0 WITH LLVM-exception), in the shared library"
+    cat "$zig_library/libunwind/LICENSE.TXT"
+    ;;
+esac
+
+# A crate that is listed with a path is our own.
+echo "$crates" | sed '\| (/|d; s/ (\*)$//' | sort -u | while read -r name version licence; do
     release=$name-${version#v}
     manifest=$(printf %s "$metadata" | grep -o "\"[^\"]*/$release/Cargo.toml\"" | tr -d '"' | head -n 1)
     [ -f "$manifest" ] || { echo "cannot find the source of $release" >&2; exit 1; }

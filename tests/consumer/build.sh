@@ -20,3 +20,5 @@ programs c cc main.c
 programs cpp c++ main.cpp
 programs fortran77 gfortran main.f
 programs fortran gfortran main.f90 stickslip.o
+gfortran $flags -fno-underscoring "$sources/main.f" $(pkg-config --variable=no_underscore_libs stickslip) \
+    -o no_underscore

@@ -29,7 +29,9 @@ impl Outside {
             .env("CHECKOUT", root())
             .env("BUILT", library.parent().unwrap());
         shell.env("VERSION", env!("CARGO_PKG_VERSION"));
+        shell.env("TARGET", format!("{}-linux-gnu", env::consts::ARCH));
         for inherited in [
+            "ZIG",
             "LD_LIBRARY_PATH",
             "MAKEFLAGS",
             "MAKELEVEL",
@@ -55,6 +57,10 @@ impl Outside {
                 );
             }
         }
+        let output = run(&mut Command::new(
+            self.0.join(directory).join("no_underscore"),
+        ));
+        output.assert_close("forces", &[2.0, 1.0], 1e-5);
     }
 
     #[track_caller]
@@ -104,7 +110,7 @@ fn installation() {
     assert!(
         globals
             .split_whitespace()
-            .all(|name| name.starts_with("stickslip_"))
+            .all(|name| name.to_lowercase().starts_with("stickslip_"))
     );
     outside.check_pkg_config("opt/lib/other");
     outside.check_cmake("-Dstickslip_DIR=$PWD/opt/lib/other/cmake/stickslip");
@@ -119,12 +125,76 @@ fn tarball() {
            tar -xzf stickslip-$VERSION-*.tar.gz -C unpacked --strip-components=1"#,
     );
     let notices =
-        outside.shell("grep -E '^(faer|sprs|----) ' unpacked/share/doc/stickslip/THIRD-*");
-    for part in ["faer v", "sprs v", "COPYING.EIGEN.MPL2"] {
+        outside.shell("grep -E '^(faer|sprs|LLVM.s|----) ' unpacked/share/doc/stickslip/THIRD-*");
+    for part in ["faer v", "sprs v", "COPYING.EIGEN.MPL2", "libunwind"] {
         assert!(notices.contains(part), "{part}");
     }
     outside.check_pkg_config("unpacked/lib");
     outside.check_cmake("-DCMAKE_PREFIX_PATH=$PWD/unpacked");
+
+    // An archive has no versions to check, so it is linked against the old glibc's symbols.
+    outside.shell(
+        r#""$CHECKOUT/tests/consumer/check-versions.sh" unpacked/lib/libstickslip.so
+           "$CHECKOUT/build/venv/bin/python" -m ziglang cc -target $TARGET.2.17 -O2 -o old \
+               -Wl,--no-gc-sections -Iunpacked/include consumer/main.c unpacked/lib/libstickslip.a -lunwind
+           ./old"#,
+    );
+    // The tarball's library has the exports of cargo's, and gives its answers.
+    outside.shell(
+        r#"cc -O2 -Iunpacked/include "$CHECKOUT"/c_examples/from_model.c "$CHECKOUT"/c_examples/fem/*.c \
+               -Lunpacked/lib -lstickslip -lm -o brick
+           nm -Dj --defined-only unpacked/lib/libstickslip.so >exports
+           nm -Dj --defined-only "$BUILT/libstickslip.so" | cmp - exports
+           LD_LIBRARY_PATH=unpacked/lib ./brick >answer
+           ln -s "$BUILT/libstickslip.so" libstickslip.so.${VERSION%%.*}
+           LD_LIBRARY_PATH=. ./brick | cmp - answer"#,
+    );
+}
+
+/// The tarball's library brings its own unwinder, without which a panic would abort the host.
+#[test]
+fn portable_library_catches_a_panic() {
+    Outside::new("panic").shell(
+        r#"make -C "$CHECKOUT" build/venv/ready
+           export ZIG="$CHECKOUT/build/venv/bin/python -m ziglang"
+           rustc -O --edition 2024 --crate-name stickslip --crate-type cdylib,staticlib consumer/panic.rs
+           "$CHECKOUT/packaging/seal-archive.sh" . sealed.a
+           "$CHECKOUT/packaging/link-portable.sh" sealed.a $TARGET libportable.so libportable.so
+           "$CHECKOUT/tests/consumer/check-versions.sh" libportable.so
+           echo '_Bool stickslip_catch_panic_(void);
+                 int main(void) { return !stickslip_catch_panic_(); }' | cc -xc - -L. -lportable
+           LD_LIBRARY_PATH=. ./a.out"#,
+    );
+}
+
+/// Asks a package of version 1.2.3 for each of these.
+#[test]
+fn cmake_versions() {
+    let outside = Outside::new("versions");
+    outside.shell(
+        r#"sed s/@VERSION@/1.2.3/ "$CHECKOUT/packaging/stickslip-config-version.cmake.in" \
+               >stickslip-config-version.cmake
+           touch stickslip-config.cmake"#,
+    );
+    let accepted = ["", "1", "1.2.3 EXACT", "1...1.2.3", "1...<1.3", "0.1...<2"];
+    let refused = [
+        "0.1",
+        "1.3",
+        "1.2 EXACT",
+        "1...1.2",
+        "1...<1.2.3",
+        "1.3...2",
+    ];
+    for (requests, found) in [(accepted, 1), (refused, 0)] {
+        for request in requests {
+            let printed = outside.shell(&format!(
+                "echo 'find_package(stickslip {request} QUIET CONFIG PATHS . NO_DEFAULT_PATH)
+                       message(STATUS ${{stickslip_FOUND}})' >find.cmake
+                 cmake -P find.cmake"
+            ));
+            assert_eq!(printed, format!("-- {found}\n"), "{request}");
+        }
+    }
 }
 
 /// To save minutes, cargo is handed the dependencies that are already built, and does not optimise

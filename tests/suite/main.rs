@@ -5,8 +5,10 @@ mod support;
 
 mod behaviour;
 mod calculix;
+mod compilers;
 mod examples;
 mod exports;
+mod guest;
 mod install;
 mod interfaces;
 mod model;
