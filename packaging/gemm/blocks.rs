@@ -139,7 +139,7 @@ impl Product {
         let lanes = MR / kernels.len();
         // A kernel loads whole vectors from the left factor.
         let copies_left =
-            all.left.down != 1 || all.rows % lanes != 0 || all.columns > LEFT_USES * NR;
+            all.left.down != 1 || !all.rows.is_multiple_of(lanes) || all.columns > LEFT_USES * NR;
         let copies_right = all.right.down != 1 && all.rows > RIGHT_USES * MR;
         let most_depth = all.depth.min(BLOCK_DEPTH);
         let left_length = all.rows.min(BLOCK_ROWS).next_multiple_of(MR) * most_depth;

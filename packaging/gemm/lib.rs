@@ -74,9 +74,11 @@ pub unsafe fn gemm<T: Any>(
     unsafe { widest(product) }
 }
 
+type Routine = unsafe fn(Product);
+
 /// Those for which this processor has the instructions, the widest first.
-fn routines() -> impl Iterator<Item = unsafe fn(Product)> {
-    let all: [(bool, unsafe fn(Product)); _] = [
+fn routines() -> impl Iterator<Item = Routine> {
+    let all: [(bool, Routine); _] = [
         #[cfg(target_arch = "x86_64")]
         (is_x86_feature_detected!("avx512f"), avx512),
         #[cfg(target_arch = "x86_64")]

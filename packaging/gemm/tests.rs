@@ -1,5 +1,6 @@
 //! Each instruction set against the definition. The entries are small integers, so sums are exact.
 
+use crate::Routine;
 use crate::blocks::{Product, Strided};
 
 struct Matrix {
@@ -36,7 +37,7 @@ impl Matrix {
     }
 }
 
-fn check(routine: unsafe fn(Product), shape: [usize; 3], layouts: usize, kept: f64) {
+fn check(routine: Routine, shape: [usize; 3], layouts: usize, kept: f64) {
     let [rows, columns, depth] = shape;
     let mut target = Matrix::new(rows, columns, layouts);
     let mut left = Matrix::new(rows, depth, layouts / 4);
@@ -78,7 +79,7 @@ fn every_routine_multiplies_every_shape_and_layout() {
         [99, 391, 5],
         [13, 14, 515],
     ];
-    for routine in crate::routines().chain([crate::portable as unsafe fn(Product)]) {
+    for routine in crate::routines().chain([crate::portable as Routine]) {
         for (shape, layouts) in shapes.iter().flat_map(|&s| (0..64).map(move |l| (s, l))) {
             for kept in [0.0, 1.0, 3.0] {
                 check(routine, shape, layouts, kept);
