@@ -14,7 +14,7 @@ pub(crate) struct Recycled {
     memory: Option<Memory>,
     /// Set if A has changed since then.
     change: Option<Change>,
-    /// For a host that gives none.
+    /// For a host that gives none, or a poor one.
     estimated_diagonal: Option<Vec<f64>>,
     /// A, where it was cheaper to form than to go on without.
     formed: Option<Matrix>,
@@ -92,8 +92,10 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
 }
 
 async fn solve_by_products(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    if session.job.diagonal.is_some()
-        || session.comm().any(recycled.estimated_diagonal.is_none())?
+    let is_outdated = recycled.change.is_some() && session.job.diagonal.is_some();
+    if session
+        .comm()
+        .any(recycled.estimated_diagonal.is_none() || is_outdated)?
     {
         recycled.estimated_diagonal = None;
     }
@@ -105,15 +107,21 @@ async fn solve_by_products(session: &mut Session<'_>, recycled: &mut Recycled) -
             Memory::resume(recycled.memory.take(), recycled.change.take(), session).await?;
         let is_even = recycled.estimated_diagonal.is_some();
         let ending = matrix_free::solve(session, recycled.memory.insert(memory), is_even).await?;
-        if !matches!(ending, Ending::Converged) {
+        if !matches!(ending, Ending::Converged | Ending::Stale) {
             recycled.memory = None;
         }
         match ending {
-            Ending::Converged => return Ok(()),
-            Ending::Stale if recycled.estimated_diagonal.take().is_some() => {
-                session.rescale(None).await?
+            Ending::Converged
+                if recycled.estimated_diagonal.is_some() && session.job.diagonal.is_some() =>
+            {
+                // The residual is defined with the host's diagonal.
+                let estimate = session.best.measure.estimate;
+                session.rescale(None).await?;
+                session.best.measure.estimate = estimate;
+                return Ok(());
             }
-            Ending::Stale => {}
+            Ending::Converged => return Ok(()),
+            Ending::Stale => recycled.outdate(),
             Ending::Uneven(estimate) => {
                 session
                     .rescale(Some(recycled.estimated_diagonal.insert(estimate)))

@@ -15,11 +15,11 @@ pub const FAR_TOO_SMALL: f64 = 1e7;
 /// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
 pub const BELOW_OWN_DIAGONAL: f64 = 2.0;
 /// A pivot under this shows that it does not.
-pub const DISPROVING_PIVOT: f64 = 0.1;
+pub const DISPROVING_PIVOT: f64 = 1.0;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 pub const COMPACT_CURVATURE: f64 = 10.0;
 /// A residual under this share of |A x| is rounding.
-pub const ROUNDING: f64 = 1e-14;
+pub const ROUNDING: f64 = 2e-15;
 /// So is one under this share that has stopped falling: a direct solve with K leaves that much.
 pub const IDLE_ROUNDING: f64 = 1e-12;
 /// The test of visibility is passed when no entry of the planted error, about 1, is above this.
@@ -28,6 +28,8 @@ pub const PLANTED_ERROR_LEFT: f64 = 0.5;
 pub const HIDDEN_CURVATURE: f64 = 1e-4;
 /// It may always take this many products.
 pub const LEAST_TEST_PRODUCTS: usize = 12;
+/// At rounding, the forces' error is taken as this share of their path in the last tenth of the steps.
+pub const RECENT_PATH: f64 = 0.3;
 /// An eigenvalue under this share of A's norm is zero.
 pub const NULL_EIGENVALUE: f64 = 3e-14;
 
@@ -82,6 +84,8 @@ pub const FEW_DIRECTIONS: usize = 8;
 pub const BYTES_PER_FORMED_ENTRY: usize = 120;
 /// Without a diagonal, one is estimated once this many directions hold A's smooth part.
 pub const DIRECTIONS_BEFORE_DIAGONAL: usize = 12;
+/// A contact's entries of a disproved diagonal are evened out if they differ by this factor.
+pub const LOPSIDED: f64 = 30.0;
 /// The products for that estimate.
 pub const DIAGONAL_PROBES: usize = 6;
 /// No estimate is needed if one probe puts every contact within this factor of the mean.
@@ -127,12 +131,6 @@ pub const NOISY: f64 = 0.1;
 pub const INHERITED_ERROR: f64 = 1e-4;
 /// The factor by which a product's error may pass its estimate.
 pub const ERROR_BOUND_MARGIN: f64 = 30.0;
-/// A spectral model's least curvature. Its inverse shares a matrix with the softest mode's.
-pub const SPECTRAL_SHIFT: f64 = 1e-8;
-/// An energy within this factor of that shift's belongs to a null direction.
-pub const NULL_PIVOT: f64 = 100.0;
-/// A pair with a smaller new part would magnify rounding too much.
-pub const SPECTRAL_IN_SPAN: f64 = 1e-7;
 /// The most columns of a spectral model, whose work grows with their cube.
 pub const MOST_SPECTRAL_COLUMNS: usize = 320;
 /// A mode this near to theta is left out.

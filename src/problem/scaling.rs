@@ -36,11 +36,11 @@ impl Scaling {
                 [sum + term(entry), count + 1.0]
             });
             comm.sums(sums)
-                .map(|[sum, count]| if count > 0.0 { sum / count } else { term(1.0) })
+                .map(|[sum, count]| (count > 0.0).then(|| sum / count))
         };
         // The exponent's bits are logarithm enough, and far cheaper.
         let exponent = |entry: f64| (entry.to_bits() >> 52) as f64 - 1023.0;
-        let least = CLAMPED * mean_above(0.0, exponent)?.exp2();
+        let least = CLAMPED * mean_above(0.0, exponent)?.map_or(0.0, f64::exp2);
         let stand_in = mean_above(least, |entry| entry)?;
         comm.agree(Self::with_bounds(shape, diagonal, least, stand_in))
     }
@@ -49,7 +49,7 @@ impl Scaling {
         shape: Shape,
         diagonal: Option<&[f64]>,
         least: f64,
-        stand_in: f64,
+        stand_in: Option<f64>,
     ) -> Result<Self, Error> {
         let mut factors = filled(shape.slots(), 0.0, "the scaling")?;
         let count = diagonal
@@ -57,6 +57,8 @@ impl Scaling {
             .flatten()
             .filter(|&&entry| entry <= least)
             .count();
+        // A diagonal of nothing but zeros says nothing.
+        let diagonal = diagonal.filter(|_| stand_in.is_some());
         let mut zero_rows = reserved(count, "the scaling")?;
         if let Some(diagonal) = diagonal {
             shape.for_each_unknown(|index, slot| match diagonal[index] > least {
@@ -69,7 +71,13 @@ impl Scaling {
             (block[1], block[2]) = (shared, shared);
         }
         for entry in &mut factors {
-            *entry = 1.0 / if *entry > 0.0 { *entry } else { stand_in }.sqrt();
+            *entry = 1.0
+                / if *entry > 0.0 {
+                    *entry
+                } else {
+                    stand_in.unwrap_or(1.0)
+                }
+                .sqrt();
         }
         Ok(Self {
             shape,

@@ -35,7 +35,7 @@ TEST(bad_friction_and_bounds_are_named_with_their_index) {
         bad[13] = trial < 2 ? NAN : INFINITY;
         CHECK_REFUSED(f, stickslip_set_lower_bounds(f.solver, bad), "lower");
         CHECK_MESSAGE(f.solver, index);
-        CHECK_REFUSED(f, stickslip_set_coulomb(f.solver, bad, NULL), "mu");
+        CHECK_REFUSED(f, stickslip_set_orthotropic_coulomb(f.solver, bad, good), "mu_1");
     }
     free(good), free(bad);
     check_unharmed(f);

@@ -12,6 +12,7 @@ TEST(the_brick_has_its_reference_sums) {
         free(SOLUTION(m->p));
         for (model_way way = 0; way < MODEL_WAYS; way++) {
             describe("k = %d, mu = %g, way %d", reference->k, reference->mu, (int)way);
+            CHECK_OK(stickslip_forget_operator(m->solver));
             if (!CHECK_OK(model_set(m, way)) || !model_check_solves(m)) continue;
             for (int i = 0; i < 3; i++) CHECK_CLOSE(problem_sum(m->p, m->x, i), reference->sum[i], 2e-5);
             int64_t products = integer_result(m->solver, "products");

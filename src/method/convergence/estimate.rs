@@ -6,6 +6,7 @@ use crate::linear::communicator::Communicator;
 use crate::problem::blocks;
 use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
+use crate::problem::scaling::Scaling;
 
 /// Squares of the correction and of the forces: as forces, then as the local motions that they cause.
 /// The first would let one huge force hide the others, and the second a soft part hide a stiff one.
@@ -30,7 +31,7 @@ fn add(sums: Sums, (from, to): (f64, f64), force_unit: f64) -> Sums {
 /// redundant, it is that of the nodal forces.
 pub(crate) fn relative_change(
     (from, to): (&[f64], &[f64]),
-    factors: &[f64],
+    scaling: &Scaling,
     coupling: Option<&Coupling>,
     comm: &mut Communicator,
 ) -> Result<f64, Error> {
@@ -49,10 +50,21 @@ pub(crate) fn relative_change(
                     )
                 })
         }
-        None => (from.iter().zip(to).zip(factors))
-            .fold([0.0; 4], |sums, ((&from, &to), &factor)| {
-                add(sums, (from, to), factor)
-            }),
+        None => {
+            let entries = from.iter().zip(to).zip(&scaling.factors);
+            // The force on a clamped node may be anything, and must not hide the others.
+            let mut zero_rows = scaling.zero_rows.iter().copied().peekable();
+            entries
+                .enumerate()
+                .fold([0.0; 4], |sums, (slot, ((&from, &to), &factor))| {
+                    let all = add(sums, (from, to), factor);
+                    if zero_rows.next_if_eq(&slot).is_some() {
+                        [all[0], sums[1], all[2], sums[3]]
+                    } else {
+                        all
+                    }
+                })
+        }
     };
     let [force_change, force, motion_change, motion] = comm.sums(sums)?;
     Ok(relative(force_change, force)

@@ -70,7 +70,7 @@ impl Evidence {
 
     /// Notes whether the `unexplained` residual has come down to the rounding of A x.
     pub fn note(&mut self, unexplained: f64, [size, product_size]: [f64; 2], is_idle: bool) {
-        let level = if is_idle { IDLE_ROUNDING } else { ROUNDING };
+        let level = if is_idle { 100.0 * ROUNDING } else { ROUNDING };
         // If the curvature that the host claims is itself lost in rounding, this shows nothing.
         let is_telling =
             self.given == Given::Nothing || ROUNDING * product_size <= LEAST_CURVATURE * size;
@@ -88,12 +88,17 @@ impl Evidence {
             }
             _ if self.given == Given::Bound || self.is_lower_bound(seen) => claimed,
             Some(Visibility::Whole(curvature)) => {
-                Floor::Known(LEAST_CURVATURE * curvature.min(seen.theta))
+                Floor::Known(LEAST_CURVATURE * curvature.min(seen.theta).min(seen.lowest))
             }
             _ if self.is_exhausted => Floor::Exhausted,
             Some(Visibility::Partial) => Floor::Unknown,
             None => Floor::Untested,
         }
+    }
+
+    /// Whether the diagonal is A's own, or larger.
+    pub fn is_like_own_diagonal(&self) -> bool {
+        self.mean.is_some_and(|mean| mean < BELOW_OWN_DIAGONAL)
     }
 
     /// Whether the diagonal stands for A's small eigenvalues, as that of B diag(K)^-1 B' does. It

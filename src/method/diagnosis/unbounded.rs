@@ -37,11 +37,11 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
     let mut ray = session.new_point()?;
     ray.x.copy_from_slice(direction);
     // What is small beside the largest entry is the bounded part of the forces.
-    if !trim(session, &mut ray.x, far, RAY_SHARE)? {
+    if !trim(session, &mut ray.x, far)? {
         return Ok(());
     }
     let largest = refine(session, &mut ray).await?;
-    if !trim(session, &mut ray.x, far, 0.0)? {
+    if !trim(session, &mut ray.x, far)? {
         return Ok(());
     }
     session.multiply(&ray.x, &mut ray.ax).await?;
@@ -71,16 +71,16 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
     .into())
 }
 
-/// Keeps what can grow without bound and is above `share` of the largest entry, which becomes 1.
+/// Keeps what can grow without bound and is not small beside the largest entry, which becomes 1.
 /// False if nothing is left.
-fn trim(session: &mut Session, ray: &mut [f64], far: f64, share: f64) -> Result<bool, Error> {
+fn trim(session: &mut Session, ray: &mut [f64], far: f64) -> Result<bool, Error> {
     for (block, law) in blocks_mut(ray).iter_mut().zip(&session.problem.laws) {
         *block = unbounded_part(law, *block, far);
     }
     let local = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));
     let [largest] = session.comm().maxima([local])?;
     for entry in ray {
-        *entry = if entry.abs() > share * largest {
+        *entry = if entry.abs() > RAY_SHARE * largest {
             *entry / largest
         } else {
             0.0

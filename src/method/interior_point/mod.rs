@@ -8,7 +8,7 @@ mod system;
 use super::thresholds::*;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::linear::vector::add_scaled;
+use crate::linear::vector::{add_scaled, dot};
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
 use crate::storage::filled;
@@ -84,6 +84,11 @@ impl InteriorPoint {
         let has_ended = length < SHORTEST_STEP || self.centres[1] <= PATH_END * self.centres[0];
         self.steps_left = if has_ended { 0 } else { self.steps_left - 1 };
         Ok(Some(length))
+    }
+
+    /// This rank's part of the squared length of the last direction.
+    pub fn squared_stride(&self) -> f64 {
+        dot(&self.change.x, &self.change.x)
     }
 
     fn place(

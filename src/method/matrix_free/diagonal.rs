@@ -1,18 +1,48 @@
 //! Estimates a diagonal for a host that gives none, where one number will not do: beside
 //! rubber, a residual with one number would not see the steel.
 
+use super::memory::Memory;
 use super::model::Model;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
+use crate::method::convergence::evidence::Given;
 use crate::method::session::{Halt, Session};
-use crate::method::thresholds::{DIAGONAL_PROBES, EVEN_BY_ALL_PROBES, EVEN_BY_ONE_PROBE};
+use crate::method::thresholds::*;
 use crate::problem::shape::Shape;
 use crate::problem::{blocks, inner};
 use crate::storage::filled;
 
+/// Whether it is time to look at the diagonal: once the model holds A's smooth part if there is
+/// none, and once the steps have gone far below it if there is one.
+pub(super) fn is_due(memory: &Memory, is_near: bool) -> bool {
+    let (given, seen) = (memory.evidence.given, memory.model.curvatures());
+    !memory.is_even
+        && match given {
+            Given::Nothing => is_near || memory.model.directions() >= DIRECTIONS_BEFORE_DIAGONAL,
+            Given::Diagonal => {
+                memory.evidence.is_like_own_diagonal()
+                    && seen.lowest < LEAST_USUAL_CURVATURE * memory.evidence.mean.unwrap_or(1.0)
+            }
+            Given::Bound => false,
+        }
+}
+
+/// A better diagonal, if there is one.
+pub(super) async fn improve(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+    unknowns: usize,
+) -> Result<Option<Vec<f64>>, Halt> {
+    memory.is_even = true;
+    match memory.evidence.given {
+        Given::Nothing => estimate(session, &mut *memory.model, unknowns).await,
+        _ => Ok(evened(session)?),
+    }
+}
+
 /// The size of each block's rows of A, less what the model knows, from random probes.
 /// `None` if they are all alike, which one probe shows.
-pub(super) async fn estimate(
+async fn estimate(
     session: &mut Session<'_>,
     model: &mut dyn Model,
     unknowns: usize,
@@ -73,4 +103,31 @@ fn by_unknown(shape: Shape, squares: &[f64]) -> Result<Vec<f64>, Error> {
     let mut diagonal = filled(shape.unknowns(), 0.0, "the diagonal")?;
     shape.for_each_unknown(|index, slot| diagonal[index] = squares[slot / 3].sqrt());
     Ok(diagonal)
+}
+
+/// The host's diagonal with each contact's least entry in all its rows, if that differs much. A
+/// slender body's own diagonal is large across it and small along it, though its stiffness from
+/// one node to the next is about the same both ways.
+fn evened(session: &mut Session) -> Result<Option<Vec<f64>>, Error> {
+    let (shape, factors) = (session.job.contacts.shape, &session.scaling.factors);
+    let largest = |slot: usize| match slot / 3 < shape.contacts {
+        true => factors[slot - slot % 3].max(factors[slot - slot % 3 + 1]),
+        false => factors[slot],
+    };
+    let mut counts = [0.0; 2];
+    shape.for_each_unknown(|_, slot| {
+        counts[usize::from((largest(slot) / factors[slot]).powi(2) > LOPSIDED)] += 1.0
+    });
+    let diagonal = filled(shape.unknowns(), 0.0, "the diagonal").map(|mut diagonal| {
+        let given = session.job.diagonal.as_deref().unwrap_or_default();
+        shape.for_each_unknown(|index, slot| {
+            diagonal[index] = given[index].min(largest(slot).powi(-2))
+        });
+        diagonal
+    });
+    let ([even, lopsided], diagonal) = (
+        session.comm().sums(counts)?,
+        session.comm().agree(diagonal)?,
+    );
+    Ok(Some(diagonal).filter(|_| 10.0 * lopsided > even))
 }

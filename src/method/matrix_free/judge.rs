@@ -28,6 +28,8 @@ pub(super) struct Judge {
     norm_ratio: f64,
     /// The size of the contact dofs' displacements, once a fresh product has shown it.
     displacement: Option<f64>,
+    /// The length of each step so far.
+    lengths: Vec<f64>,
 }
 
 pub(super) struct Verdict {
@@ -51,6 +53,7 @@ impl Judge {
             product_size: 0.0,
             norm_ratio: 1.0,
             displacement: None,
+            lengths: Vec::new(),
         }
     }
 
@@ -85,7 +88,7 @@ impl Judge {
         Ok(Accuracy {
             closing: CLOSING * allowance,
             amplification: (seen.largest / seen.theta).max(1.0).sqrt(),
-            negligible: (0.1 * allowance).max(ROUNDING * self.size),
+            negligible: (0.1 * allowance).max(5.0 * ROUNDING * self.size),
             size: self.size,
         })
     }
@@ -102,21 +105,34 @@ impl Judge {
             memory.model.curvatures(),
             ALLOWED_ERROR * session.tolerance(),
         );
+        let error_in_gaps = self.residual * session.criterion.scale.unit;
         // A model that could not be solved explains nothing.
         let unexplained = match step.solver {
-            Solver::Failed => step
-                .unexplained
-                .max(self.residual * session.criterion.scale.unit),
+            Solver::Failed => step.unexplained.max(error_in_gaps),
             _ => step.unexplained,
         };
         memory.evidence.note(
-            unexplained.max(step.length * seen.theta),
+            unexplained.max(step.length * seen.theta).min(error_in_gaps),
             [self.size, self.product_size],
             is_idle,
         );
         let floor = memory.evidence.floor(seen);
         let curvature = floor.curvature(seen.theta, self.product_size, allowed * self.size);
-        let error = step.length.max(relative(unexplained, curvature));
+        // With no floor under the curvature, one short step may be luck. A run of them is not.
+        let length = step.length * step.share_in_range;
+        self.lengths.push(length);
+        let recent: f64 = self
+            .lengths
+            .iter()
+            .rev()
+            .take(2 + self.lengths.len() / 10)
+            .sum();
+        let drift = if floor == Floor::Exhausted {
+            RECENT_PATH * recent
+        } else {
+            0.0
+        };
+        let error = length.max(relative(unexplained, curvature)).max(drift);
         let scaled = relative(error, self.size.max(step.length));
         let (mut estimate, mut rounding) = (scaled * self.norm_ratio, 0.0);
         if scaled <= allowed {
@@ -153,8 +169,8 @@ impl Judge {
             floor,
             curvature,
             is_near: scaled <= CLOSING * allowed,
-            is_at_rounding: step.length * seen.theta
-                <= ROUNDING * (self.product_size + seen.theta * self.size),
+            is_at_rounding: error_in_gaps.min(step.length * seen.theta)
+                <= 100.0 * ROUNDING * (self.product_size + seen.theta * self.size),
             rounding,
         })
     }

@@ -1,8 +1,8 @@
 //! All that is known of A from products, from one solve to the next.
 
-use super::model::{self, Guess, Model};
+use super::model::{self, Guess, Model, Step};
 use super::probes;
-use super::subproblem::Iterate;
+use super::subproblem::{Accuracy, Iterate, Solver};
 use crate::error::Error;
 use crate::method::convergence::evidence::{Evidence, Given};
 use crate::method::session::{Halt, Pair, Session};
@@ -89,6 +89,30 @@ impl Memory {
         Ok(memory)
     }
 
+    /// Solves the model's contact problem, in a sturdier form from now on if this one fails.
+    pub(super) fn solve_model(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &mut Iterate,
+        accuracy: &Accuracy,
+    ) -> Result<Step, Error> {
+        let step = self.model.solve(session, current, next, accuracy)?;
+        match step.solver == Solver::Failed && self.make_sturdier(session)? {
+            true => self.model.solve(session, current, next, accuracy),
+            false => Ok(step),
+        }
+    }
+
+    /// False if the model already has its sturdiest form.
+    pub(super) fn make_sturdier(&mut self, session: &mut Session) -> Result<bool, Error> {
+        Ok(self
+            .model
+            .sturdier(session)?
+            .map(|model| self.model = model)
+            .is_some())
+    }
+
     /// Starts the model again from nothing.
     pub(super) async fn forget(
         &mut self,
@@ -123,7 +147,7 @@ impl Memory {
             collected(session.scaling.factors.iter().copied(), "the scaling");
         Ok(Self {
             model: model::choose(session, unit, may_split, guess, previous)?,
-            is_even: evidence.given != Given::Nothing,
+            is_even: false,
             evidence,
             probe,
             answer: None,

@@ -26,7 +26,7 @@ pub(super) enum Ending {
     Converged,
     /// The products of an earlier solve are not those of today's A.
     Stale,
-    /// The host gave no diagonal, and A needs this one.
+    /// The host gave no diagonal or a poor one, and A needs this one.
     Uneven(Vec<f64>),
     /// Progress was so slow that A was formed.
     Formed(Matrix),
@@ -53,9 +53,7 @@ pub(super) async fn solve(
             Lesson::Learnt | Lesson::Overshot => {}
         }
         let accuracy = judge.measure(session, memory, &points, progress.target())?;
-        let step = memory
-            .model
-            .solve(session, &points.current, &mut points.next, &accuracy)?;
+        let step = memory.solve_model(session, &points.current, &mut points.next, &accuracy)?;
         let verdict = judge.estimate(session, memory, &points, &step, progress.is_idle())?;
         report(session, memory, &verdict, unreported.replace(step.solver))?;
 
@@ -63,8 +61,6 @@ pub(super) async fn solve(
         let is_ripe =
             verdict.measure.level() <= progress.target() || progress.is_at_rounding(&verdict);
         let needs_probes = !is_judged && (verdict.is_near || step.may_be_last);
-        let needs_diagonal = !memory.is_even
-            && (needs_probes || memory.model.directions() >= DIRECTIONS_BEFORE_DIAGONAL);
 
         if is_judged && points.is_fresh && session.accept(verdict.measure) {
             memory.answer = Some(points.current);
@@ -75,15 +71,20 @@ pub(super) async fn solve(
                 return Ok(Ending::Stale);
             }
             progress.note_failed_check(verdict.measure.level())?;
-        }
-        if needs_diagonal {
-            memory.is_even = true;
-            if let Some(estimate) =
-                diagonal::estimate(session, &mut *memory.model, progress.unknowns).await?
+            // Only a spectral model can tell the error from a drift in A's null space.
+            if verdict.measure.residual <= session.tolerance()
+                && verdict.is_at_rounding
+                && memory.make_sturdier(session)?
             {
-                return Ok(Ending::Uneven(estimate));
+                (lesson, unreported) = (Lesson::Learnt, None);
+                continue;
             }
-            points.is_fresh = false;
+        }
+        if diagonal::is_due(memory, needs_probes) {
+            if let Some(better) = diagonal::improve(session, memory, progress.unknowns).await? {
+                return Ok(Ending::Uneven(better));
+            }
+            points.is_fresh &= session.best.is_latest;
         }
         (lesson, unreported) = if needs_probes {
             let visibility =

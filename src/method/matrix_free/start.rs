@@ -36,6 +36,20 @@ impl Points {
             .zip(&session.start_response)
             .for_each(|(to, from)| *to = *from);
         points.current.react_to_gradient(&session.problem);
+        // Another method may have multiplied the start already.
+        let is_multiplied = session.job.start.is_some()
+            && session.best.is_latest
+            && session.best.measure.residual <= session.tolerance();
+        if is_multiplied {
+            points.current.point.copy_from(&session.best.point);
+            points
+                .current
+                .response
+                .copy_from_slice(&session.channel.open().response);
+            points.current.react_to_gradient(&session.problem);
+            points.is_fresh = true;
+            return Ok((points, Lesson::Learnt));
+        }
         if let Some(answer) = last_answer(session, memory, &mut points.next.point.x)? {
             points.current = answer;
             return Ok((points, Lesson::Learnt));

@@ -128,7 +128,7 @@ impl Session<'_> {
     pub fn relative_change(&mut self, from: &[f64], to: &[f64]) -> Result<f64, Error> {
         relative_change(
             (from, to),
-            &self.scaling.factors,
+            &self.scaling,
             self.scaled.coupling.as_ref(),
             &mut self.hooks.comm,
         )

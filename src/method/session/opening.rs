@@ -125,10 +125,14 @@ impl<'a> Session<'a> {
         Ok(error <= IDLE_ROUNDING * size)
     }
 
-    /// Goes on with a diagonal that the solver has found for itself, or with none. The best point stays.
+    /// Goes on with a diagonal that the solver has found for itself, or with the host's. The best point stays.
     pub async fn rescale(&mut self, diagonal: Option<&[f64]>) -> Result<(), Halt> {
         let mut best = self.new_point()?;
-        let (scaling, problem, scaled) = scale(&self.job, diagonal, &mut self.hooks.comm)?;
+        let (scaling, problem, scaled) = scale(
+            &self.job,
+            diagonal.or(self.job.diagonal.as_deref()),
+            &mut self.hooks.comm,
+        )?;
         for (slot, (old, new)) in self
             .scaling
             .factors
@@ -152,9 +156,12 @@ impl<'a> Session<'a> {
         self.comm().sum(&mut best.multipliers)?;
         best.multipliers = problem.constraints.solve_gram(&best.multipliers)?;
         (self.scaling, self.problem, self.scaled) = (scaling, problem, scaled);
+        let (products, was_latest) = (self.products(), self.best.is_latest);
         self.measure_start().await?;
         let residual = self.residual(&best)?;
-        self.offer(&best, residual);
+        if residual <= self.best.measure.residual {
+            self.keep(&best, residual, was_latest && products == self.products());
+        }
         Ok(())
     }
 

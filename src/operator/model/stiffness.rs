@@ -76,11 +76,7 @@ pub(crate) fn factor(
             Err(Unstable(dof)) => loose_dof = dof,
         }
     }
-    Err(refusal(
-        k,
-        loose_dof,
-        "is indefinite, or singular to rounding, even with every contact held",
-    )?)
+    Err(refusal(k, loose_dof, "even with every contact held")?)
 }
 
 impl OwnSprings {
@@ -110,11 +106,7 @@ impl OwnSprings {
         };
         match factoring.factor(&with_springs(&self.k, b, &springs)?)? {
             Ok(_) => Ok(()),
-            Err(Unstable(dof)) => Err(refusal(
-                &self.k,
-                dof,
-                "is indefinite even with its closed contacts held",
-            )?),
+            Err(Unstable(dof)) => Err(refusal(&self.k, dof, "even with its closed contacts held")?),
         }
     }
 }
@@ -156,11 +148,7 @@ fn check_held(
         .entries()
         .find(|entry| !is_known[factor.bodies.of[entry.1] as usize])
     {
-        Some((_, dof, _)) => Err(refusal(
-            k,
-            dof,
-            "is singular: neither a support nor a contact holds a body",
-        )?),
+        Some((_, dof, _)) => Err(refusal(k, dof, "and no contact touches that body")?),
         None => Ok(()),
     }
 }
@@ -169,7 +157,7 @@ fn refusal(k: &Matrix, dof: usize, fault: &str) -> Result<Error, Error> {
     let (entry, dof) = (k.diagonal()?[dof], dof + k.index_base());
     Ok(Error::BadOperator(match entry > 0.0 {
         true => format!(
-            "k {fault}, and dof {dof} moves freely. The model is unstable: look for buckling, a \
+            "k is singular or indefinite at dof {dof}, {fault}. The model is unstable: look for buckling, a \
              missing support or a mechanism"
         ),
         false => format!(

@@ -3,6 +3,7 @@
 //! K is block diagonal, so A is the sum of B_b K_b^-1 B_b', and one solve with K teaches every body
 //! something. Each K_b^-1 is modelled on its own contact dofs, from theta_b diag(K_b)^-1.
 
+use super::pivots::Pivots;
 use super::spectral::{Modes, Shape, Spectral, is_related};
 use super::{Guess, Lesson, Model, Step, capacity};
 use crate::error::Error;
@@ -74,7 +75,7 @@ impl Body {
         }
         self.shape
             .take()
-            .map_or_else(|| self.spectral.shape(self.theta(), false, comm), Ok)
+            .map_or_else(|| self.spectral.shape(self.theta(), comm), Ok)
     }
 
     /// B_b U V and its gains: first the modes so soft that they are like rigid ones, then the others.
@@ -132,6 +133,7 @@ impl Bodies {
                 &interface.dofs[dofs.clone()],
                 Spectral::new(dofs.len(), SOLID_CURVATURE, false),
             );
+            spectral.pivots = Pivots::of_body(SOLID_CURVATURE);
             let shared = own
                 .iter()
                 .find_map(|dof| owners.binary_search_by_key(dof, |owner| owner.0).ok());
@@ -200,6 +202,19 @@ impl Bodies {
             let sample = body
                 .spectral
                 .learn(pair, None, error, &mut Communicator::default());
+            if std::env::var("BOD").is_ok() {
+                match &sample {
+                    Ok(s) => eprintln!(
+                        "      body skew {:.1e} size {:.1e} learnt {} theta {:.1e} w {}",
+                        s.skew,
+                        s.size,
+                        s.is_learnt,
+                        body.theta(),
+                        body.spectral.width()
+                    ),
+                    Err(e) => eprintln!("      {e}"),
+                }
+            } // DEBUG
             let Ok(sample) = sample else {
                 // The model of the whole tells an indefinite K from coupled bodies.
                 return sample.map(|_| Lesson::Coupled).or_else(|error| {
@@ -227,6 +242,9 @@ impl Bodies {
             Some(_) if !is_learnt => Lesson::Noisy(asymmetry),
             None if asymmetry > COUPLED && self.has_inherited => Lesson::Stale,
             None if asymmetry > COUPLED => Lesson::Coupled,
+            None if is_learnt && dot(&self.pair.s, &self.pair.y) > OVERSHOOT * self.expected => {
+                Lesson::Overshot
+            }
             _ => Lesson::Learnt,
         })
     }
@@ -321,7 +339,7 @@ impl Model for Bodies {
             .iter()
             .filter_map(|body| Some((body, body.shape.as_ref()?)))
         {
-            let square = body.spectral.unexplained(
+            let [square, _] = body.spectral.unexplained(
                 shape,
                 &self.load[body.dofs.clone()],
                 &mut Communicator::default(),
@@ -340,6 +358,7 @@ impl Model for Bodies {
             .unwrap_or(1.0);
         Ok(Step {
             length: scale * dot(&self.load, &self.load).sqrt(),
+            share_in_range: 1.0,
             unexplained: scale * unexplained.sqrt(),
             may_be_last: scale * unexplored.sqrt() <= LOOK_AHEAD * accuracy.closing,
             solver,
@@ -371,12 +390,7 @@ impl Model for Bodies {
             to.copy_from_slice(from);
             add_scaled(to, 1.0, change);
         }
-        Ok(match self.learn(None)? {
-            Lesson::Learnt if dot(&self.pair.s, &self.pair.y) > OVERSHOOT * self.expected => {
-                Lesson::Overshot
-            }
-            lesson => lesson,
-        })
+        self.learn(None)
     }
 
     fn learn_difference(

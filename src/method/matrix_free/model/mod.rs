@@ -96,6 +96,11 @@ pub(crate) trait Model: Send {
         false
     }
 
+    /// The same model in a form that bears a wider spread of curvatures, if there is one.
+    fn sturdier(&mut self, _session: &mut Session) -> Result<Option<Box<dyn Model>>, Error> {
+        Ok(None)
+    }
+
     /// From now on it holds at most so many directions.
     fn limit_directions(&mut self, _count: usize) {}
 }
@@ -103,6 +108,8 @@ pub(crate) trait Model: Send {
 /// From the current point to the model's solution.
 pub(crate) struct Step {
     pub length: f64,
+    /// The share of that length outside A's null space, where forces are not unique.
+    pub share_in_range: f64,
     /// The size of the residual that this solve's products do not explain.
     pub unexplained: f64,
     /// Whether its end is likely enough to be the answer to be multiplied itself.

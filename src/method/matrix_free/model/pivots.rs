@@ -1,7 +1,7 @@
 //! Theta, from the pivots: the curvature that each new direction has beyond the earlier ones.
 
 use crate::method::convergence::evidence::Curvatures;
-use crate::method::thresholds::{RUN_AHEAD, THETA_BELOW_MEDIAN};
+use crate::method::thresholds::{MOST_USUAL_CURVATURE, RUN_AHEAD, THETA_BELOW_MEDIAN};
 
 #[derive(Clone)]
 pub(super) struct Pivots {
@@ -11,6 +11,7 @@ pub(super) struct Pivots {
     lowest: f64,
     /// Theta before there are any.
     first: f64,
+    motions_left: usize,
     /// The largest s'A s / s's.
     pub largest: f64,
 }
@@ -22,11 +23,25 @@ impl Pivots {
             count: 0,
             lowest: f64::INFINITY,
             first,
+            motions_left: 0,
             largest: 0.0,
         }
     }
 
+    /// For a body, whose first few huge pivots are its motions as a whole on weak supports. As
+    /// theta, they would keep the steps from exploring anything else.
+    pub fn of_body(first: f64) -> Self {
+        Self {
+            motions_left: 6,
+            ..Self::new(first)
+        }
+    }
+
     pub fn push(&mut self, pivot: f64) {
+        if self.motions_left > 0 && pivot > MOST_USUAL_CURVATURE {
+            self.motions_left -= 1;
+            return;
+        }
         (self.count, self.lowest) = (self.count + 1, self.lowest.min(pivot));
         self.latest.push(pivot);
         if self.latest.len() > 5 {

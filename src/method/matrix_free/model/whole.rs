@@ -1,12 +1,13 @@
 //! One spectral model for all of A.
 
-use super::spectral::{Modes, Sample, Shape as ModelShape, Spectral, is_related};
+use super::spectral::{Modes, Shape as ModelShape, Spectral, is_related};
 use super::{Guess, Lesson, Model, Step, capacity};
 use crate::error::Error;
 use crate::linear::dense::{columns, inverse};
 use crate::linear::tall::{add_combination, inner_products};
 use crate::linear::vector::{add_scaled, add_weighted, dot, set_difference};
 use crate::method::convergence::evidence::Curvatures;
+use crate::method::convergence::residual::relative;
 use crate::method::diagnosis::operator::check_symmetry;
 use crate::method::matrix_free::subproblem::dual_newton::Norms;
 use crate::method::matrix_free::subproblem::low_rank::Workspace;
@@ -25,7 +26,9 @@ pub(super) struct Whole {
     computed: Option<(ModelShape, Mat<f64>)>,
     workspace: Workspace,
     pair: Pair,
-    /// The energy that the model expects of that pair.
+    /// The explored part of the step and its product, which the pair leaves out.
+    known: [Vec<f64>; 2],
+    /// The energy that the model expects of the step.
     expected: f64,
     most_columns: usize,
     has_inherited: bool,
@@ -61,6 +64,18 @@ impl Whole {
             }
             spectral.adopt(modes, session.comm())?;
         }
+        Self::from_spectral(session, spectral)
+    }
+
+    pub fn with_inherited(self, has_inherited: bool) -> Self {
+        Self {
+            has_inherited,
+            ..self
+        }
+    }
+
+    pub fn from_spectral(session: &mut Session, spectral: Spectral) -> Result<Self, Error> {
+        let shape = session.job.contacts.shape;
         let parts = Workspace::new(&session.problem)
             .and_then(|workspace| Ok((workspace, session.allocate_pair()?)));
         let (workspace, pair) = session.comm().agree(parts)?;
@@ -70,6 +85,7 @@ impl Whole {
             computed: None,
             workspace,
             pair,
+            known: Default::default(),
             expected: 0.0,
             most_columns: 0,
             has_inherited: false,
@@ -81,26 +97,27 @@ impl Whole {
         if let Some(computed) = self.computed.take() {
             return Ok(computed);
         }
-        let (has_springs, theta, comm) = (
-            session.scaled.springs.is_some(),
-            self.spectral.theta(),
-            session.comm(),
-        );
+        let (theta, comm) = (self.spectral.theta(), session.comm());
         if self.spectral.width() > self.most_columns {
             self.spectral.compress(theta, self.most_columns / 2, comm)?;
         }
-        let shape = self.spectral.shape(theta, has_springs, comm)?;
+        let shape = self.spectral.shape(theta, comm)?;
         let vectors = comm.agree(self.spectral.vectors(&shape))?;
         self.workspace.active_set.clear();
         Ok((shape, vectors))
     }
 
-    /// x'y, plus y'S y with springs, which makes it positive.
-    fn energy(&self, session: &mut Session) -> Result<f64, Error> {
-        let Pair { s, y } = &self.pair;
-        let springs = session.scaled.springs.iter().flatten();
-        let stored: f64 = springs.zip(y).map(|(spring, y)| spring * y * y).sum();
-        Ok(session.comm().sums([dot(s, y) + stored])?[0])
+    /// The step is the pair, plus its explored part.
+    fn complete(&self, current: &Iterate, next: &mut Iterate) {
+        let parts = [
+            (&mut next.point.x, &current.point.x, &self.pair.s),
+            (&mut next.point.ax, &current.point.ax, &self.pair.y),
+        ];
+        for ((to, from, new), known) in parts.into_iter().zip(&self.known) {
+            to.copy_from_slice(new);
+            self.spectral.add_to(to, 1.0, known);
+            add_scaled(to, 1.0, from);
+        }
     }
 
     fn learn(&mut self, session: &mut Session, error: f64) -> Result<Lesson, Error> {
@@ -115,40 +132,32 @@ impl Whole {
         {
             return Ok(Lesson::Unrelated);
         }
-        let is_symmetric = session.is_symmetric();
-        judge_symmetry(
-            sample,
-            error > 0.0,
-            (self.has_inherited, is_symmetric),
-            &mut self.asymmetry,
-        )
+        let asymmetry = if session.is_symmetric() {
+            relative(sample.skew, sample.size)
+        } else {
+            0.0
+        };
+        if error > 0.0 {
+            return Ok(if sample.is_learnt {
+                Lesson::Learnt
+            } else {
+                Lesson::Noisy(asymmetry)
+            });
+        }
+        if self.has_inherited && asymmetry > SURPRISE * self.asymmetry.max(USUAL_ASYMMETRY) {
+            return Ok(Lesson::Stale);
+        }
+        check_symmetry(asymmetry, String::new)?;
+        self.asymmetry = self.asymmetry.max(asymmetry);
+        Ok(Lesson::Learnt)
     }
 }
 
-/// `usual` is the largest asymmetry so far.
-fn judge_symmetry(
-    sample: Sample,
-    is_difference: bool,
-    (has_inherited, is_symmetric): (bool, bool),
-    usual: &mut f64,
-) -> Result<Lesson, Error> {
-    let asymmetry = if is_symmetric && sample.skew > 0.0 {
-        sample.skew / sample.size
-    } else {
-        0.0
-    };
-    if is_difference {
-        return Ok(if sample.is_learnt {
-            Lesson::Learnt
-        } else {
-            Lesson::Noisy(asymmetry)
-        });
-    }
-    if has_inherited && asymmetry > SURPRISE * usual.max(SPECTRAL_SHIFT) {
-        return Ok(Lesson::Stale);
-    }
-    *usual = usual.max(asymmetry);
-    check_symmetry(asymmetry, String::new).map(|()| Lesson::Learnt)
+/// x'y, plus y'K_s y with springs, which makes it positive.
+fn energy(session: &mut Session, Pair { s, y }: &Pair) -> Result<f64, Error> {
+    let springs = session.scaled.springs.iter().flatten();
+    let stored: f64 = springs.zip(y).map(|(spring, y)| spring * y * y).sum();
+    Ok(session.comm().sums([dot(s, y) + stored])?[0])
 }
 
 impl Norms for ModelShape {
@@ -215,25 +224,53 @@ impl Model for Whole {
         );
         next.point.ax.copy_from_slice(&current.point.ax);
         add_scaled(&mut next.point.ax, 1.0, y);
-        let unexplained = self.spectral.unexplained(&shape, s, session.comm())?.sqrt();
+        let [unexplained, in_range] = self
+            .spectral
+            .unexplained(&shape, s, session.comm())?
+            .map(f64::sqrt);
         let may_be_last = unexplained <= LOOK_AHEAD * accuracy.closing * shape.theta;
         self.computed = Some((shape, vectors));
         Ok(Step {
             length: solution.square.sqrt(),
+            share_in_range: relative(in_range, solution.square.sqrt()).min(1.0),
             unexplained,
             may_be_last,
             solver: solution.solver,
         })
     }
 
+    /// Only the step's new part is multiplied, so that learning it takes no cancellation.
     fn aim(
         &mut self,
         session: &mut Session,
-        _: &Iterate,
-        _: &mut Iterate,
+        current: &Iterate,
+        next: &mut Iterate,
     ) -> Result<Option<&mut Pair>, Error> {
-        self.expected = self.energy(session)?;
-        Ok(Some(&mut self.pair).filter(|_| self.expected > 0.0))
+        let [square] = session.comm().sums([dot(&self.pair.s, &self.pair.s)])?;
+        self.expected = energy(session, &self.pair)?.max(self.spectral.theta() * square);
+        let mut z = session.new_vector()?;
+        let mut new_square = |pair: &Pair, z: &mut [f64]| {
+            z.copy_from_slice(&pair.s);
+            session
+                .scaled
+                .springs
+                .iter()
+                .for_each(|springs| add_weighted(z, 1.0, springs, &pair.y));
+            Ok::<_, Error>((
+                session.hooks.comm.sums([dot(z, z)])?[0],
+                self.spectral.known_part(z, &mut session.hooks.comm)?,
+            ))
+        };
+        let whole;
+        (whole, self.known) = new_square(&self.pair, &mut z)?;
+        self.spectral.add_to(&mut self.pair.s, -1.0, &self.known[0]);
+        self.spectral.add_to(&mut self.pair.y, -1.0, &self.known[1]);
+        if new_square(&self.pair, &mut z)?.0 > IN_SPAN.powi(2) * whole {
+            return Ok(Some(&mut self.pair));
+        }
+        self.pair.y.fill(0.0);
+        self.complete(current, next);
+        Ok(None)
     }
 
     fn learn_step(
@@ -242,17 +279,15 @@ impl Model for Whole {
         current: &Iterate,
         next: &mut Iterate,
     ) -> Result<Lesson, Error> {
-        for (to, from, change) in [
-            (&mut next.point.x, &current.point.x, &self.pair.s),
-            (&mut next.point.ax, &current.point.ax, &self.pair.y),
-        ] {
-            to.copy_from_slice(from);
-            add_scaled(to, 1.0, change);
-        }
-        let has_overshot = self.energy(session)? > OVERSHOOT * self.expected;
-        Ok(match self.learn(session, 0.0)? {
-            Lesson::Learnt if has_overshot => Lesson::Overshot,
-            lesson => lesson,
+        self.complete(current, next);
+        let lesson = self.learn(session, 0.0)?;
+        set_difference(&mut self.pair.s, 1.0, &next.point.x, &current.point.x);
+        set_difference(&mut self.pair.y, 1.0, &next.point.ax, &current.point.ax);
+        let has_overshot = energy(session, &self.pair)? > OVERSHOOT * self.expected;
+        Ok(if has_overshot && lesson == Lesson::Learnt {
+            Lesson::Overshot
+        } else {
+            lesson
         })
     }
 

@@ -1,12 +1,12 @@
 //! The contact problem of a model that is theta I plus a term of low rank.
 
 use super::dual_newton::{DualNewton, Norms};
-use super::{Accuracy, Iterate, Solver, follow_path, sparse};
+use super::{Accuracy, Iterate, Solver, follow_paths, sparse};
 use crate::error::Error;
+use crate::linear::communicator::Communicator;
 use crate::linear::dense::tall_zeros;
 use crate::linear::tall::{PANEL_ROWS, inner_products};
 use crate::linear::vector::{add_scaled, set_difference};
-use crate::method::interior_point::{Friction, PATHS};
 use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
@@ -73,8 +73,8 @@ impl Workspace {
         let columns = matrix.columns.clone();
         let solver = if session.problem.constraints.are_few() {
             match self.solve_by_woodbury(session, (matrix, norms), (current, next), accuracy)? {
-                Some(solution) => return Ok(solution),
-                None => Solver::Failed,
+                Ok(solution) => return Ok(solution),
+                Err(solver) => solver,
             }
         } else {
             sparse::solve(
@@ -97,14 +97,14 @@ impl Workspace {
     }
 
     /// Newton's method from the last active set, or else from one that an interior point finds.
-    /// If that fails too, `next` is the interior point's best.
+    /// If that fails too, `next` is the interior point's best, and the step is yet to be measured.
     fn solve_by_woodbury(
         &mut self,
         session: &mut Session,
         (matrix, norms): (LowRankMatrix, &dyn Norms),
         (current, next): (&Iterate, &mut Iterate),
         accuracy: &Accuracy,
-    ) -> Result<Option<Solution>, Error> {
+    ) -> Result<Result<Solution, Solver>, Error> {
         let (threads, theta) = (session.job.settings.threads as usize, matrix.theta);
         // Springs need the model's motion at open contacts too.
         let may_skip = session.scaled.springs.is_none();
@@ -126,36 +126,52 @@ impl Workspace {
             model.all_panels(),
             problem.constraints.residual(&current.point.x, comm)?,
         );
-        let mut newton = DualNewton {
-            model: &mut model,
-            norms,
-            current: &current.point,
-            imbalance: &imbalance,
-            panels: moving.as_ref().unwrap_or(&all_panels),
-            accuracy,
-        };
-        let mut trial = newton.solve(&current.reaction, comm)?;
-        let (mut solver, mut fallback) = (Solver::Newton, None);
-        newton.panels = &all_panels;
-        // Held slip bounds might not carry the equalities' load.
-        let paths = PATHS
-            .into_iter()
-            .filter(|path| path.0 != Friction::Held || imbalance.is_empty());
-        for path in paths.take(if trial.is_solved { 0 } else { 2 }) {
-            let (mut found, is_near) =
-                follow_path(problem, newton.model, &current.point, path, comm)?;
-            // The same active set, as seen from the current forces.
-            add_scaled(&mut found.reaction, theta, &current.point.x);
-            add_scaled(&mut found.reaction, -theta, &found.point.x);
-            trial = newton.solve(&found.reaction, comm)?;
-            (solver, fallback) = (Solver::InteriorPoint, Some(found.point));
-            if trial.is_solved || is_near {
-                break;
+        let newton = |model: &mut LowRank,
+                      panels: &[Range<usize>],
+                      reaction: &[f64],
+                      comm: &mut Communicator| {
+            DualNewton {
+                model,
+                norms,
+                current: &current.point,
+                imbalance: &imbalance,
+                panels,
+                accuracy,
             }
-        }
-        if let Some(point) = fallback.filter(|_| !trial.is_solved) {
-            next.take_feasible(problem, &point);
-            return Ok(None);
+            .solve(reaction, comm)
+        };
+        let mut trial = newton(
+            &mut model,
+            moving.as_ref().unwrap_or(&all_panels),
+            &current.reaction,
+            comm,
+        )?;
+        let mut solver = Solver::Newton;
+        if !trial.is_solved {
+            let mut reaction = comm.agree(problem.vector())?;
+            let end = follow_paths(
+                problem,
+                &mut model,
+                &current.point,
+                comm,
+                |model, found, comm| {
+                    // The same active set, as seen from the current forces.
+                    for (block, reaction) in blocks_mut(&mut reaction).iter_mut().enumerate() {
+                        let (from, to) = (
+                            blocks(&current.point.x)[block],
+                            problem.trial(found, block, theta.recip()),
+                        );
+                        *reaction = [0, 1, 2].map(|j| theta * (from[j] - to[j]));
+                    }
+                    trial = newton(model, &all_panels, &reaction, comm)?;
+                    Ok(trial.is_solved)
+                },
+            )?;
+            solver = end.solver();
+            if let Some(point) = end.point() {
+                next.take_feasible(problem, point);
+                return Ok(Err(solver));
+            }
         }
         next.point
             .multipliers
@@ -165,7 +181,7 @@ impl Workspace {
             -theta,
             &trial.weights[..imbalance.len()],
         );
-        Ok(Some(Solution {
+        Ok(Ok(Solution {
             inner_products: trial.inner_products,
             square: trial.square,
             solver,

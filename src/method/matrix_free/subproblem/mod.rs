@@ -6,7 +6,8 @@ pub(super) mod sparse;
 
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::interior_point::{Friction, InteriorPoint, System};
+use crate::linear::vector::squared_distance;
+use crate::method::interior_point::{Friction, InteriorPoint, PATHS, System};
 use crate::method::session::Session;
 use crate::method::thresholds::{PATH_GOAL, PATH_ROUNDING};
 use crate::problem::blocks_mut;
@@ -74,52 +75,96 @@ impl Iterate {
         }
     }
 
-    /// Held slip bounds leave an interior point infeasible, and a check would multiply another.
+    /// With held slip bounds an interior point may be infeasible, and a check would multiply another.
     fn take_feasible(&mut self, problem: &Problem, point: &Point) {
         self.point.copy_from(point);
-        problem.project(&mut self.point.x);
         self.react_to_gradient(problem);
+        problem.project(&mut self.point.x);
     }
 }
 
-/// The interior point's best iterate on the model, and whether that is near to a solution.
-fn follow_path(
+/// How an interior point on the model ended.
+enum PathEnd {
+    /// Newton's method has finished from one of its points.
+    Finished,
+    /// It came to rest at this point, which is a solution but for its exact zeros.
+    Rested(Point),
+    /// Every path folded, and this was the best point.
+    Folded(Point),
+}
+
+impl PathEnd {
+    fn solver(&self) -> Solver {
+        if let Self::Folded(_) = self {
+            Solver::Failed
+        } else {
+            Solver::InteriorPoint
+        }
+    }
+
+    fn point(&self) -> Option<&Point> {
+        match self {
+            Self::Finished => None,
+            Self::Rested(point) | Self::Folded(point) => Some(point),
+        }
+    }
+}
+
+/// Follows central paths, and offers points to `finish` whenever the error has fallen far.
+fn follow_paths<S: System>(
     problem: &Problem,
-    system: &mut impl System,
+    system: &mut S,
     current: &Point,
-    (friction, growth): (Friction, f64),
     comm: &mut Communicator,
-) -> Result<(Iterate, bool), Error> {
+    mut finish: impl FnMut(&mut S, &Point, &mut Communicator) -> Result<bool, Error>,
+) -> Result<PathEnd, Error> {
     let theta = system.curvature();
     let (first_error, size) = problem.error_and_size(current, theta, comm)?;
     let scale = if size > 0.0 { size } else { first_error };
-    let mut path =
-        InteriorPoint::start(problem, system, (current, growth * scale), friction, comm)?;
-    let (point, reaction) = comm.agree(
-        problem
-            .origin()
-            .and_then(|point| Ok((point, problem.vector()?))),
-    )?;
-    let (mut best, mut least_error) = (
-        Iterate {
-            point,
-            reaction,
-            response: Vec::new(),
-        },
-        f64::INFINITY,
-    );
-    best.point.copy_from(&path.point);
-    while let Some(step) = path.advance(problem, system, comm)? {
-        let (error, size) = problem.error_and_size(&path.point, theta, comm)?;
-        // With held slip bounds, the residual of Coulomb's law is no guide.
-        if error < least_error || (friction == Friction::Held && step > 0.0) {
-            least_error = error;
-            best.point.copy_from(&path.point);
+    let (mut best, mut least_error) = (comm.agree(problem.origin())?, f64::INFINITY);
+    best.copy_from(current);
+    // Held slip bounds might not carry the equalities' load.
+    let paths = PATHS
+        .into_iter()
+        .filter(|path| path.0 != Friction::Held || problem.constraints.is_empty());
+    for (friction, growth) in paths.take(2) {
+        let mut path =
+            InteriorPoint::start(problem, system, (current, growth * scale), friction, comm)?;
+        let (mut goal, mut is_offered) = (PATH_GOAL * first_error, false);
+        while let Some(step) = path.advance(problem, system, comm)? {
+            let (error, size) = problem.error_and_size(&path.point, theta, comm)?;
+            let [stride, length] = comm
+                .sums([
+                    path.squared_stride(),
+                    squared_distance(&path.point.x, &current.x),
+                ])?
+                .map(f64::sqrt);
+            let is_at_rest = step > 0.5 && stride <= (PATH_GOAL * length).max(PATH_ROUNDING * size);
+            // With held slip bounds, the residual of Coulomb's law is no guide.
+            if error < least_error || is_at_rest || (friction == Friction::Held && step > 0.0) {
+                (least_error, is_offered) = (error, false);
+                best.copy_from(&path.point);
+            }
+            if error <= goal.min(PATH_GOAL * size) || is_at_rest {
+                if finish(system, &best, comm)? {
+                    return Ok(PathEnd::Finished);
+                }
+                (goal, is_offered) = (PATH_GOAL * error, true);
+            }
+            if is_at_rest {
+                return Ok(if friction == Friction::Held {
+                    PathEnd::Folded(best)
+                } else {
+                    PathEnd::Rested(best)
+                });
+            }
         }
-        if error <= (PATH_GOAL * first_error.min(size)).max(PATH_ROUNDING * size) {
+        if !is_offered && finish(system, &best, comm)? {
+            return Ok(PathEnd::Finished);
+        }
+        if least_error <= 0.3 * first_error.min(scale) {
             break;
         }
     }
-    best.react_to_gradient(problem);
-    Ok((best, least_error <= 0.3 * first_error.min(scale)))
+    Ok(PathEnd::Folded(best))
 }

@@ -1,11 +1,11 @@
 //! The contact problem of a model that is sparse, but for low-rank terms. It runs on one process.
 
-use super::{Accuracy, Iterate, Solver, follow_path};
+use super::{Accuracy, Iterate, PathEnd, Solver, follow_paths};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::squared_distance;
 use crate::method::assembled::newton::Newton;
-use crate::method::interior_point::{Friction, PATHS, System};
+use crate::method::interior_point::System;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::sparse::{SparseSystem, Term};
 use crate::method::session::Session;
@@ -32,30 +32,25 @@ pub(crate) fn solve(
     let (mut newton, theta) = (Newton::new(problem)?, system.curvature());
     newton.restart(problem, &current.point, MODEL_WEIGHT, theta)?;
     newton.assume_active_set(problem, &current.reaction, theta);
-    let mut solver = Solver::Newton;
-    let mut is_solved = finish(problem, &mut system, &mut newton, &current.point, accuracy)?;
-    // Held slip bounds might not carry the equalities' load.
-    let paths = PATHS
-        .into_iter()
-        .filter(|path| path.0 != Friction::Held || problem.constraints.is_empty());
-    for path in paths.take(if is_solved { 0 } else { 2 }) {
+    let (mut solver, mut end) = (Solver::Newton, PathEnd::Finished);
+    if !finish(problem, &mut system, &mut newton, &current.point, accuracy)? {
         system.shift = MODEL_WEIGHT;
-        let (found, is_near) = follow_path(problem, &mut system, &current.point, path, comm)?;
-        newton.restart(problem, &found.point, MODEL_FINISH_WEIGHT, theta)?;
-        is_solved = finish(problem, &mut system, &mut newton, &current.point, accuracy)?;
-        solver = if is_solved {
-            Solver::InteriorPoint
-        } else {
-            Solver::Failed
-        };
-        next.take_feasible(problem, &found.point);
-        if is_solved || is_near {
-            break;
-        }
+        end = follow_paths(
+            problem,
+            &mut system,
+            &current.point,
+            comm,
+            |system, start, _| {
+                newton.restart(problem, start, MODEL_FINISH_WEIGHT, theta)?;
+                let is_solved = finish(problem, system, &mut newton, &current.point, accuracy);
+                system.shift = MODEL_WEIGHT;
+                is_solved
+            },
+        )?;
+        solver = end.solver();
     }
-    if is_solved {
-        next.point.copy_from(&newton.point);
-        next.react_to_gradient(problem);
+    next.take_feasible(problem, end.point().unwrap_or(&newton.point));
+    if end.point().is_none() {
         problem.settle(&mut next.point, theta);
     }
     session.factorizations += system.factorizations;
@@ -80,6 +75,12 @@ fn finish(
         )?;
         let length = squared_distance(&newton.point.x, &current.x).sqrt();
         let enough = (SPARSE_MODEL_ACCURACY * length).max(accuracy.negligible);
+        if std::env::var("SUB").is_ok() {
+            eprintln!(
+                "      newton err {error:.1e} len {length:.1e} stride {:.1e} enough {enough:.1e} sw {} w {:.0e} size {:.1e}",
+                newton.stride, newton.has_switched, system.shift, accuracy.size
+            );
+        } // DEBUG
         // Between nearly redundant contacts, a tiny overlap can stand for a large change of forces.
         let is_settled =
             !newton.has_switched || newton.stride <= enough || length > accuracy.closing;

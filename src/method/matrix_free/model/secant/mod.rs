@@ -14,6 +14,7 @@ mod tests;
 
 use super::pivots::Pivots;
 use super::spectral::Spectral;
+use super::whole::Whole;
 use super::{Guess, Lesson, Model, Step};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
@@ -64,6 +65,17 @@ impl Secant {
             step: None,
             parts: (Vec::new(), 0.0),
         })
+    }
+
+    /// Leaves no directions behind.
+    fn take_spectral(&mut self, comm: &mut Communicator) -> Result<Spectral, Error> {
+        let mut spectral = Spectral::new(self.shape.slots(), self.pivots.theta(), false);
+        self.spare.clear();
+        for Pair { s, y } in std::mem::take(&mut self.directions).pairs {
+            spectral.learn([&s, &y], None, 0.0, comm)?;
+        }
+        spectral.pivots = self.pivots.clone();
+        Ok(spectral)
     }
 }
 
@@ -132,6 +144,7 @@ impl Model for Secant {
         (self.factors, self.step) = (Some(factors), Some((step, place)));
         Ok(Step {
             length: solution.square.sqrt(),
+            share_in_range: 1.0,
             unexplained: theta * place.orthogonal,
             may_be_last: place.orthogonal <= accuracy.closing,
             solver: solution.solver,
@@ -167,16 +180,20 @@ impl Model for Secant {
         self.learn_from_points(session, &current.point, &next.point)
     }
 
-    fn carry_over(self: Box<Self>, session: &mut Session) -> Result<Guess, Error> {
-        let theta = self.pivots.theta();
-        let mut spectral = Spectral::new(self.shape.slots(), theta, false);
-        for Pair { s, y } in self.directions.pairs {
-            spectral.learn([&s, &y], None, 0.0, session.comm())?;
-        }
+    fn carry_over(mut self: Box<Self>, session: &mut Session) -> Result<Guess, Error> {
+        let (theta, spectral) = (self.pivots.theta(), self.take_spectral(session.comm())?);
         Ok(Guess::Whole(
             self.shape,
             spectral.into_modes(theta, CARRIED_MODES, session.comm())?,
         ))
+    }
+
+    /// Products that are nearly parallel square the spread in Woodbury's formula.
+    fn sturdier(&mut self, session: &mut Session) -> Result<Option<Box<dyn Model>>, Error> {
+        let spectral = self.take_spectral(session.comm())?;
+        let mut whole = Whole::from_spectral(session, spectral)?;
+        whole.begin(session)?;
+        Ok(Some(Box::new(whole.with_inherited(self.has_inherited))))
     }
 
     /// M^-1 = S (Y'S)^-1 S' + P'P / theta, with P = I - Y (Y'S)^-1 S'.

@@ -1,25 +1,19 @@
-//! The block BFGS update in an orthonormal basis U of all the vectors that it involves.
-//!
-//! It is made on the stiffness W = M^-1, which is I / theta outside the basis. With springs K_s the
-//! host multiplies z = x + K_s y, and only W + K_s is sure to be positive definite, so that is what
-//! is updated:
-//!
-//! ```text
-//! W + K_s = P (W0 + K_s) P' + Z (Z'Y)^-1 Z'        P' = I - Y (Z'Y)^-1 Z'
-//! ```
-//!
-//! W0 is the first guess. Z'Y may be unsymmetric.
+//! The block BFGS update in an orthonormal basis U of all the vectors that it involves, from a first
+//! guess M0. `update.rs` has the formulas.
+
+mod update;
 
 use super::pivots::Pivots;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::linear::dense::{inverse, product, symmetric_eigen, tall_zeros, times};
+use crate::linear::dense::{product, symmetric_eigen, tall_zeros, times};
 use crate::linear::tall::{add_combination, inner_products, recombine};
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::diagnosis::operator::check_sign;
 use crate::method::thresholds::*;
 use crate::storage::{collected, ensure_room};
 use faer::Mat;
+use update::Energies;
 
 const PURPOSE: &str = "the model of A";
 
@@ -50,15 +44,22 @@ pub(super) struct Sample {
     pub fit: Option<[f64; 4]>,
 }
 
+/// The coordinates of a direction z, which is orthonormal to the others, and of its y and K_s y.
+struct Explored {
+    vectors: [Vec<f64>; 3],
+    /// Of y.
+    size: f64,
+    error_bound: f64,
+}
+
 pub(super) struct Spectral {
     length: usize,
     basis: Vec<Vec<f64>>,
     /// The eigenvalues of the guess, whose vectors lead the basis.
     guessed: Vec<f64>,
-    /// The coordinates of z, y and K_s y for each pair, made conjugate and of unit energy.
-    pairs: Vec<[Vec<f64>; 3]>,
-    /// Orthonormal coordinates of the same z.
-    explored: Vec<Vec<f64>>,
+    pairs: Vec<Explored>,
+    /// Of those pairs.
+    energies: Energies,
     pub pivots: Pivots,
     /// With a guess or with springs, pivots can only lower theta from here.
     pub most_theta: Option<f64>,
@@ -88,7 +89,7 @@ impl Spectral {
             basis: Vec::new(),
             guessed: Vec::new(),
             pairs: Vec::new(),
-            explored: Vec::new(),
+            energies: Energies::default(),
             pivots: Pivots::new(unit),
             most_theta: None,
             unit,
@@ -139,6 +140,11 @@ impl Spectral {
             Some(most) => self.pivots.recent().map_or(most, |recent| recent.min(most)),
             None => self.pivots.theta(),
         }
+    }
+
+    /// The model's least curvature. What is less is rounding.
+    fn null_curvature(&self) -> f64 {
+        (LEAST_SHIFT * self.theta().min(self.unit)).max(NULL_EIGENVALUE * self.pivots.largest)
     }
 
     fn columns(&self) -> Vec<&[f64]> {
@@ -195,83 +201,118 @@ impl Spectral {
             12 * (self.width() + 3).pow(2) * size_of::<f64>(),
             PURPOSE,
         ))?;
-        let (mut z, mut y_at, mut stretch) =
-            (self.absorb(x, comm)?, self.absorb(y, comm)?, Vec::new());
+        let mut pair = [self.absorb(x, comm)?, self.absorb(y, comm)?, Vec::new()];
         if let Some(springs) = springs {
-            let forces = comm.agree(collected(
-                springs.iter().zip(y).map(|(spring, y)| spring * y),
-                PURPOSE,
-            ))?;
-            stretch = self.absorb(&forces, comm)?;
+            let forces = collected(springs.iter().zip(y).map(|(spring, y)| spring * y), PURPOSE);
+            pair[2] = self.absorb(&comm.agree(forces)?, comm)?;
         }
-        [&mut z, &mut y_at, &mut stretch]
-            .into_iter()
-            .for_each(|v| v.resize(self.width(), 0.0));
-        let (mut y, theta) = (y_at, self.theta());
+        pair.iter_mut().for_each(|v| v.resize(self.width(), 0.0));
+        let fit = std::mem::take(&mut self.is_untried).then(|| self.fit(&pair[0], &pair[1]));
+        let [z, y, stretch] = &mut pair;
+        subtract(z, -1.0, stretch);
+        let (length, size) = (inner(z, z).sqrt(), inner(y, y).sqrt());
         let mut sample = Sample {
-            fit: std::mem::take(&mut self.is_untried).then(|| self.fit(&z, &y)),
-            ..Sample::default()
+            fit,
+            ..self.compare(z, y, error)
         };
-        // The shift keeps M positive definite where A is singular.
-        let shift = SPECTRAL_SHIFT * theta.min(self.unit);
-        subtract(&mut y, -shift, &z);
-        subtract(&mut z, -1.0, &stretch);
-        let (length, size) = (inner(&z, &z).sqrt(), inner(&y, &y).sqrt());
-        for [old_z, old_y, _] in &self.pairs {
-            let (old_length, old_size) = (inner(old_z, old_z).sqrt(), inner(old_y, old_y).sqrt());
-            let skew = (inner(old_z, &y) - inner(old_y, &z)).abs() / old_length
-                - ERROR_BOUND_MARGIN * error;
-            let both = size + (old_size / old_length).max(theta) * length;
-            if skew * sample.size.max(f64::MIN_POSITIVE) >= sample.skew * both {
-                (sample.skew, sample.size) = (skew.max(0.0), both);
-            }
+
+        let mut squared_error = (error + f64::EPSILON * size).powi(2);
+        for earlier in self.pairs.iter().chain(&self.pairs) {
+            let along = inner(&earlier.vectors[0], &pair[0]);
+            pair.iter_mut()
+                .zip(&earlier.vectors)
+                .for_each(|(v, old)| subtract(v, along, old));
+            squared_error += (along * earlier.error_bound).powi(2);
         }
-        let mut new = z.clone();
-        for earlier in self.explored.iter().chain(&self.explored) {
-            let along = inner(earlier, &new);
-            subtract(&mut new, along, earlier);
-        }
-        let orthogonal = inner(&new, &new).sqrt();
-        let noise = error
-            + if self.is_unsymmetric {
-                0.0
-            } else {
-                sample.skew
-            };
-        if orthogonal <= SPECTRAL_IN_SPAN * length
-            || (error > 0.0 && noise > NOISY * theta * orthogonal)
+        let (orthogonal, new_size) = (
+            inner(&pair[0], &pair[0]).sqrt(),
+            inner(&pair[1], &pair[1]).sqrt(),
+        );
+        let noise = squared_error.sqrt().max(sample.skew);
+        // Cancellation must leave a product that still tells something.
+        let is_plain = error == 0.0 && orthogonal > 0.5 * length;
+        if orthogonal <= IN_SPAN * length
+            || !(is_plain
+                || noise
+                    <= NOISY
+                        * new_size
+                            .min(MAX_GROWTH * self.theta() * orthogonal)
+                            .max(self.theta() * orthogonal))
         {
             return Ok(sample);
         }
+        pair.iter_mut().for_each(|v| scale(v, orthogonal.recip()));
         self.pivots.largest = self.pivots.largest.max(size / length);
-        let mut pair = [z, y, stretch];
-        for earlier in self.pairs.iter().chain(&self.pairs) {
-            let along = inner(&earlier[1], &pair[0]);
-            pair.iter_mut()
-                .zip(earlier)
-                .for_each(|(v, old)| subtract(v, along, old));
-        }
-        let [z, y, _] = &mut pair;
-        let (energy, square) = (inner(z, y), inner(z, z));
+        self.pairs.push(Explored {
+            vectors: pair,
+            size: new_size / orthogonal,
+            error_bound: noise / orthogonal,
+        });
+        let [z, y, _] = self.pair_matrices();
+        self.energies = Energies::new(&z, &y, self.null_curvature(), self.is_unsymmetric)?;
+        let [lowest, pivot] = comm.maxima([
+            self.energies.lowest,
+            self.energies.last_pivot().unwrap_or(0.0),
+        ])?;
+        let error_bound = self
+            .pairs
+            .iter()
+            .fold(0.0, |most, pair| pair.error_bound.max(most));
         check_sign(
-            energy / square,
+            lowest,
             self.pivots.largest,
-            MAX_GROWTH * noise / orthogonal,
+            ERROR_BOUND_MARGIN * error_bound,
         )?;
-        // A negative energy is noise in a null direction.
-        let least = energy.abs().max(shift * square);
-        subtract(y, (energy - least) / square, z);
-        if springs.is_none() && energy > NULL_PIVOT * shift * square {
-            self.pivots.push(energy / orthogonal.powi(2));
+        if springs.is_none() && pivot > 0.0 {
+            self.pivots.push(pivot);
         }
-        pair.iter_mut().for_each(|v| scale(v, least.sqrt().recip()));
-        scale(&mut new, orthogonal.recip());
-        self.pairs.push(pair);
-        self.explored.push(new);
-        Ok(Sample {
-            is_learnt: true,
-            ..sample
-        })
+        sample.is_learnt = true;
+        Ok(sample)
+    }
+
+    /// Tests a pair against the earlier ones, beyond the errors that are known.
+    fn compare(&self, z: &[f64], y: &[f64], error: f64) -> Sample {
+        let (length, size) = (inner(z, z).sqrt(), inner(y, y).sqrt());
+        // Two directions near the null space of A must not be compared by their own sizes.
+        let mut sizes: Vec<f64> = self.pairs.iter().map(|pair| pair.size).collect();
+        sizes.sort_by(f64::total_cmp);
+        let usual = sizes.get(3 * sizes.len() / 4).copied().unwrap_or(0.0);
+        let samples = self
+            .pairs
+            .iter()
+            .filter(|_| !self.is_unsymmetric)
+            .map(|pair| {
+                let [old_z, old_y, _] = &pair.vectors;
+                let skew = (inner(old_z, y) - inner(old_y, z)).abs()
+                    - ERROR_BOUND_MARGIN * (error + length * pair.error_bound);
+                Sample {
+                    skew: skew.max(0.0),
+                    size: size + length * pair.size.max(usual),
+                    ..Sample::default()
+                }
+            });
+        samples
+            .max_by(|a, b| (a.skew * b.size).total_cmp(&(b.skew * a.size)))
+            .unwrap_or_default()
+    }
+
+    /// The coordinates of the forces and the product that belong to z's explored part.
+    pub fn known_part(&self, z: &[f64], comm: &mut Communicator) -> Result<[Vec<f64>; 2], Error> {
+        let (z, _) = self.project(z, comm)?;
+        let [mut x, mut y] = [(); 2].map(|()| vec![0.0; self.width()]);
+        for [old_z, old_y, stretch] in self.pairs.iter().map(|pair| &pair.vectors) {
+            let along = inner(old_z, &z);
+            subtract(&mut x, -along, old_z);
+            subtract(&mut x, along, stretch);
+            subtract(&mut y, -along, old_y);
+        }
+        Ok([x, y])
+    }
+
+    /// target += factor * U coordinates
+    pub fn add_to(&self, target: &mut [f64], factor: f64, coordinates: &[f64]) {
+        let weights: Vec<f64> = coordinates.iter().map(|entry| factor * entry).collect();
+        add_combination(&self.columns()[..weights.len()], &weights, target);
     }
 
     fn fit(&self, x: &[f64], y: &[f64]) -> [f64; 4] {
@@ -296,98 +337,59 @@ impl Spectral {
                 &self
                     .pairs
                     .iter()
-                    .map(|pair| &pair[which])
+                    .map(|pair| &pair.vectors[which])
                     .collect::<Vec<_>>(),
                 |_| 1.0,
             )
         })
     }
 
-    /// U'W U.
-    fn stiffness(&self, theta: f64) -> Mat<f64> {
-        let [z, y, stretch] = self.pair_matrices();
-        let energies = inverse(product(z.transpose(), y.as_ref()).as_ref());
-        let weights = product(z.as_ref(), energies.transpose());
-        let projector = Mat::<f64>::identity(self.width(), self.width())
-            - product(weights.as_ref(), y.transpose());
-        let weighted = Mat::from_fn(self.width(), self.width(), |i, j| {
-            projector[(i, j)] / self.guessed.get(j).unwrap_or(&theta)
-        });
-        let mixed = product(weights.as_ref(), stretch.transpose());
-        let stretched = product(
-            weights.as_ref(),
-            product(y.transpose(), stretch.as_ref()).as_ref(),
-        );
-        product(weighted.as_ref(), projector.transpose())
-            + product((z + stretched).as_ref(), weights.transpose())
-            - &mixed
-            - mixed.transpose()
-    }
-
-    /// The model, with a negative stiffness turned positive so that its contact problem is convex.
-    pub fn shape(
-        &self,
-        theta: f64,
-        has_springs: bool,
-        comm: &mut Communicator,
-    ) -> Result<Shape, Error> {
-        let stiffness = self.stiffness(theta);
-        let (mut values, mut vectors) =
-            symmetric_eigen(((&stiffness + stiffness.transpose()) * 0.5).as_ref())?;
+    pub fn shape(&self, theta: f64, comm: &mut Communicator) -> Result<Shape, Error> {
+        let guess: Vec<f64> = (0..self.width())
+            .map(|j| *self.guessed.get(j).unwrap_or(&theta))
+            .collect();
+        let has_springs = self
+            .pairs
+            .iter()
+            .any(|pair| pair.vectors[2].iter().any(|&entry| entry != 0.0));
+        let (mut values, mut vectors, mut skew) = match has_springs {
+            true => update::with_springs(
+                &guess,
+                self.pair_matrices(),
+                &self.energies,
+                SOFTEST_WITH_SPRINGS / theta,
+            )?,
+            false => update::without_springs(
+                &guess,
+                self.pair_matrices(),
+                &self.energies,
+                self.null_curvature(),
+            )?,
+        };
         comm.max(&mut values)?;
         comm.unify(&mut vectors)?;
-        let softest = if has_springs {
-            SOFTEST_WITH_SPRINGS
-        } else {
-            f64::EPSILON
-        } / theta.min(self.unit).max(theta * f64::from(has_springs));
-        let softest = softest.min(
-            1.0 / theta.max(self.pivots.largest) * if has_springs { f64::INFINITY } else { 1e-3 },
-        );
-        values
-            .iter_mut()
-            .for_each(|value| *value = value.abs().max(softest).recip());
         let mut order: Vec<usize> = (0..values.len())
             .filter(|&j| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN)
             .collect();
         order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
-        let vectors = Mat::from_fn(self.width(), order.len(), |i, j| vectors[(i, order[j])]);
-        let values: Vec<f64> = order.iter().map(|&j| values[j]).collect();
+        if self.is_unsymmetric {
+            comm.unify(&mut skew)?;
+        }
         let gain = |value: f64| {
             (value - theta)
                 .abs()
                 .max(LEAST_GAIN * theta)
                 .copysign(value - theta)
         };
-        let mut gains = Mat::from_fn(values.len(), values.len(), |i, j| {
-            f64::from(i == j) * gain(values[i])
+        let gains = Mat::from_fn(order.len(), order.len(), |i, j| match i == j {
+            true => gain(values[order[i]]),
+            false if self.is_unsymmetric => skew[(order[i], order[j])],
+            false => 0.0,
         });
-        if self.is_unsymmetric {
-            let skew = product(
-                vectors.transpose(),
-                product(
-                    ((&stiffness - stiffness.transpose()) * 0.5).as_ref(),
-                    vectors.as_ref(),
-                )
-                .as_ref(),
-            );
-            gains = inverse(
-                Mat::from_fn(values.len(), values.len(), |i, j| {
-                    if i == j {
-                        values[i].recip()
-                    } else {
-                        skew[(i, j)]
-                    }
-                })
-                .as_ref(),
-            );
-            (0..values.len()).for_each(|i| gains[(i, i)] = gain(gains[(i, i)]));
-            comm.unify(&mut gains)?;
-        }
         Ok(Shape {
             theta,
-            values,
-            vectors,
+            values: order.iter().map(|&j| values[j]).collect(),
+            vectors: Mat::from_fn(self.width(), order.len(), |i, j| vectors[(i, order[j])]),
             gains,
         })
     }
@@ -405,25 +407,38 @@ impl Spectral {
         Ok(vectors)
     }
 
-    /// The squared size of what the pairs do not explain of M step.
+    /// The squared size of what the pairs do not explain of M step, and the squared length of the
+    /// step outside A's null space.
     pub fn unexplained(
         &self,
         shape: &Shape,
         step: &[f64],
         comm: &mut Communicator,
-    ) -> Result<f64, Error> {
+    ) -> Result<[f64; 2], Error> {
         let (along, square) = self.project(step, comm)?;
         let weights: Vec<f64> = (0..shape.values.len())
             .map(|j| inner(shape.vectors.col_as_slice(j), &along))
             .collect();
         let mut motion = times(&shape.vectors, &times(&shape.gains, &weights));
         add_scaled(&mut motion, shape.theta, &along);
-        for [z, y, _] in self.pairs.iter().chain(&self.pairs) {
-            let known = inner(z, &motion);
-            subtract(&mut motion, known, y);
+        let along_z: Vec<f64> = self
+            .pairs
+            .iter()
+            .map(|pair| inner(&pair.vectors[0], &motion))
+            .collect();
+        for (pair, known) in self.pairs.iter().zip(self.energies.solve(&along_z)) {
+            subtract(&mut motion, known, &pair.vectors[1]);
         }
         let outside = (square - inner(&along, &along)).max(0.0);
-        Ok(comm.maxima([inner(&motion, &motion) + shape.theta.powi(2) * outside])?[0])
+        let null = weights
+            .iter()
+            .zip(&shape.values)
+            .filter(|(_, value)| **value <= 3.0 * self.null_curvature());
+        let in_range = (square - null.map(|(weight, _)| weight * weight).sum::<f64>()).max(0.0);
+        comm.maxima([
+            inner(&motion, &motion) + shape.theta.powi(2) * outside,
+            in_range,
+        ])
     }
 
     /// Makes the `count` modes that differ most from theta the guess, and drops the pairs.
@@ -433,11 +448,7 @@ impl Spectral {
         count: usize,
         comm: &mut Communicator,
     ) -> Result<(), Error> {
-        let has_springs = self
-            .pairs
-            .iter()
-            .any(|pair| pair[2].iter().any(|&entry| entry != 0.0));
-        let shape = self.shape(theta, has_springs, comm)?;
+        let shape = self.shape(theta, comm)?;
         let distance = |j: usize| (shape.values[j] / theta).max(theta / shape.values[j]);
         let mut order: Vec<usize> = (0..shape.values.len()).collect();
         order.sort_by(|&i, &j| distance(j).total_cmp(&distance(i)));
@@ -446,7 +457,8 @@ impl Spectral {
             shape.vectors[(i, order[j])]
         }));
         self.guessed = order.iter().map(|&j| shape.values[j]).collect();
-        (self.pairs, self.explored, self.most_theta) = (Vec::new(), Vec::new(), Some(theta));
+        (self.pairs, self.energies, self.most_theta) =
+            (Vec::new(), Energies::default(), Some(theta));
         Ok(())
     }
 
