@@ -26,7 +26,9 @@ module stickslip
   public :: stickslip_get_real, stickslip_get_integer, stickslip_get_reals, stickslip_get_states
   public :: stickslip_matrix_from_csr, stickslip_matrix_from_triplets, stickslip_matrix_destroy
   public :: stickslip_set_model, stickslip_set_model_matrix, stickslip_set_rigid_modes
-  public :: stickslip_solve_model
+  public :: stickslip_set_rigid_modes_matrix, stickslip_set_bodies, stickslip_solve_model
+  public :: stickslip_set_springs, stickslip_set_compliance, stickslip_change_contacts
+  public :: stickslip_get_nodal_forces, stickslip_get_law_residual
   public :: stickslip_matvec_fn, stickslip_diagonal_fn, stickslip_stiffness_solve_fn
   public :: stickslip_monitor_fn, stickslip_log_fn, stickslip_allreduce_fn
 
@@ -62,7 +64,8 @@ module stickslip
 
   ! What a setter changes. Without that part the problem is another one, so its failure lasts.
   integer, parameter :: OTHER = 0, THE_OPERATOR = 1, THE_BOUNDS = 2, THE_FRICTION = 3, &
-                        THE_EQUALITIES = 4, THE_MODES = 5, SUBJECTS = 5
+                        THE_EQUALITIES = 4, THE_MODES = 5, THE_BODIES = 6, THE_SPRINGS = 7, &
+                        THE_COMPLIANCE = 8, THE_CONTACTS = 9, SUBJECTS = 9
   integer, parameter :: REPORT_LENGTH = 4096
 
   ! The callbacks. Each sets `status` to 0, or to anything else to end the solve.
@@ -135,7 +138,8 @@ module stickslip
   type :: solver_state
     type(callback_set) :: callbacks
     integer :: no_context = 0
-    integer(c_int64_t) :: dofs = -1
+    ! Here, so that every copy of the handle sees a new list of contacts.
+    integer(c_int64_t) :: contacts = 0, unknowns = 0, dimension = 0, dofs = -1
     logical :: in_callback = .false.
     logical :: destroyed = .false.
     character(len=FAULT_LENGTH) :: fault = ''  ! This module's message, where it is the latest.
@@ -151,7 +155,6 @@ module stickslip
     private
     type(c_ptr) :: handle = c_null_ptr
     type(solver_state), pointer :: state => null()
-    integer(c_int64_t) :: contacts = 0, unknowns = 0
   end type
 
   type, public :: stickslip_matrix
@@ -169,6 +172,12 @@ module stickslip
   end interface
   interface stickslip_get_integer
     module procedure get_integer32, get_integer64
+  end interface
+  interface stickslip_change_contacts
+    module procedure change_contacts32, change_contacts64
+  end interface
+  interface stickslip_set_bodies
+    module procedure set_bodies32, set_bodies64
   end interface
   interface stickslip_matrix_from_csr
     module procedure from_csr32, from_csr64
@@ -461,6 +470,58 @@ module stickslip
       type(c_ptr), value, intent(in) :: solver, f, h, x, u
     end function
 
+    integer(c_int32_t) function c_set_rigid_modes_matrix(solver, modes) &
+        bind(c, name='stickslip_set_rigid_modes_matrix')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, modes
+    end function
+
+    integer(c_int32_t) function c_set_bodies(solver, dofs, body) &
+        bind(c, name='stickslip_set_bodies')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, body
+      integer(c_int64_t), value, intent(in) :: dofs
+    end function
+
+    integer(c_int32_t) function c_set_springs(solver, stiffness) &
+        bind(c, name='stickslip_set_springs')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, stiffness
+    end function
+
+    integer(c_int32_t) function c_set_compliance(solver, compliance) &
+        bind(c, name='stickslip_set_compliance')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, compliance
+    end function
+
+    integer(c_int32_t) function c_change_contacts(solver, contacts, previous) &
+        bind(c, name='stickslip_change_contacts')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, previous
+      integer(c_int64_t), value, intent(in) :: contacts
+    end function
+
+    integer(c_int32_t) function c_get_nodal_forces(solver, x, forces) &
+        bind(c, name='stickslip_get_nodal_forces')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, x, forces
+    end function
+
+    integer(c_int32_t) function c_get_law_residual(solver, x, h, residual) &
+        bind(c, name='stickslip_get_law_residual')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, x, h
+      real(c_double), intent(inout) :: residual
+    end function
+
     pure integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
       import
       implicit none
@@ -538,8 +599,9 @@ contains
       status = STICKSLIP_OUT_OF_MEMORY
       return
     end if
-    solver%contacts = contacts
-    solver%unknowns = solver%contacts*dimension + free
+    solver%state%dimension = dimension
+    solver%state%unknowns = free
+    call resize(solver%state, contacts)
     call set_integer64(solver, 'index_base', 1_c_int64_t, status)
   end subroutine
 
@@ -615,7 +677,7 @@ contains
     real(c_double), intent(in), contiguous, target :: lower(:)
     integer, intent(out), optional :: status
     call begin_setter(solver, THE_BOUNDS)
-    if (misfit(solver, 'lower', lower, solver%contacts, status)) return
+    if (misfit(solver, 'lower', lower, contacts_of(solver), status)) return
     call finish(solver, c_set_lower_bounds(solver%handle, address(lower)), status)
   end subroutine
 
@@ -624,7 +686,7 @@ contains
     real(c_double), intent(in), contiguous, target :: slip_bound(:)
     integer, intent(out), optional :: status
     call begin_setter(solver, THE_FRICTION)
-    if (misfit(solver, 'slip_bound', slip_bound, solver%contacts, status)) return
+    if (misfit(solver, 'slip_bound', slip_bound, contacts_of(solver), status)) return
     call finish(solver, c_set_tresca(solver%handle, address(slip_bound)), status)
   end subroutine
 
@@ -634,8 +696,8 @@ contains
     real(c_double), intent(in), contiguous, target, optional :: cohesion(:)
     integer, intent(out), optional :: status
     call begin_setter(solver, THE_FRICTION)
-    if (misfit(solver, 'mu', mu, solver%contacts, status)) return
-    if (misfit(solver, 'cohesion', cohesion, solver%contacts, status)) return
+    if (misfit(solver, 'mu', mu, contacts_of(solver), status)) return
+    if (misfit(solver, 'cohesion', cohesion, contacts_of(solver), status)) return
     call finish(solver, c_set_coulomb(solver%handle, address(mu), address(cohesion)), status)
   end subroutine
 
@@ -644,8 +706,8 @@ contains
     real(c_double), intent(in), contiguous, target :: slip_bound_1(:), slip_bound_2(:)
     integer, intent(out), optional :: status
     call begin_setter(solver, THE_FRICTION)
-    if (misfit(solver, 'slip_bound_1', slip_bound_1, solver%contacts, status)) return
-    if (misfit(solver, 'slip_bound_2', slip_bound_2, solver%contacts, status)) return
+    if (misfit(solver, 'slip_bound_1', slip_bound_1, contacts_of(solver), status)) return
+    if (misfit(solver, 'slip_bound_2', slip_bound_2, contacts_of(solver), status)) return
     call finish(solver, c_set_orthotropic_tresca(solver%handle, address(slip_bound_1), &
                                                  address(slip_bound_2)), status)
   end subroutine
@@ -655,8 +717,8 @@ contains
     real(c_double), intent(in), contiguous, target :: mu_1(:), mu_2(:)
     integer, intent(out), optional :: status
     call begin_setter(solver, THE_FRICTION)
-    if (misfit(solver, 'mu_1', mu_1, solver%contacts, status)) return
-    if (misfit(solver, 'mu_2', mu_2, solver%contacts, status)) return
+    if (misfit(solver, 'mu_1', mu_1, contacts_of(solver), status)) return
+    if (misfit(solver, 'mu_2', mu_2, contacts_of(solver), status)) return
     call finish(solver, c_set_orthotropic_coulomb(solver%handle, address(mu_1), address(mu_2)), &
                 status)
   end subroutine
@@ -778,8 +840,8 @@ contains
     character(len=FAULT_LENGTH) :: fault
 
     call take_unreported(solver, fault, status)
-    call expect(fault, 'b', b, solver%unknowns)
-    call expect(fault, 'x', x, solver%unknowns)
+    call expect(fault, 'b', b, unknowns_of(solver))
+    call expect(fault, 'x', x, unknowns_of(solver))
     if (fault == '') then
       call finish_solve(solver, c_solve(solver%handle, address(b), address(x)), status)
     else
@@ -796,9 +858,9 @@ contains
     character(len=FAULT_LENGTH) :: fault
 
     call take_unreported(solver, fault, status)
-    call expect(fault, 'b', b, solver%unknowns)
-    call expect(fault, 'x', x, solver%unknowns)
-    call expect(fault, 'diagonal', diagonal, solver%unknowns)
+    call expect(fault, 'b', b, unknowns_of(solver))
+    call expect(fault, 'x', x, unknowns_of(solver))
+    call expect(fault, 'diagonal', diagonal, unknowns_of(solver))
     if (fault == '') then
       call finish_solve(solver, c_begin(solver%handle, address(b), address(x), address(diagonal)), &
                         status)
@@ -820,9 +882,9 @@ contains
 
     fault = ''
     wish = int(STICKSLIP_DONE, c_int32_t)
-    call expect(fault, 'v', v, solver%unknowns)
-    call expect(fault, 'av', av, solver%unknowns)
-    call expect(fault, 'x', x, solver%unknowns)
+    call expect(fault, 'v', v, unknowns_of(solver))
+    call expect(fault, 'av', av, unknowns_of(solver))
+    call expect(fault, 'x', x, unknowns_of(solver))
     if (fault == '') then
       code = c_advance(solver%handle, address(v), address(av), address(x), c_loc(wish))
       call finish(solver, code, status)
@@ -905,15 +967,15 @@ contains
 
     states = -huge(states)
     fault = ''
-    call expect_size(fault, 'states', size(states, kind=c_int64_t), solver%contacts)
-    allocate (buffer(solver%contacts + 1), stat=allocation)
+    call expect_size(fault, 'states', size(states, kind=c_int64_t), contacts_of(solver))
+    allocate (buffer(contacts_of(solver) + 1), stat=allocation)
     if (fault /= '') then
       call conclude(solver, STICKSLIP_INVALID_ARGUMENT, fault, outcome)
     else if (allocation /= 0) then
       call conclude(solver, STICKSLIP_OUT_OF_MEMORY, 'out of memory for the states', outcome)
     else
       call finish(solver, c_get_states(solver%handle, c_loc(buffer)), outcome)
-      if (outcome == STICKSLIP_OK) states = buffer(:solver%contacts)
+      if (outcome == STICKSLIP_OK) states = buffer(:contacts_of(solver))
     end if
     if (present(status)) status = outcome
   end subroutine
@@ -1110,6 +1172,45 @@ contains
     call finish(solver, c_set_rigid_modes(solver%handle, extent(1), extent(2), first), status)
   end subroutine
 
+  ! One mode a row. Without modes, removes them.
+  recursive subroutine stickslip_set_rigid_modes_matrix(solver, modes, status)
+    type(stickslip_solver), value :: solver
+    type(stickslip_matrix), intent(in), optional :: modes
+    integer, intent(out), optional :: status
+
+    call begin_setter(solver, THE_MODES)
+    if (.not. present(modes)) then
+      call finish(solver, c_set_rigid_modes_matrix(solver%handle, c_null_ptr), status)
+    else if (.not. c_associated(modes%handle)) then
+      call refuse(solver, 'invalid argument: modes has not been created', status)
+    else
+      call finish(solver, c_set_rigid_modes_matrix(solver%handle, modes%handle), status)
+    end if
+  end subroutine
+
+  ! Without labels, removes them.
+  recursive subroutine set_bodies64(solver, body, status)
+    type(stickslip_solver), value :: solver
+    integer(c_int64_t), intent(in), contiguous, target, optional :: body(:)
+    integer, intent(out), optional :: status
+    call begin_setter(solver, THE_BODIES)
+    if (present(body)) then
+      call finish(solver, c_set_bodies(solver%handle, size(body, kind=c_int64_t), address64(body)), &
+                  status)
+    else
+      call finish(solver, c_set_bodies(solver%handle, 0_c_int64_t, c_null_ptr), status)
+    end if
+  end subroutine
+
+  recursive subroutine set_bodies32(solver, body, status)
+    type(stickslip_solver), value :: solver
+    integer(c_int32_t), intent(in) :: body(:)
+    integer, intent(out), optional :: status
+    integer(c_int64_t), allocatable :: wide(:)
+    call begin_setter(solver, THE_BODIES)
+    if (widened(solver, body, wide, status)) call set_bodies64(solver, wide, status)
+  end subroutine
+
   recursive subroutine stickslip_solve_model(solver, f, x, u, status, h)
     type(stickslip_solver), value :: solver
     real(c_double), intent(in), contiguous, target :: f(:)
@@ -1120,18 +1221,116 @@ contains
     integer(c_int32_t) :: code
 
     call take_unreported(solver, fault, status)
-    call expect(fault, 'x', x, solver%unknowns)
-    call expect(fault, 'h', h, solver%unknowns)
-    if (associated(solver%state)) then
-      if (solver%state%dofs >= 0) call expect(fault, 'f', f, solver%state%dofs)
-      if (solver%state%dofs >= 0) call expect(fault, 'u', u, solver%state%dofs)
-    end if
+    call expect(fault, 'x', x, unknowns_of(solver))
+    call expect(fault, 'h', h, unknowns_of(solver))
+    call expect_dofs(fault, 'f', f, solver)
+    call expect_dofs(fault, 'u', u, solver)
     if (fault == '') then
       code = c_solve_model(solver%handle, address(f), address(h), address(x), address(u))
       call finish_solve(solver, code, status)
     else
       call announce_refusal(solver)
       code = c_solve_model(solver%handle, c_null_ptr, c_null_ptr, c_null_ptr, c_null_ptr)
+      call finish_refused(solver, code, fault, status)
+    end if
+  end subroutine
+
+  ! ---- For a Newton loop
+
+  ! Each of these two removes its values when called without them.
+  recursive subroutine stickslip_set_springs(solver, stiffness, status)
+    type(stickslip_solver), value :: solver
+    real(c_double), intent(in), contiguous, target, optional :: stiffness(:)
+    integer, intent(out), optional :: status
+    call begin_setter(solver, THE_SPRINGS)
+    if (misfit(solver, 'stiffness', stiffness, unknowns_of(solver), status)) return
+    call finish(solver, c_set_springs(solver%handle, address(stiffness)), status)
+  end subroutine
+
+  recursive subroutine stickslip_set_compliance(solver, compliance, status)
+    type(stickslip_solver), value :: solver
+    real(c_double), intent(in), contiguous, target, optional :: compliance(:)
+    integer, intent(out), optional :: status
+    call begin_setter(solver, THE_COMPLIANCE)
+    if (misfit(solver, 'compliance', compliance, unknowns_of(solver), status)) return
+    call finish(solver, c_set_compliance(solver%handle, address(compliance)), status)
+  end subroutine
+
+  ! previous is 0 for a new contact. Without it, all are new.
+  recursive subroutine change_contacts64(solver, contacts, previous, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: contacts
+    integer(c_int64_t), intent(in), contiguous, target, optional :: previous(:)
+    integer, intent(out), optional :: status
+    character(len=FAULT_LENGTH) :: fault
+    type(c_ptr) :: places
+    integer(c_int32_t) :: code
+
+    call begin_setter(solver, THE_CONTACTS)
+    fault = ''
+    places = c_null_ptr
+    if (present(previous) .and. contacts >= 0) then
+      call expect_size(fault, 'previous', size(previous, kind=c_int64_t), int(contacts, c_int64_t))
+      places = address64(previous)
+    end if
+    if (fault /= '') then
+      call refuse(solver, fault, status)
+      return
+    end if
+    code = c_change_contacts(solver%handle, int(contacts, c_int64_t), places)
+    if (code == STICKSLIP_OK) call resize(solver%state, contacts)
+    call finish(solver, code, status)
+  end subroutine
+
+  recursive subroutine change_contacts32(solver, contacts, previous, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: contacts
+    integer(c_int32_t), intent(in) :: previous(:)
+    integer, intent(out), optional :: status
+    integer(c_int64_t), allocatable :: wide(:)
+    call begin_setter(solver, THE_CONTACTS)
+    if (widened(solver, previous, wide, status)) call change_contacts64(solver, contacts, wide, status)
+  end subroutine
+
+  recursive subroutine stickslip_get_nodal_forces(solver, x, forces, status)
+    type(stickslip_solver), value :: solver
+    real(c_double), intent(in), contiguous, target :: x(:)
+    real(c_double), intent(out), contiguous, target :: forces(:)
+    integer, intent(out), optional :: status
+    character(len=FAULT_LENGTH) :: fault
+    integer :: outcome
+
+    forces = -huge(forces)
+    fault = ''
+    call expect(fault, 'x', x, unknowns_of(solver))
+    call expect_dofs(fault, 'forces', forces, solver)
+    if (fault == '') then
+      call finish(solver, c_get_nodal_forces(solver%handle, address(x), address(forces)), outcome)
+    else
+      call conclude(solver, STICKSLIP_INVALID_ARGUMENT, fault, outcome)
+    end if
+    if (present(status)) status = outcome
+  end subroutine
+
+  ! Like a solve, it reports a setter that failed unseen, and leaves no other rank waiting. A failure
+  ! gives +huge, which passes no convergence test.
+  recursive subroutine stickslip_get_law_residual(solver, x, h, residual, status)
+    type(stickslip_solver), value :: solver
+    real(c_double), intent(in), contiguous, target :: x(:), h(:)
+    real(c_double), intent(out) :: residual
+    integer, intent(out) :: status
+    character(len=FAULT_LENGTH) :: fault
+    integer(c_int32_t) :: code
+
+    residual = huge(residual)
+    call take_unreported(solver, fault, status)
+    call expect(fault, 'x', x, unknowns_of(solver))
+    call expect(fault, 'h', h, unknowns_of(solver))
+    if (fault == '') then
+      call finish(solver, c_get_law_residual(solver%handle, address(x), address(h), residual), status)
+    else
+      code = c_get_law_residual(solver%handle, c_null_ptr, c_null_ptr, residual)
+      residual = huge(residual)
       call finish_refused(solver, code, fault, status)
     end if
   end subroutine
@@ -1343,6 +1542,44 @@ contains
 
   ! ---- Sizes and addresses
 
+  pure recursive integer(c_int64_t) function contacts_of(solver)
+    type(stickslip_solver), intent(in) :: solver
+    contacts_of = 0
+    if (associated(solver%state)) contacts_of = solver%state%contacts
+  end function
+
+  pure recursive integer(c_int64_t) function unknowns_of(solver)
+    type(stickslip_solver), intent(in) :: solver
+    unknowns_of = 0
+    if (associated(solver%state)) unknowns_of = solver%state%unknowns
+  end function
+
+  ! A new list of contacts has no model yet.
+  pure recursive subroutine resize(state, contacts)
+    type(solver_state), intent(inout) :: state
+    integer, intent(in) :: contacts
+    state%unknowns = state%unknowns + (contacts - state%contacts)*state%dimension
+    state%contacts = contacts
+    state%dofs = -1
+  end subroutine
+
+  ! Copies a setter's integers for the library, or refuses the setter.
+  recursive logical function widened(solver, integers, wide, status)
+    type(stickslip_solver), value :: solver
+    integer(c_int32_t), intent(in) :: integers(:)
+    integer(c_int64_t), allocatable, intent(out) :: wide(:)
+    integer, intent(out), optional :: status
+    integer :: allocation
+    allocate (wide(size(integers, kind=c_int64_t)), stat=allocation)
+    widened = allocation == 0
+    if (widened) then
+      wide(:) = integers
+    else
+      call announce_refusal(solver)
+      call conclude(solver, STICKSLIP_OUT_OF_MEMORY, 'out of memory for a list', status)
+    end if
+  end function
+
   ! Refuses a setter whose array has the wrong size, and says whether it did.
   recursive logical function misfit(solver, name, array, expected, status)
     type(stickslip_solver), value :: solver
@@ -1363,6 +1600,16 @@ contains
     real(c_double), intent(in), optional :: array(:)
     integer(c_int64_t), intent(in) :: expected
     if (present(array)) call expect_size(fault, name, size(array, kind=c_int64_t), expected)
+  end subroutine
+
+  ! Without a model, the library has the better message.
+  recursive subroutine expect_dofs(fault, name, array, solver)
+    character(len=*), intent(inout) :: fault
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in) :: array(:)
+    type(stickslip_solver), value :: solver
+    if (.not. associated(solver%state)) return
+    if (solver%state%dofs >= 0) call expect(fault, name, array, solver%state%dofs)
   end subroutine
 
   ! The first fault stands. Digits come from `decimal` and not from WRITE, which may not be

@@ -244,12 +244,50 @@ public:
         const int64_t count = dofs > 0 ? detail::length(modes) / dofs : 0;
         check(stickslip_set_rigid_modes(handle(), dofs, count, sized("modes", modes, count * dofs)));
     }
+    // One mode a row.
+    void set_rigid_modes_matrix(const Matrix &modes) {
+        check(stickslip_set_rigid_modes_matrix(handle(), modes.handle()));
+    }
+    // One label a dof; none removes them.
+    void set_bodies(Span<const int64_t> body) {
+        check(stickslip_set_bodies(handle(), detail::length(body), body.data()));
+    }
     int32_t solve_model(In f, In h, Out x, Out u) {
         const int64_t dofs = get_integer("dofs");
         if (dofs > 0) // Without a model, the library has the better message.
             check_sizes([&] { sized("f", f, dofs), sized("u", u, dofs); }, [&] { refuse_model(); });
         check_sizes([&] { if_given("h", h), per_unknown("x", x); }, [&] { refuse_model(); });
         return check(stickslip_solve_model(handle(), f.data(), h.data(), x.data(), u.data()));
+    }
+
+    // An empty array removes each of these two.
+    void set_springs(In stiffness) {
+        if_given("stiffness", stiffness);
+        check(stickslip_set_springs(handle(), stiffness.data()));
+    }
+    void set_compliance(In compliance) {
+        if_given("compliance", compliance);
+        check(stickslip_set_compliance(handle(), compliance.data()));
+    }
+    // Without previous, all contacts are new.
+    void change_contacts(int64_t contacts, Span<const int64_t> previous = {}) {
+        check(stickslip_change_contacts(handle(), contacts,
+                                        previous.size() ? sized("previous", previous, contacts) : nullptr));
+        s_->contacts = contacts;
+        s_->unknowns = get_integer("unknowns");
+    }
+    void get_nodal_forces(In x, Out forces) const {
+        const int64_t dofs = get_integer("dofs");
+        detail::expect("x", x, s_->unknowns);
+        if (dofs > 0) detail::expect("forces", forces, dofs);
+        check(stickslip_get_nodal_forces(handle(), x.data(), forces.data()));
+    }
+    double get_law_residual(In x, In h) {
+        double residual = 0;
+        check_sizes([&] { detail::expect("x", x, s_->unknowns), detail::expect("h", h, s_->unknowns); },
+                    [&] { stickslip_get_law_residual(handle(), nullptr, nullptr, &residual); });
+        check(stickslip_get_law_residual(handle(), x.data(), h.data(), &residual));
+        return residual;
     }
 
     double get_real(const char *name) const {

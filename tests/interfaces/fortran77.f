@@ -176,5 +176,6 @@ C     A free spring, pushed against the obstacle with a force of 3
       CALL STICKSLIP_MATRIX_DESTROY(MAT)
       CALL STICKSLIP_MATRIX_DESTROY(MATK)
       CALL STICKSLIP_DESTROY(S)
+      CALL NEWTON(B, F)
       PRINT *, 'integer bits', BIT_SIZE(I)
       END

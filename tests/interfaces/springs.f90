@@ -74,6 +74,16 @@ contains
     end select
   end subroutine
 
+  ! Twice x, and a skew part that couples the contacts.
+  subroutine lopsided(context, x, y, status)
+    class(*), intent(inout) :: context
+    real(dp), intent(in) :: x(:)
+    real(dp), intent(out) :: y(:)
+    integer, intent(out) :: status
+    call twice(context, x, y, status)
+    y = y + (cshift(x, 3) - cshift(x, -3))/2
+  end subroutine
+
   subroutine ones(context, diagonal, status)
     class(*), intent(inout) :: context
     real(dp), intent(out) :: diagonal(:)

@@ -97,7 +97,7 @@ fn flang_module() {
     let script = format!(
         r#"{FLANG} -c "$TOP"/include/stickslip.f90 "$TOP"/tests/interfaces/springs.f90
          for program in tests/interfaces/module_calls tests/interfaces/module_faults \
-                 fortran_examples/minimal; do
+                 tests/interfaces/module_newton fortran_examples/minimal; do
              {FLANG} "$TOP"/$program.f90 stickslip.o springs.o -lstickslip
              ./a.out
          done"#

@@ -219,6 +219,7 @@ fn every_call_is_wrapped_tested_and_documented() {
         }
         let module_tests = [
             "tests/interfaces/module_calls.f90",
+            "tests/interfaces/module_newton.f90",
             "tests/interfaces/springs.f90",
         ];
         mentions(&module_tests, name.trim_end_matches(char::is_numeric));
@@ -229,6 +230,7 @@ fn every_call_is_wrapped_tested_and_documented() {
         mentions(
             &[
                 "tests/interfaces/fortran77.f",
+                "tests/interfaces/fortran77_newton.f",
                 "tests/interfaces/fortran77_support.f",
             ],
             name,

@@ -7,6 +7,7 @@ crate::support::programs! {
     reentry: "tests/interfaces/reentry.c",
     threads: "tests/interfaces/threads.c",
     cpp_wrapper: "tests/interfaces/wrapper.cpp",
+    cpp_newton: "tests/interfaces/wrapper_newton.cpp",
 }
 
 const TRAPS: &str = "-ffpe-trap=invalid,zero,overflow";
@@ -45,6 +46,7 @@ fn with_module(name: &str, flags: &[&str]) -> Program {
 
 fn fortran77(flags: &[&str]) -> Program {
     Program::new("tests/interfaces/fortran77.f")
+        .source("tests/interfaces/fortran77_newton.f")
         .source("tests/interfaces/fortran77_support.f")
         .flags(&["-Wno-unused-parameter", TRAPS])
         .flags(flags)
@@ -82,9 +84,15 @@ fn module_faults() {
 }
 
 #[test]
+fn module_newton() {
+    let program = with_module("module_newton", &[]).build();
+    assert_eq!(run_both_ways(&program), "");
+}
+
+#[test]
 fn module_works_with_wide_default_kinds() {
     let flags = [WIDE_INTEGERS, "-fdefault-real-8", "-O2"];
-    for name in ["module_calls", "module_faults"] {
+    for name in ["module_calls", "module_faults", "module_newton"] {
         with_module(name, &flags).build().run(&[]);
     }
 }

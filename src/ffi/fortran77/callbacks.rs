@@ -121,7 +121,13 @@ subroutine!(stickslip_remove(name: *const u8; length) |solver, _| {
             "log" => solver.set_log(None),
             "allreduce" => solver.set_allreduce(None),
             "equalities" => solver.set_equalities(None)?,
-            other => refuse!("name is {other:?}, and must be monitor, log, allreduce or equalities"),
+            "springs" => solver.set_springs(None)?,
+            "compliance" => solver.set_compliance(None)?,
+            "bodies" => solver.set_bodies(None)?,
+            other => refuse!(
+                "name is {other:?}, and must be monitor, log, allreduce, equalities, springs, \
+                 compliance or bodies"
+            ),
         }
         Ok(())
     })

@@ -89,3 +89,10 @@ subroutine!(stickslip_set_equalities(g: *const Handle, e: *const f64) |solver, _
 subroutine!(stickslip_set_model_matrix(b: *const Handle, k: *const Handle) |solver, _| {
     setter(solver, |solver, _| solver.set_model_matrix(given("b", b)?, given("k", k)?))
 });
+
+subroutine!(stickslip_set_rigid_modes_matrix(modes: *const Handle) |solver, _| {
+    setter(solver, |solver, _| {
+        solver.set_rigid_modes_matrix(Some(given("modes", modes)?));
+        Ok(())
+    })
+});

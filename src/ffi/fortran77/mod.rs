@@ -8,6 +8,7 @@
 mod callbacks;
 mod caller;
 mod lifecycle;
+mod lists;
 mod matrices;
 mod named;
 mod plain;

@@ -4,8 +4,8 @@ use std::ptr::null;
 
 use super::caller::{Integer, Width, subroutine};
 use super::lifecycle::assign;
-use crate::ffi::constants::STICKSLIP_DONE;
-use crate::ffi::{laws, model, operator, results, solve};
+use crate::ffi::constants::{STICKSLIP_DONE, STICKSLIP_OK};
+use crate::ffi::{laws, model, nonlinear, operator, results, solve};
 
 type In = *const f64;
 type Out = *mut f64;
@@ -27,7 +27,20 @@ forward! {
     stickslip_begin => solve::stickslip_begin: (b: In, x: In, diagonal: In);
     stickslip_abandon => solve::stickslip_abandon: ();
     stickslip_solve_model => model::stickslip_solve_model: (f: In, h: In, x: Out, u: Out);
+    stickslip_set_springs => nonlinear::stickslip_set_springs: (stiffness: In);
+    stickslip_set_compliance => nonlinear::stickslip_set_compliance: (compliance: In);
+    stickslip_get_nodal_forces => nonlinear::stickslip_get_nodal_forces: (x: In, forces: Out);
 }
+
+// A scalar in COMMON need not be aligned.
+subroutine!(stickslip_get_law_residual(x: In, h: In, residual: Out) |solver, _| {
+    let mut length = 0.0;
+    let code = nonlinear::stickslip_get_law_residual(solver, x, h, &mut length);
+    if code == STICKSLIP_OK {
+        residual.write_unaligned(length);
+    }
+    code
+});
 
 subroutine!(stickslip_begin_no_diagonal(b: In, x: In) |solver, _| {
     solve::stickslip_begin(solver, b, x, null())
