@@ -57,6 +57,12 @@ fn solves() {
 }
 
 #[test]
+fn newton_loop() {
+    let program = Program::new("tests/mpi/newton.c").source("tests/mpi/share.c");
+    passes_on_any_number_of_ranks(program, "mpicc");
+}
+
+#[test]
 fn failures() {
     let program = Program::new("tests/mpi/failures.c").source("tests/mpi/share.c");
     passes_on_any_number_of_ranks(program, "mpicc");
