@@ -3,9 +3,10 @@
 #include <math.h>
 
 #include "allocate.h"
+#include "dot.h"
 
 /* A PANEL of columns stays in cache while earlier columns are subtracted, a GROUP at a time. */
-enum { GROUP = 6, PANEL = 8 * GROUP, LANES = 16 };
+enum { GROUP = 6, PANEL = 8 * GROUP };
 
 static int64_t smaller(int64_t a, int64_t b) { return a < b ? a : b; }
 
@@ -72,17 +73,6 @@ void band_factor(band *matrix) {
         for (int64_t j = panel; j < end; j++)
             finish_column(matrix, j < paired ? panel : panel - reach, j);
     }
-}
-
-/* Separate partial sums, which the compiler may keep in vector registers. */
-static double dot(const double *a, const double *b, int64_t count) {
-    double partial[LANES] = {0}, sum = 0;
-    int64_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        for (int lane = 0; lane < LANES; lane++) partial[lane] += a[i + lane] * b[i + lane];
-    for (; i < count; i++) sum += a[i] * b[i];
-    for (int lane = 0; lane < LANES; lane++) sum += partial[lane];
-    return sum;
 }
 
 void band_solve(const band *factor, double *x) {

@@ -5,8 +5,7 @@
 
 static double corner_sign(int corner, int axis) { return 2 * corner_offset(corner, axis) - 1; }
 
-/* The derivative of a corner's shape function at one of the 2 x 2 x 2 Gauss points. */
-static double shape_derivative(const double edge[3], int corner, int point, int axis) {
+double shape_derivative(const double edge[3], int corner, int point, int axis) {
     double derivative = corner_sign(corner, axis) / edge[axis];
     for (int other = 0; other < 3; other++)
         if (other != axis)

@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod ball;
 mod behaviour;
 mod calculix;
 mod compilers;
