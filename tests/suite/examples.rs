@@ -1,5 +1,6 @@
 //! Each example, in C and in Fortran, against theory or other solvers.
 
+use std::f64::consts::PI;
 use std::fs;
 
 use crate::support::{Executable, Output, Program};
@@ -153,6 +154,41 @@ fn floating_block() {
     for output in builds("floating_block").map(|program| program.run(&[])) {
         output.assert_close("20 degrees:", &[weight * cosine, weight * sine], TOLERANCE);
         assert!(output.stdout.contains("25 degrees: the block slides"));
+    }
+}
+
+/// The weight of the stones from the crown to a joint, and its moment about the arch's axis.
+fn arch_load(joint: usize) -> (f64, f64) {
+    let (angle, inner, outer) = (PI / 16.0, 4.55_f64, 5.45_f64);
+    let weight = 24e3 * (outer.powi(2) - inner.powi(2)) * angle.sin() / 2.0;
+    let centroid = 2.0 / 3.0 * (angle / 2.0).cos() * (outer.powi(3) - inner.powi(3))
+        / (outer.powi(2) - inner.powi(2));
+    let arms = (joint..8).map(|stone| centroid * ((stone as f64 + 0.5) * angle).cos());
+    (weight * (8 - joint) as f64, weight * arms.sum::<f64>())
+}
+
+/// Abutments that give way leave the least thrust: it acts at the top of the crown, and just keeps
+/// each joint from turning about its inner edge.
+#[test]
+fn arch() {
+    let direction = |joint: usize| (joint as f64 * PI / 16.0).sin_cos();
+    let needed = |joint| {
+        let ((weight, moment), (sine, cosine)) = (arch_load(joint), direction(joint));
+        (weight * 4.55 * cosine - moment) / (5.45 - 4.55 * sine)
+    };
+    let thrust = (0..8).map(needed).fold(0.0, f64::max);
+    for output in builds("arch").map(|program| program.run(&[])) {
+        for joint in 0..=16 {
+            let left = joint.min(16 - joint);
+            let ((weight, moment), (sine, cosine)) = (arch_load(left), direction(left));
+            let normal = thrust * sine + weight * cosine;
+            let shear = (weight * sine - thrust * cosine) * if joint < 8 { 1.0 } else { -1.0 };
+            let found = output.numbers(&format!("Joint {joint}:"));
+            assert!((found[0] - normal).hypot(found[1] - shear) < TOLERANCE * normal);
+            assert!((found[2] - (thrust * 5.45 + moment) / normal).abs() < 1e-4);
+        }
+        // A semicircle needs a thickness of 0.107 radii.
+        assert!(output.stdout.contains("0.45 m thick: the arch falls"));
     }
 }
 
