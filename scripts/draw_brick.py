@@ -6,17 +6,13 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from drawing import INK, RED, ZONES, Array, cells, set_style
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-
-ZONES = {"open": "#e9edf1", "stick": "#6db7d0", "slip": "#f2b155"}
 STEEL = LinearSegmentedColormap.from_list("steel", ["#eef2f6", "#9db4cc", "#44618a"])
-INK = "#26323f"
 MAGNIFICATION = 300
 # Rows: the page's right and up, for an eye beyond the free end, in front and above.
 VIEW = np.array([[0.88, 0.47, 0.0], [-0.18, 0.34, 0.92]])
@@ -52,12 +48,6 @@ def read(path: Path) -> Brick:
     )
 
 
-def cells(face: Array) -> Array:
-    """The values at the four corners of each cell of a face."""
-    corners = [face[:-1, :-1], face[:-1, 1:], face[1:, 1:], face[1:, :-1]]
-    return np.stack(corners, axis=2).reshape(-1, 4, face.shape[-1])
-
-
 def draw_body(axes: Axes, brick: Brick) -> None:
     floor = [[0, -0.3, 0], [3.4, -0.3, 0], [3.4, 1.5, 0], [0, 1.5, 0]]
     wall = [[0, -0.3, 0], [0, 1.5, 0], [0, 1.5, 1.3], [0, -0.3, 1.3]]
@@ -78,7 +68,7 @@ def draw_body(axes: Axes, brick: Brick) -> None:
         tip = foot + VIEW @ direction
         arrow = {
             "arrowstyle": "<|-" if inward else "-|>",
-            "color": "#c2452d",
+            "color": RED,
             "lw": 1.4,
         }
         axes.annotate("", tuple(tip), tuple(foot), arrowprops=arrow)
@@ -124,7 +114,7 @@ def draw_contact(zones: Axes, pressures: Axes, brick: Brick) -> None:
 
 def main(source: str, target: str) -> None:
     brick = read(Path(source))
-    plt.rcParams.update({"text.color": INK, "axes.titlesize": 11, "font.size": 10})
+    set_style()
     figure, panels = plt.subplot_mosaic(
         "bz;bp", figsize=(11, 4.2), width_ratios=[1.1, 1], layout="constrained"
     )
