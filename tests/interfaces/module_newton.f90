@@ -10,6 +10,7 @@ program module_newton
   call springs_and_compliance()
   call unsymmetric()
   call law_residual()
+  call moving_obstacle()
   call new_lists()
   call bodies_and_modes()
 
@@ -79,6 +80,27 @@ contains
     call stickslip_get_law_residual(s, FORCES, 2*FORCES - B, residual(2), status)
     call check_refused(s, status, STICKSLIP_INVALID_ARGUMENT, 'an earlier call failed')
     call check(all(residual > 1e300_dp), 'a failure passes no test')
+    call stickslip_destroy(s)
+  end subroutine
+
+  ! The guide's load-step loop. The obstacle presses, drags a stuck node, rests, and drags it loose.
+  subroutine moving_obstacle()
+    real(dp), parameter :: DRAG(5) = [0.2_dp, 0.0_dp, 0.0_dp, 3.0_dp, -0.4_dp]
+    real(dp), parameter :: FRICTION(5) = -[0.1_dp, 0.1_dp, 0.1_dp, 0.5_dp, 0.3_dp]
+    real(dp) :: x(3), h(3), u(12), slips(2)
+    integer :: step
+
+    call stickslip_create(s, 1, 3, status)
+    call stickslip_set_coulomb(s, MU(:1))
+    call set_picking_model([1, 2, 3])
+    h = [-2, 0, 0]
+    do step = 1, size(DRAG)
+      h(2) = h(2) + DRAG(step)
+      call stickslip_solve_model(s, spread(0.0_dp, 1, 12), x, u, status, h)
+      call check_near(x, [1.0_dp, FRICTION(step), 0.0_dp], 'a moving obstacle')
+      call stickslip_get_reals(s, 'slips', slips)
+      h(2:) = h(2:) + slips
+    end do
     call stickslip_destroy(s)
   end subroutine
 
