@@ -7,6 +7,7 @@ BENCH := $(BUILD)/bench
 CLARABEL_PEER := $(RELEASE)/clarabel-peer
 
 BENCH_SOURCES := $(wildcard benches/driver/*.c c_examples/fem/*.c) c_examples/calculix/cards.c \
+    c_examples/ball/solid.c c_examples/ball/contact.c \
     $(filter-out %/main.c,$(wildcard tests/support/c/*.c))
 BENCH_OBJECTS := $(BENCH_SOURCES:%.c=$(BENCH)/%.o)
 BENCH_FLAGS := -std=gnu11 -O3 -march=native -fno-math-errno -Wall -Wextra -Werror \

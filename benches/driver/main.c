@@ -68,6 +68,7 @@ int main(int argc, char **argv) {
     else if (argument_is("problem", "steps")) run_load_steps(steel_brick_problem((int)number_argument("size", 12), 0.3));
     else if (argument_is("problem", "chord")) run_assembled(chord_problem((int64_t)number_argument("size", 8192)), solver);
     else if (argument_is("problem", "case")) run_assembled(case_problem(text_argument("folder", "")), solver);
-    else give_up("problem= must be brick, pair, wall, sphere, steps, chord or case");
+    else if (argument_is("problem", "newton")) run_newton();
+    else give_up("problem= must be brick, pair, wall, sphere, steps, newton, chord or case");
     return 0;
 }

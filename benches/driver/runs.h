@@ -11,6 +11,9 @@ void run_load_steps(problem *brick);
 void run_model(problem *brick);
 void run_assembly(assembly *a);
 
+/* A nonlinear host's history, with a contact solve in each Newton iteration. */
+void run_newton(void);
+
 /* The library's factorization of K and one solve, which is what a host pays without contact. */
 void run_without_contact(problem *brick);
 

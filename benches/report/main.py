@@ -15,6 +15,7 @@ import cases
 import direct
 import growth
 import matrix_free
+import newton
 import products
 import reductions
 import sizes
@@ -24,6 +25,7 @@ from runs import DRIVER, ROOT
 PAGES = ("performance.md", "mpi.md")
 GROUPS = {
     "products": products.measure,
+    "newton": newton.measure,
     "direct": direct.measure,
     "calculix": calculix.measure,
     "assemblies": assemblies.measure,

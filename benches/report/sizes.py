@@ -9,6 +9,7 @@ class Sizes:
     sphere: int
     chord: int
     load_steps: int
+    newton: int
     bricks: tuple[int, ...]
     spheres: tuple[int, ...]
     case_seconds: int
@@ -23,6 +24,7 @@ FULL = Sizes(
     sphere=256,
     chord=8192,
     load_steps=12,
+    newton=8,
     bricks=(4, 8, 12, 16, 24, 32),
     spheres=(64, 128, 256, 512, 1024),
     case_seconds=5,
@@ -36,6 +38,7 @@ QUICK = Sizes(
     sphere=64,
     chord=512,
     load_steps=4,
+    newton=3,
     bricks=(4, 6, 8),
     spheres=(32, 64, 128),
     case_seconds=1,
