@@ -13,7 +13,7 @@ pub const MOST_USUAL_CURVATURE: f64 = 1000.0;
 /// Beyond this one, the residual with the host's diagonal would be lost in rounding.
 pub const FAR_TOO_SMALL: f64 = 1e7;
 /// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
-pub const BELOW_OWN_DIAGONAL: f64 = 2.0;
+pub const BELOW_OWN_DIAGONAL: f64 = 1.25;
 /// A pivot under this shows that it does not.
 pub const DISPROVING_PIVOT: f64 = 1.0;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
@@ -24,6 +24,12 @@ pub const ROUNDING: f64 = 2e-15;
 pub const IDLE_ROUNDING: f64 = 1e-12;
 /// The test of visibility is passed when no entry of the planted error, about 1, is above this.
 pub const PLANTED_ERROR_LEFT: f64 = 0.5;
+/// Once it has taken this share of the solve's products, that need hold only for patches.
+pub const TEST_SHARE: f64 = 0.1;
+/// The contacts in a patch.
+pub const PATCH_CONTACTS: usize = 8;
+/// The products that the test keeps.
+pub const TEST_IMAGES: usize = 6;
 /// It has failed once that error's curvature is this far below theta.
 pub const HIDDEN_CURVATURE: f64 = 1e-4;
 /// It may always take this many products.

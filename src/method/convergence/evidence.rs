@@ -49,6 +49,8 @@ pub(crate) struct Evidence {
     pub given: Given,
     /// The curvature along a random vector, which is the mean of A's diagonal.
     pub mean: Option<f64>,
+    /// The same, without the part of A that the model knew when the solve neared its end.
+    pub bulk: Option<f64>,
     pub visibility: Option<Visibility>,
     is_exhausted: bool,
 }
@@ -58,6 +60,7 @@ impl Evidence {
         Self {
             given,
             mean: None,
+            bulk: None,
             visibility: None,
             is_exhausted: false,
         }
@@ -96,19 +99,23 @@ impl Evidence {
         }
     }
 
-    /// Whether the diagonal is A's own, or larger.
+    /// Whether the diagonal may be A's own, or larger.
     pub fn is_like_own_diagonal(&self) -> bool {
-        self.mean.is_some_and(|mean| mean < BELOW_OWN_DIAGONAL)
+        self.mean.is_some_and(|mean| mean < COMPACT_CURVATURE)
     }
 
     /// Whether the diagonal stands for A's small eigenvalues, as that of B diag(K)^-1 B' does. It
     /// then lies below A's own, and the steps have come down to it but not far below.
     fn is_lower_bound(&self, seen: Curvatures) -> bool {
-        let Some(mean) = self.mean.filter(|_| self.given == Given::Diagonal) else {
+        let Some((mean, bulk)) = self
+            .mean
+            .zip(self.bulk)
+            .filter(|_| self.given == Given::Diagonal)
+        else {
             return false;
         };
-        let most = (mean / BELOW_OWN_DIAGONAL).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
-        mean >= BELOW_OWN_DIAGONAL && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
+        let most = (0.5 * mean).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
+        bulk >= BELOW_OWN_DIAGONAL && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
     }
 
     /// The curvature for the residual. A diagonal that seems too small stands until it is disproved.

@@ -68,7 +68,7 @@ async fn estimate(
         {
             let (rest, whole) = (inner(*rest, *rest), inner(*whole, *whole));
             // Only rounding is left of a block that the model knows entirely.
-            *sum += if rest > 64.0 * f64::EPSILON * whole {
+            *sum += if rest > ROUNDING.powi(2) * whole {
                 rest
             } else {
                 whole

@@ -4,7 +4,7 @@ use super::model::{self, Guess, Model, Step};
 use super::probes;
 use super::subproblem::{Accuracy, Iterate, Solver};
 use crate::error::Error;
-use crate::method::convergence::evidence::{Evidence, Given};
+use crate::method::convergence::evidence::{Evidence, Floor, Given};
 use crate::method::session::{Halt, Pair, Session};
 use crate::method::thresholds::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
 use crate::storage::collected;
@@ -12,8 +12,8 @@ use crate::storage::collected;
 pub(crate) struct Memory {
     pub model: Box<dyn Model>,
     pub(super) evidence: Evidence,
-    /// A random vector and its product, until the test of visibility has used them.
-    pub(super) probe: Option<Pair>,
+    /// A random vector and its product, until the evidence is complete.
+    probe: Option<Pair>,
     /// The last solve's answer, from which a warm start needs no product.
     pub(super) answer: Option<Iterate>,
     /// Whether the scaling is known to suit all parts of A.
@@ -76,7 +76,7 @@ impl Memory {
                 let guess = kept.model.carry_over(session)?;
                 Self::new(
                     session,
-                    kept.evidence.mean,
+                    Some(kept.evidence),
                     Some((guess, previous.as_deref())),
                     true,
                 )
@@ -104,6 +104,27 @@ impl Memory {
         }
     }
 
+    /// Finds out whether the diagonal bounds A from below, and if not, how small A gets.
+    pub(super) async fn complete_evidence(
+        &mut self,
+        session: &mut Session<'_>,
+    ) -> Result<(), Halt> {
+        let mut probe = match self.probe.take() {
+            Some(probe) => probe,
+            None => probes::random_pair(session).await?,
+        };
+        self.evidence.bulk = Some(probes::bulk_curvature(session, &mut *self.model, &probe)?);
+        if self.evidence.floor(self.model.curvatures()) == Floor::Untested {
+            if session.scaled.springs.is_some() {
+                // The test is of the operator that the host multiplies by, which is smaller than A.
+                session.multiply(&probe.s, &mut probe.y).await?;
+            }
+            self.evidence.visibility =
+                Some(probes::test_visibility(session, &mut *self.model, probe).await?);
+        }
+        Ok(())
+    }
+
     /// False if the model already has its sturdiest form.
     pub(super) fn make_sturdier(&mut self, session: &mut Session) -> Result<bool, Error> {
         Ok(self
@@ -125,16 +146,16 @@ impl Memory {
 
     async fn new(
         session: &mut Session<'_>,
-        mean: Option<f64>,
+        earlier: Option<Evidence>,
         guess: Option<(Guess, Option<&[Option<u32>]>)>,
         may_split: bool,
     ) -> Result<Self, Halt> {
         let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);
-        evidence.mean = mean.filter(|_| evidence.given != Given::Bound);
-        if evidence.given != Given::Bound && mean.is_none() {
-            (evidence.mean, probe) = probes::measure_mean(session)
-                .await
-                .map(|(mean, probe)| (Some(mean), probe))?;
+        if let Some(earlier) = earlier.filter(|earlier| earlier.given == evidence.given) {
+            (evidence.mean, evidence.bulk) = (earlier.mean, earlier.bulk);
+        } else if evidence.given != Given::Bound {
+            let Pair { s, y } = probe.insert(probes::random_pair(session).await?);
+            evidence.mean = Some(probes::curvature(s, y, session.comm())?);
         }
         let is_usual = |mean: &f64| {
             evidence.given != Given::Nothing

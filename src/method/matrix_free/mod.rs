@@ -87,9 +87,8 @@ pub(super) async fn solve(
             points.is_fresh &= session.best.is_latest;
         }
         (lesson, unreported) = if needs_probes {
-            let visibility =
-                probes::test_visibility(session, &mut *memory.model, memory.probe.take()).await?;
-            (memory.evidence.visibility, points.is_fresh) = (Some(visibility), false);
+            memory.complete_evidence(session).await?;
+            points.is_fresh &= session.best.is_latest;
             (Lesson::Learnt, None)
         } else if is_ripe && !points.is_fresh {
             verify(session, &mut points.current).await?;

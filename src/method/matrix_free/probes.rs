@@ -1,18 +1,13 @@
-//! Products of random vectors, which show scales of A that the steps of a solve pass by.
+//! Products of a random vector, which show scales of A that the steps of a solve pass by.
 
 use super::model::Model;
-use crate::linear::vector::{add_scaled, dot};
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::convergence::evidence::Visibility;
 use crate::method::session::{Halt, Pair, Session};
-use crate::method::thresholds::{HIDDEN_CURVATURE, LEAST_TEST_PRODUCTS, PLANTED_ERROR_LEFT};
-
-fn random_pair(session: &mut Session) -> Result<Pair, Halt> {
-    let pair = session.allocate_pair();
-    let mut pair = session.comm().agree(pair)?;
-    session.fill_with_noise(&mut pair.s, session.job.b.len() as u64);
-    clear_zero_rows(session, &mut pair.s);
-    Ok(pair)
-}
+use crate::method::thresholds::*;
+use std::collections::VecDeque;
 
 fn clear_zero_rows(session: &Session, v: &mut [f64]) {
     session
@@ -22,77 +17,121 @@ fn clear_zero_rows(session: &Session, v: &mut [f64]) {
         .for_each(|&slot| v[slot] = 0.0);
 }
 
-/// The curvature along a random vector, and that vector with its product if they can serve again.
-pub(super) async fn measure_mean(session: &mut Session<'_>) -> Result<(f64, Option<Pair>), Halt> {
-    let mut pair = random_pair(session)?;
+/// A random vector and its product.
+pub(super) async fn random_pair(session: &mut Session<'_>) -> Result<Pair, Halt> {
+    let pair = session.allocate_pair();
+    let mut pair = session.comm().agree(pair)?;
+    session.fill_with_noise(&mut pair.s, session.job.b.len() as u64);
+    clear_zero_rows(session, &mut pair.s);
     session.multiply_pair(&mut pair).await?;
-    let [energy, square] = session
-        .comm()
-        .sums([dot(&pair.s, &pair.y), dot(&pair.s, &pair.s)])?;
-    let mean = Some(energy.abs() / square)
-        .filter(|mean| mean.is_normal())
-        .unwrap_or(1.0);
-    Ok((
-        mean,
-        Some(pair).filter(|_| session.scaled.springs.is_none()),
-    ))
+    Ok(pair)
 }
 
-/// Plants a random error and solves for it, by CG with the model as its preconditioner. An entry
-/// that stays belongs to a direction in which A is too small for the residual to show it.
+/// v'A v / v'v.
+pub(super) fn curvature(v: &[f64], av: &[f64], comm: &mut Communicator) -> Result<f64, Error> {
+    let [energy, square] = comm.sums([dot(v, av), dot(v, v)])?;
+    Ok(Some(energy.abs() / square)
+        .filter(|mean| mean.is_normal())
+        .unwrap_or(1.0))
+}
+
+/// The same without what the explored directions account for. A's few largest eigenvalues make
+/// one random vector's curvature a matter of luck, and this is the part that is not.
+pub(super) fn bulk_curvature(
+    session: &mut Session,
+    model: &mut dyn Model,
+    probe: &Pair,
+) -> Result<f64, Error> {
+    let mut rest = session.new_vector()?;
+    rest.copy_from_slice(&probe.s);
+    model.unexplained_product(&mut rest, &probe.y, session.comm())?;
+    curvature(&probe.s, &rest, session.comm())
+}
+
+/// Tries to build the random vector from products, by a minimal residual method with the model as
+/// its preconditioner. What is left lies where A is too small for a residual to show an error.
 pub(super) async fn test_visibility(
     session: &mut Session<'_>,
     model: &mut dyn Model,
-    probe: Option<Pair>,
+    probe: Pair,
 ) -> Result<Visibility, Halt> {
+    let (spent, theta) = (session.products() as usize, model.curvatures().theta);
     let Pair {
-        s: mut error,
-        y: mut residual,
-    } = match probe {
-        Some(probe) => probe,
-        None => {
-            let mut probe = random_pair(session)?;
-            session.multiply(&probe.s, &mut probe.y).await?;
-            probe
-        }
-    };
-    let (mut direction, mut image, mut last_fit) =
-        (session.new_vector()?, session.new_vector()?, f64::INFINITY);
+        s: mut left,
+        y: mut image,
+    } = probe;
+    let (mut direction, mut images) = (session.new_vector()?, VecDeque::<Vec<f64>>::new());
+    let (mut lowest, mut last_largest, mut verdict) = (theta, f64::INFINITY, Visibility::Partial);
     // Failing costs about as many products again as the solve has taken, so half of that is worth a try.
-    for _ in 0..(session.products() as usize / 2).max(LEAST_TEST_PRODUCTS) {
-        model.precondition(session, &residual, &mut image)?;
-        clear_zero_rows(session, &mut image);
-        let [fit] = session.comm().sums([dot(&residual, &image)])?;
-        direction
-            .iter_mut()
-            .zip(&image)
-            .for_each(|(p, z)| *p = z + fit / last_fit * *p);
-        session.multiply(&direction, &mut image).await?;
-        let [curvature] = session.comm().sums([dot(&direction, &image)])?;
-        if !(curvature > 0.0 && fit > 0.0) {
-            break;
+    for count in 0..=(spent / 2).max(LEAST_TEST_PRODUCTS) {
+        if count > 0 {
+            model.precondition(session, &left, &mut direction)?;
+            clear_zero_rows(session, &mut direction);
+            session.multiply(&direction, &mut image).await?;
+            lowest = lowest.min(curvature(&direction, &image, session.comm())?);
         }
-        add_scaled(&mut error, -fit / curvature, &direction);
-        add_scaled(&mut residual, -fit / curvature, &image);
-        last_fit = fit;
-        let [energy, square] = session
-            .comm()
-            .sums([dot(&error, &residual), dot(&error, &error)])?;
-        let [largest] = session
-            .comm()
-            .maxima([error.iter().fold(0.0, |most, entry| entry.abs().max(most))])?;
-        let (left, theta) = (energy / square, model.curvatures().theta);
-        if largest <= PLANTED_ERROR_LEFT {
-            // Where only rounding is left, its curvature says nothing.
-            return Ok(Visibility::Whole(if largest > f64::EPSILON.sqrt() {
-                left.abs()
-            } else {
-                theta
-            }));
+        if lowest < HIDDEN_CURVATURE * theta {
+            return Ok(Visibility::Partial);
         }
-        if left < HIDDEN_CURVATURE * theta {
-            break;
+        take_out(&mut left, &mut image, &images, session.comm())?;
+        let oldest = (images.len() == TEST_IMAGES)
+            .then(|| images.pop_front())
+            .flatten();
+        images.push_back(std::mem::replace(
+            &mut image,
+            oldest.map_or_else(|| session.new_vector(), Ok)?,
+        ));
+
+        let [largest, largest_patch] = session.comm().maxima(largest_entry_and_patch(&left))?;
+        if std::env::var("VIS").is_ok() {
+            eprintln!(
+                "   vis {count} largest {largest:.2} patch {largest_patch:.2} lowest {lowest:.2e} theta {theta:.2e}"
+            );
+        } // DEBUG
+        // The luck of a few among many entries is not worth more products than this.
+        let is_patch_enough =
+            largest_patch <= PLANTED_ERROR_LEFT && count as f64 >= TEST_SHARE * spent as f64;
+        if largest <= PLANTED_ERROR_LEFT || is_patch_enough {
+            verdict = Visibility::Whole(lowest);
+            // One hidden direction may have drawn a small share, so the test goes on while it is cheap.
+            if largest > 0.5 * last_largest || largest <= session.tolerance().sqrt() {
+                break;
+            }
         }
+        last_largest = largest;
     }
-    Ok(Visibility::Partial)
+    Ok(verdict)
+}
+
+/// Makes `image` orthonormal to the `earlier` ones, and takes it out of `left`.
+fn take_out(
+    left: &mut [f64],
+    image: &mut [f64],
+    earlier: &VecDeque<Vec<f64>>,
+    comm: &mut Communicator,
+) -> Result<(), Error> {
+    for other in earlier {
+        let [along] = comm.sums([dot(other, image)])?;
+        add_scaled(image, -along, other);
+    }
+    let [square, along] = comm.sums([dot(image, image), dot(image, left)])?;
+    if square > 0.0 {
+        add_scaled(left, -along / square, image);
+        scale(image, square.sqrt().recip());
+    }
+    Ok(())
+}
+
+/// A patch's size is the root mean square of the entries that it has.
+fn largest_entry_and_patch(v: &[f64]) -> [f64; 2] {
+    v.chunks(3 * PATCH_CONTACTS)
+        .fold([0.0; 2], |[entry, patch], entries| {
+            let count = entries.iter().filter(|&&entry| entry != 0.0).count().max(1);
+            [
+                entries
+                    .iter()
+                    .fold(entry, |most, entry| entry.abs().max(most)),
+                patch.max((dot(entries, entries) / count as f64).sqrt()),
+            ]
+        })
 }
