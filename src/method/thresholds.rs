@@ -174,6 +174,8 @@ pub const MODEL_WEIGHT: f64 = 1e-10;
 pub const MODEL_FINISH_WEIGHT: f64 = 1e-6;
 /// The factorizations of a sparse model that may pass without halving its error.
 pub const MODEL_PATIENCE: usize = 4;
+/// The first path on a model starts with gaps of at most this many elastic motions.
+pub const NEAR_START: f64 = 10.0;
 /// The interior point hands a model over at this share of its first error.
 pub const PATH_GOAL: f64 = 1e-4;
 /// Or at this share of the forces, where the cone's arithmetic gives out.

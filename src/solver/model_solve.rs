@@ -6,7 +6,7 @@ use crate::error::{Error, Status, refuse};
 use crate::linear::vector::add_scaled;
 use crate::method::job::{Job, Outcome, State};
 use crate::operator::matrix::Matrix;
-use crate::operator::model::Model;
+use crate::operator::model::{LEAST_ENERGY, Model};
 use crate::problem::constraints::Equalities;
 use crate::problem::contacts::{Domain, check, check_length};
 use crate::storage::{collected, filled};
@@ -149,7 +149,8 @@ impl Solver {
         let model = as_model(operator)?;
         let formed = model.free_motion(f, &mut motion);
         let equalities = self.with_equilibrium(model, f)?;
-        formed?;
+        let is_regular = self.check_regular(model, f);
+        formed.and(is_regular)?;
         let mut b = collected(motion.iter().copied(), "b")?;
         h.iter().for_each(|h| add_scaled(&mut b, -1.0, h));
         let mut displacement = filled(
@@ -174,6 +175,28 @@ impl Solver {
             free_displacement: Some(displacement),
             ..job
         })
+    }
+
+    /// A host's solve with a singular K gives a motion as large as rounding lets it be, of either sign.
+    fn check_regular(&mut self, model: &Model, f: &[f64]) -> Result<(), Error> {
+        let contact_dofs = model
+            .interface
+            .iter()
+            .flat_map(|interface| interface.dofs.iter().zip(&interface.roots));
+        let motions = contact_dofs
+            .map(|(&dof, root)| ((model.free_displacement[dof as usize] * root).abs(), dof));
+        let (motion, dof) = motions
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or_default();
+        let [load] = self.belongings.hooks.comm.sums([model.scaled_load(f)])?;
+        match motion * LEAST_ENERGY > load {
+            true => Err(Error::BadOperator(format!(
+                "K is singular to rounding: the load moves dof {} freely. A body that only contact holds \
+                 needs all of its rigid-body modes",
+                dof as usize + model.b.index_base()
+            ))),
+            false => Ok(()),
+        }
     }
 
     /// R' (f - B' x) = 0, and then the host's own equalities.

@@ -2,12 +2,15 @@
 
 use super::newton::Newton;
 use crate::error::Error;
-use crate::linear::vector::add_scaled;
+use crate::linear::vector::{add_scaled, dot};
+use crate::method::convergence::estimate::gap_error;
+use crate::method::convergence::residual::relative;
 use crate::method::interior_point::System;
 use crate::method::newton_system::sparse::SparseSystem;
 use crate::method::session::Session;
-use crate::method::thresholds::NULL_EIGENVALUE;
+use crate::method::thresholds::{ERROR_BOUND_MARGIN, NULL_EIGENVALUE};
 use crate::problem::residual::Point;
+use crate::storage::collected;
 
 /// The proximal weight under which a direction counts as null.
 pub(super) fn null_shift(system: &SparseSystem) -> f64 {
@@ -41,7 +44,7 @@ pub(super) fn estimate(
     point: &Point,
 ) -> Result<f64, Error> {
     let (theta, shift) = (system.curvature(), null_shift(system));
-    let mut step = rounding(session, system, &point.x)?;
+    let mut noise = rounding(session, system, &point.x)?;
     probe.restart(&session.problem, point, shift, theta)?;
     let (newton_step, mut part) = (probe.find_step(system)?, session.new_vector()?);
     let mut respond = |factor: f64, load: &[f64], response: &mut [f64]| {
@@ -56,14 +59,40 @@ pub(super) fn estimate(
             &mut Default::default(),
         )
     };
-    respond(theta.recip(), &step, &mut part)?;
-    step.copy_from_slice(newton_step);
-    add_scaled(&mut step, 1.0, &part);
-    // shift (A + shift)^-1 keeps only a vector's part in the null space.
-    for _ in 0..2 {
-        respond(shift, &step, &mut part)?;
-        add_scaled(&mut step, -1.0, &part);
-    }
+    // shift (A + shift)^-1 keeps only a vector's part in the null space, so this leaves v
+    // with the rest, and returns the lengths of both.
+    let mut split = |v: &mut [f64], null: &mut [f64], is_load: bool| {
+        if is_load {
+            respond(theta.recip(), v, null)?;
+            v.copy_from_slice(null);
+        }
+        let mut removed = 0.0;
+        for _ in 0..2 {
+            respond(shift, v, null)?;
+            add_scaled(v, -1.0, null);
+            removed += dot(null, null);
+        }
+        Ok::<_, Error>([dot(v, v).sqrt(), removed.sqrt()])
+    };
+    let noise_size = dot(&noise, &noise).sqrt();
+    let [noise_response, noise_drift] = split(&mut noise, &mut part, true)?;
+    let mut step = collected(newton_step.iter().copied(), "the error estimate")?;
+    let [_, drift] = split(&mut step, &mut part, false)?;
+    // A drift beyond rounding is a conflict between redundant contacts. One of them must open, and
+    // the others then yield to that residual as they do to a random one.
+    let conflict = (drift - ERROR_BOUND_MARGIN * noise_drift).max(0.0) * shift * theta;
+    add_scaled(&mut step, 1.0, &noise);
     add_scaled(&mut step, 1.0, &point.x);
-    session.relative_change(&point.x, &step)
+    let size = dot(&point.x, &point.x).sqrt();
+    let least_motion = size * relative(noise_size, noise_response);
+    let error_in_gaps = session.residual(point)? * session.criterion.scale.unit;
+    let gaps = gap_error(
+        error_in_gaps,
+        dot(&point.ax, &point.ax).sqrt() + theta * size,
+        least_motion,
+    );
+    Ok(session
+        .relative_change(&point.x, &step)?
+        .max(relative(conflict, least_motion))
+        .max(gaps))
 }

@@ -7,7 +7,7 @@ mod soundness;
 use super::convergence::Measure;
 use super::diagnosis::operator::{inexact, stalled};
 use super::diagnosis::unbounded;
-use super::interior_point::{Friction, InteriorPoint, PATHS, System};
+use super::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
 use super::newton_system::block_rows::BlockRows;
 use super::newton_system::sparse::SparseSystem;
 use super::session::{Halt, Session};
@@ -73,12 +73,12 @@ impl Direct<'_, '_> {
                 return Ok(());
             }
         }
-        for (friction, growth) in PATHS {
-            guess.copy_from(match friction {
+        for start in PATHS {
+            guess.copy_from(match start.friction {
                 Friction::Held => &self.session.best.point,
                 _ => self.session.nearest_to_zero(),
             });
-            if self.follow_path(&mut guess, friction, growth).await?
+            if self.follow_path(&mut guess, start).await?
                 || self.finish(&guess, HANDOVER, PATIENCE).await?
             {
                 return Ok(());
@@ -106,8 +106,7 @@ impl Direct<'_, '_> {
     async fn follow_path(
         &mut self,
         guess: &mut Point,
-        friction: Friction,
-        growth: f64,
+        start: Start,
     ) -> Result<bool, Halt> {
         let (shift, mut handover) = (null_shift(&self.system), HANDOVER);
         let (problem, comm) = self.session.problem_and_comm();
@@ -116,8 +115,7 @@ impl Direct<'_, '_> {
         let mut path = InteriorPoint::start(
             problem,
             &mut self.system,
-            (guess, growth * error.max(size)),
-            friction,
+            (guess, error.max(size)), start,
             comm,
         )?;
         while let Some(step) = path.advance(

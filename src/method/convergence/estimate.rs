@@ -3,6 +3,7 @@
 use super::residual::relative;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
+use crate::method::thresholds::IDLE_ROUNDING;
 use crate::problem::blocks;
 use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
@@ -86,4 +87,14 @@ pub(crate) fn gap_rounding(
     let closed = contacts.filter(|((law, x), _)| x[0] > law.lower);
     let [square] = comm.sums([closed.map(|(_, ax)| ax[0] * ax[0]).sum()])?;
     Ok(0.5 * f64::EPSILON * square.sqrt())
+}
+
+/// The relative error of displacements that the host works out from the forces. A weakly held body
+/// moves far under an error too small to count among the forces, and the gaps show that. They are
+/// set against the least `motion` that such forces cause, unless they are at the rounding of A x.
+pub(crate) fn gap_error(error_in_gaps: f64, product_size: f64, motion: f64) -> f64 {
+    relative(
+        (error_in_gaps - 0.1 * IDLE_ROUNDING * product_size).max(0.0),
+        motion,
+    )
 }

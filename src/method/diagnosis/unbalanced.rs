@@ -6,7 +6,7 @@
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::dot;
-use crate::method::interior_point::{Friction, InteriorPoint, System};
+use crate::method::interior_point::{Friction, InteriorPoint, Start, System};
 use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
@@ -117,7 +117,7 @@ fn search(
     guess.x.copy_from_slice(&problem.b);
     system.multiply(&guess.x, &mut guess.ax, comm)?;
     let mut interior =
-        InteriorPoint::start(problem, system, (&guess, load), Friction::Associated, comm)?;
+        InteriorPoint::start(problem, system, (&guess, load), Start::new(Friction::Associated, 1.0), comm)?;
     loop {
         let left = constraints.residual(&interior.point.x, comm)?;
         let (onto_plane, size) = (constraints.solve_gram(&left)?, dot(&left, &left).sqrt());

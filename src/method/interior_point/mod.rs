@@ -16,12 +16,29 @@ use barrier::Barrier;
 pub(super) use barrier::Friction;
 pub(super) use system::System;
 
+/// Where a central path starts.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    pub friction: Friction,
+    /// The factor on the expected size of the forces.
+    pub growth: f64,
+    /// The most that its gaps and slips may be, relative to the motion that such forces cause
+    /// nearby. A weakly held body moves far more at the start than at the solution.
+    pub most_motion: f64,
+}
+
+impl Start {
+    pub const fn new(friction: Friction, growth: f64) -> Self {
+        Self { friction, growth, most_motion: f64::INFINITY }
+    }
+}
+
 /// Coulomb's central path can fold. Held slip bounds, or a larger start, lead elsewhere.
-pub(super) const PATHS: [(Friction, f64); 4] = [
-    (Friction::Coulomb, 1.0),
-    (Friction::Held, 1.0),
-    (Friction::Coulomb, 1e3),
-    (Friction::Held, 1e3),
+pub(super) const PATHS: [Start; 4] = [
+    Start::new(Friction::Coulomb, 1.0),
+    Start::new(Friction::Held, 1.0),
+    Start::new(Friction::Coulomb, 1e3),
+    Start::new(Friction::Held, 1e3),
 ];
 
 /// One central path. The caller takes its steps, and leaves it when it has seen enough.
@@ -33,6 +50,7 @@ pub(super) struct InteriorPoint {
     change: Point,
     /// The pairs' mean product at the start, and before the last step.
     centres: [f64; 2],
+    pairs: f64,
     steps_left: usize,
 }
 
@@ -43,7 +61,7 @@ impl InteriorPoint {
         problem: &Problem,
         system: &mut impl System,
         (guess, size): (&Point, f64),
-        friction: Friction,
+        start: Start,
         comm: &mut Communicator,
     ) -> Result<Self, Error> {
         let (count, purpose) = (problem.laws.len(), "the interior point");
@@ -54,14 +72,15 @@ impl InteriorPoint {
                 jacobians: filled(count, ZERO, purpose)?,
                 change: problem.origin()?,
                 centres: [0.0; 2],
+                pairs: 0.0,
                 steps_left: INTERIOR_STEPS,
             })
         };
         let mut path = comm.agree(allocate())?;
-        let scale = size / comm.sums([problem.b.len() as f64])?[0].sqrt();
+        let scale = start.growth * size / comm.sums([problem.b.len() as f64])?[0].sqrt();
         // A start that is too large costs a few steps, and one too small costs hundreds.
         for growth in [1.0, 1e2, 1e4, 1e6] {
-            path.place(problem, system, (guess, growth * scale), friction, comm)?;
+            path.place(problem, system, (guess, growth * scale), start, comm)?;
             if path.step(problem, system, comm)? > SHORT_FIRST_STEP {
                 break;
             }
@@ -91,12 +110,17 @@ impl InteriorPoint {
         dot(&self.change.x, &self.change.x)
     }
 
+    /// The sum of the pairs' products before the last step, which bounds the error in energy.
+    pub fn duality_gap(&self) -> f64 {
+        self.centres[1] * self.pairs
+    }
+
     fn place(
         &mut self,
         problem: &Problem,
         system: &mut impl System,
         (guess, scale): (&Point, f64),
-        friction: Friction,
+        start: Start,
         comm: &mut Communicator,
     ) -> Result<(), Error> {
         let theta = system.curvature();
@@ -104,7 +128,7 @@ impl InteriorPoint {
         for (block, x) in blocks_mut(&mut self.point.x).iter_mut().enumerate() {
             let clearance = problem.gradient(guess, block)[0] / theta;
             self.barriers[block] =
-                Barrier::new(&problem.laws[block], friction, x, clearance, scale);
+                Barrier::new(&problem.laws[block], start.friction, x, clearance, scale);
         }
         self.change.x.copy_from_slice(&self.point.x);
         add_scaled(&mut self.change.x, -1.0, &guess.x);
@@ -119,7 +143,7 @@ impl InteriorPoint {
             total += new_gap.abs() + first.abs() + second.abs();
         }
         let [total, count] = comm.sums([total, problem.b.len() as f64])?;
-        let centre = scale * (total / count).max(LEAST_START_GAP * theta * scale);
+        let centre = scale * (total / count).min(start.most_motion * theta * scale).max(LEAST_START_GAP * theta * scale);
         self.centres = [centre; 2];
         for (barrier, x) in self.barriers.iter_mut().zip(blocks(&self.point.x)) {
             barrier.centre_at(*x, centre);
@@ -141,7 +165,7 @@ impl InteriorPoint {
             self.jacobians[block] = self.barriers[block].linearize(*x, theta);
         }
         let [products, pairs] = comm.sums(sums)?;
-        self.centres[1] = products / pairs.max(1.0);
+        (self.centres[1], self.pairs) = (products / pairs.max(1.0), pairs);
         system.factor(&self.jacobians, comm)?;
         let imbalance = problem.constraints.residual(&self.point.x, comm)?;
 

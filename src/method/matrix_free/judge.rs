@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, set_difference, squared_distance};
 use crate::method::convergence::Measure;
-use crate::method::convergence::estimate::gap_rounding;
+use crate::method::convergence::estimate::{gap_error, gap_rounding};
 use crate::method::convergence::evidence::{Floor, Given};
 use crate::method::convergence::residual::relative;
 use crate::method::interior_point::System;
@@ -145,6 +145,13 @@ impl Judge {
             estimate = (amplification
                 * forces.max(self.displacement_change(session, points, seen.theta)?))
             .max(scaled);
+            if session.job.free_displacement.is_none() || memory.evidence.given != Given::Bound {
+                estimate = estimate.max(gap_error(
+                    error_in_gaps,
+                    self.product_size,
+                    seen.theta.max(curvature) * self.size,
+                ));
+            }
             if memory.evidence.given == Given::Bound && !memory.model.knows_coupling() {
                 estimate = estimate.max(coupled_error(
                     session,

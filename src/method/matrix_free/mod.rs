@@ -70,7 +70,19 @@ pub(super) async fn solve(
             if memory.has_inherited && verdict.measure.residual > session.tolerance() {
                 return Ok(Ending::Stale);
             }
-            progress.note_failed_check(verdict.measure.level())?;
+            if !progress.note_failed_check(verdict.measure.level()) {
+                // The rounding may be of our own making, in A's null space.
+                let is_cheap =
+                    verdict.is_at_rounding && progress.unknowns as u64 <= 2 * session.products();
+                let formed = if is_cheap && progress.try_forming() {
+                    forming::form(session).await?
+                } else {
+                    None
+                };
+                return formed
+                    .map(Ending::Formed)
+                    .ok_or_else(|| inexact(progress.least_failed_level()));
+            }
             // Only a spectral model can tell the error from a drift in A's null space.
             if verdict.measure.residual <= session.tolerance()
                 && verdict.is_at_rounding

@@ -3,8 +3,7 @@
 use super::judge::Verdict;
 use crate::error::Error;
 use crate::method::convergence::evidence::Curvatures;
-use crate::method::diagnosis::operator::inexact;
-use crate::method::session::{Halt, Session};
+use crate::method::session::Session;
 use crate::method::thresholds::*;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,8 +59,8 @@ impl Progress {
         self.target
     }
 
-    /// A fresh product has contradicted the sum of the earlier ones.
-    pub fn note_failed_check(&mut self, level: f64) -> Result<(), Halt> {
+    /// A fresh product has contradicted the sum of the earlier ones. Returns whether to go on.
+    pub fn note_failed_check(&mut self, level: f64) -> bool {
         let (least, strikes) = match self.failed_checks {
             Some((least, strikes)) if level > 0.5 * least => (least.min(level), strikes + 1),
             _ => (level, 1),
@@ -72,10 +71,11 @@ impl Progress {
             false,
         );
         self.records.clear();
-        match strikes < STRIKES {
-            true => Ok(()),
-            false => Err(inexact(least)),
-        }
+        strikes < STRIKES
+    }
+
+    pub fn least_failed_level(&self) -> f64 {
+        self.failed_checks.map_or(f64::INFINITY, |failed| failed.0)
     }
 
     /// Whether the forces, now `growth` times r0, have grown far for no gain since this last held.

@@ -16,6 +16,7 @@ use crate::storage::{collected, filled};
 use bodies::Bodies;
 use factor::StiffnessFactor;
 use interface::Interface;
+pub(crate) use modes::LEAST_ENERGY;
 use stiffness::OwnSprings;
 
 const PURPOSE: &str = "the model's vectors";
@@ -37,6 +38,7 @@ pub(crate) struct Model {
     /// The host's modes, a row each, that were in force when the model was set.
     pub given_modes: Option<Arc<Matrix>>,
     pub stiffness: Stiffness,
+    stiffness_diagonal: Vec<f64>,
     load: Vec<f64>,
     /// K^-1 f
     pub free_displacement: Vec<f64>,
@@ -76,6 +78,7 @@ impl Model {
             interface: interface.map(Arc::new),
             given_modes,
             stiffness,
+            stiffness_diagonal: collected(diagonal.unwrap_or_default().iter().copied(), PURPOSE)?,
             load: filled(b.columns(), 0.0, PURPOSE)?,
             free_displacement: filled(b.columns(), 0.0, PURPOSE)?,
             response: filled(b.columns(), 0.0, PURPOSE)?,
@@ -134,6 +137,18 @@ impl Model {
             .iter_mut()
             .zip(contact_dofs)
             .for_each(|(entry, (&dof, root))| *entry = root * displacements[dof as usize]);
+    }
+
+    /// The sum of a load's sizes, with K scaled to a unit diagonal. A dof with no stiffness has no scale.
+    pub fn scaled_load(&self, f: &[f64]) -> f64 {
+        let term = |(&f, &stiffness): (&f64, &f64)| {
+            if f == 0.0 {
+                0.0
+            } else {
+                f.abs() / stiffness.sqrt()
+            }
+        };
+        f.iter().zip(&self.stiffness_diagonal).map(term).sum()
     }
 
     /// Starts a solve: writes B K^-1 f.

@@ -20,7 +20,7 @@ const GIVEN_STRAIN: f64 = 1e-6;
 const GIVEN_ENERGY: f64 = 1e-8;
 
 /// With a smaller eigenvalue, a solve with K keeps under three digits.
-pub(super) const LEAST_ENERGY: f64 = 1e-13;
+pub(crate) const LEAST_ENERGY: f64 = 1e-13;
 
 /// The largest strain of a mode that we find. It tells one from the bending of a very long beam.
 const FOUND_STRAIN: f64 = 1e-11;

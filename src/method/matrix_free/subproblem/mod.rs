@@ -7,9 +7,9 @@ pub(super) mod sparse;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::squared_distance;
-use crate::method::interior_point::{Friction, InteriorPoint, PATHS, System};
+use crate::method::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
 use crate::method::session::Session;
-use crate::method::thresholds::{PATH_GOAL, PATH_ROUNDING};
+use crate::method::thresholds::{NEAR_START, PATH_GOAL, PATH_ROUNDING};
 use crate::problem::blocks_mut;
 use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
@@ -126,10 +126,12 @@ fn follow_paths<S: System>(
     // Held slip bounds might not carry the equalities' load.
     let paths = PATHS
         .into_iter()
-        .filter(|path| path.0 != Friction::Held || problem.constraints.is_empty());
-    for (friction, growth) in paths.take(2) {
+        .filter(|path| path.friction != Friction::Held || problem.constraints.is_empty());
+    let near = Start { most_motion: NEAR_START, ..PATHS[0] };
+    for start in [near].into_iter().chain(paths.take(2)) {
+ let friction = start.friction;
         let mut path =
-            InteriorPoint::start(problem, system, (current, growth * scale), friction, comm)?;
+            InteriorPoint::start(problem, system, (current, scale), start, comm)?;
         let (mut goal, mut is_offered) = (PATH_GOAL * first_error, false);
         while let Some(step) = path.advance(problem, system, comm)? {
             let (error, size) = problem.error_and_size(&path.point, theta, comm)?;
@@ -139,7 +141,15 @@ fn follow_paths<S: System>(
                     squared_distance(&path.point.x, &current.x),
                 ])?
                 .map(f64::sqrt);
-            let is_at_rest = step > 0.5 && stride <= (PATH_GOAL * length).max(PATH_ROUNDING * size);
+            // Far up the path the forces stand still too, at the centre of the feasible set.
+            let unrest = stride.max((path.duality_gap() / theta).sqrt());
+            let is_at_rest = step > 0.5 && unrest <= (PATH_GOAL * length).max(PATH_ROUNDING * size);
+            if std::env::var("SUB").is_ok() {
+                eprintln!(
+                    "      ip err {error:.1e} step {step:.2} size {size:.1e} first {first_error:.1e} stride {stride:.1e} len {length:.1e} gap {:.1e}",
+                    path.duality_gap()
+                );
+            } // DEBUG
             // With held slip bounds, the residual of Coulomb's law is no guide.
             if error < least_error || is_at_rest || (friction == Friction::Held && step > 0.0) {
                 (least_error, is_offered) = (error, false);
