@@ -1,10 +1,12 @@
 //! The default method: which of its two loops runs, and what one solve leaves to the next.
 
 use super::assembled;
-use super::diagnosis::{unbalanced, unbounded};
+use super::convergence::Measure;
+use super::diagnosis::{sliding, unbalanced, unbounded};
 use super::matrix_free::memory::{Change, Memory};
 use super::matrix_free::{self, Ending, forming};
 use super::session::{Halt, Session};
+use super::thresholds::{SHORTFALL, SLIDING_SOFTNESS};
 use crate::error::{Error, Status};
 use crate::operator::matrix::Matrix;
 
@@ -68,6 +70,36 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
 async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
     unbalanced::check(session)?;
     unbounded::check_zero_rows(session).await?;
+    let may_slide = !session.problem.constraints.is_empty();
+    match run(session, recycled, may_slide).await {
+        Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) if may_slide => {}
+        ending => return ending,
+    }
+    check_sliding(session, recycled).await?;
+    run(session, recycled, false).await
+}
+
+/// Solves with soft equalities, to see whether a body slides for ever.
+async fn check_sliding(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+    let tolerance = session.tolerance();
+    session.criterion.tolerance = tolerance.max(SHORTFALL.powi(2));
+    session.problem.softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
+    let ending = run(session, recycled, false).await;
+    (session.problem.softness, session.criterion.tolerance) = (0.0, tolerance);
+    session.best.measure = Measure::unestimated(session.measure_best()?);
+    match ending {
+        Ok(()) => Ok(sliding::check(session)?),
+        Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => Ok(()),
+        ending => ending,
+    }
+}
+
+/// With `gives_up_soon`, it stalls as soon as a contact problem seems to have no solution.
+async fn run(
+    session: &mut Session<'_>,
+    recycled: &mut Recycled,
+    gives_up_soon: bool,
+) -> Result<(), Halt> {
     if let Some(a) = session.job.matrix.clone() {
         if session.comm().is_distributed() {
             let reason = "an assembled matrix cannot be spread over ranks: use callbacks";
@@ -75,7 +107,7 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
         }
         // With springs, the matrix of the contact problem is not sparse.
         if session.scaled.springs.is_none() {
-            return assembled::solve(session, &a, &mut recycled.is_checked).await;
+            return assembled::solve(session, &a, &mut recycled.is_checked, gives_up_soon).await;
         }
     }
     if let Some(a) = recycled.formed.take() {
@@ -88,10 +120,14 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
             }
         }
     }
-    solve_by_products(session, recycled).await
+    solve_by_products(session, recycled, gives_up_soon).await
 }
 
-async fn solve_by_products(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+async fn solve_by_products(
+    session: &mut Session<'_>,
+    recycled: &mut Recycled,
+    gives_up_soon: bool,
+) -> Result<(), Halt> {
     let is_outdated = recycled.change.is_some() && session.job.diagonal.is_some();
     if session
         .comm()
@@ -105,8 +141,9 @@ async fn solve_by_products(session: &mut Session<'_>, recycled: &mut Recycled) -
     loop {
         let memory =
             Memory::resume(recycled.memory.take(), recycled.change.take(), session).await?;
-        let is_even = recycled.estimated_diagonal.is_some();
-        let ending = matrix_free::solve(session, recycled.memory.insert(memory), is_even).await?;
+        let memory = recycled.memory.insert(memory);
+        memory.is_even |= recycled.estimated_diagonal.is_some();
+        let ending = matrix_free::solve(session, memory, gives_up_soon).await?;
         if !matches!(ending, Ending::Converged | Ending::Stale) {
             recycled.memory = None;
         }

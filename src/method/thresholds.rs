@@ -65,6 +65,14 @@ pub const ABSURD_FORCE: f64 = 1e6;
 pub const BALANCE_WEIGHT: f64 = 1e-11;
 /// That search ends when this share of the load is left.
 pub const BALANCED: f64 = 1e-7;
+/// The softness of the equalities in the test for sliding, and one over the motion that it allows.
+pub const SLIDING_SOFTNESS: f64 = 1e-6;
+/// Friction must fall short of the load by this share. Nearer to the limit, a solve stalls.
+pub const SHORTFALL: f64 = 1e-2;
+/// No contact may close by more than this share of the sliding.
+pub const CLOSING_MOTION: f64 = 1e-4;
+/// That test is made once this many model problems in a row have had no solution.
+pub const FAILED_MODELS: usize = 3;
 
 // The main loop.
 

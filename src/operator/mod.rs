@@ -8,3 +8,4 @@ pub(crate) mod matrix;
 mod matrix_assembly;
 pub(crate) mod matrix_format;
 pub(crate) mod model;
+pub(crate) mod springs;

@@ -6,13 +6,18 @@ use super::{Block, blocks, blocks_mut};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::storage::filled;
+use std::sync::Arc;
 
 /// Find x = P(x - (A x - b - Q' alpha)) with Q x = e.
 pub(crate) struct Problem {
     /// One a block.
     pub laws: Vec<Law>,
     pub b: Vec<f64>,
-    pub constraints: std::sync::Arc<Constraints>,
+    pub constraints: Arc<Constraints>,
+    /// Lets the equalities give way: Q x + softness * alpha = e. Only a diagnosis sets it.
+    pub softness: f64,
+    /// The contacts, in ascending order, whose normal rows are zero and that do not overlap.
+    pub clamped: Vec<usize>,
 }
 
 /// Forces x, the product A x, and the multipliers alpha of the equalities.
@@ -31,6 +36,35 @@ impl Point {
 }
 
 impl Problem {
+    pub fn new(laws: Vec<Law>, b: Vec<f64>, constraints: Constraints) -> Self {
+        Self {
+            laws,
+            b,
+            constraints: Arc::new(constraints),
+            softness: 0.0,
+            clamped: Vec::new(),
+        }
+    }
+
+    /// What the point leaves of the equalities.
+    pub fn imbalance(&self, point: &Point, comm: &mut Communicator) -> Result<Vec<f64>, Error> {
+        let mut sums = self.constraints.times(&point.x);
+        comm.sum(&mut sums)?;
+        Ok(self.imbalance_from(point, &sums))
+    }
+
+    fn imbalance_from(&self, point: &Point, carried: &[f64]) -> Vec<f64> {
+        let terms = self
+            .constraints
+            .totals
+            .iter()
+            .zip(carried)
+            .zip(&point.multipliers);
+        terms
+            .map(|((total, carried), alpha)| total - carried - self.softness * alpha)
+            .collect()
+    }
+
     /// A vector of zeros, one a slot.
     pub fn vector(&self) -> Result<Vec<f64>, Error> {
         filled(self.b.len(), 0.0, "a work vector")
@@ -89,12 +123,9 @@ impl Problem {
         let mut sums = self.residual_sums(point, curvature.recip()).to_vec();
         sums.extend(self.constraints.times(&point.x));
         comm.sum(&mut sums)?;
-        let totals = self.constraints.totals.iter();
-        let residual: Vec<f64> = totals
-            .zip(&sums[2..])
-            .map(|(total, sum)| total - sum)
-            .collect();
-        let off_plane = self.constraints.squared_distance(&residual)?;
+        let off_plane = self
+            .constraints
+            .squared_distance(&self.imbalance_from(point, &sums[2..]))?;
         Ok(((sums[0] + off_plane).sqrt(), sums[1].sqrt()))
     }
 

@@ -53,7 +53,10 @@ impl Solver {
             .operator
             .as_mut()
             .map_or(Ok(None), |operator| operator.diagonal(shape.unknowns()))?;
-        let diagonal = match (self.with_compliance(given)?, &self.last) {
+        let diagonal = match (
+            self.contact_diagonal(given, self.model().is_some())?,
+            &self.last,
+        ) {
             (Some(diagonal), _) => diagonal,
             (None, Some(last)) => last.diagonal(shape)?,
             (None, None) => {

@@ -64,7 +64,7 @@ pub struct Solver {
     compliance: Option<Arc<Vec<f64>>>,
     /// These two are for the model that is set next. A mode is a row.
     rigid_modes: Option<Arc<Matrix>>,
-    bodies: Option<Bodies>,
+    bodies: Option<Arc<Bodies>>,
     precedent: Precedent,
     last: Option<LastSolve>,
     /// Lent to the task while there is one.

@@ -47,7 +47,7 @@ impl Solver {
             let by_modes = modes
                 .map(|modes| Bodies::from_modes(modes, freedoms))
                 .transpose()?;
-            let bodies = solver.bodies.as_ref().or(by_modes.as_ref());
+            let bodies = solver.bodies.clone().or(by_modes.map(Arc::new));
             let model = Model::new(
                 b,
                 Stiffness::Host(solve),
@@ -154,7 +154,7 @@ impl Solver {
             if labels.is_some_and(|labels| labels.len() > MAX_UNKNOWNS) {
                 refuse!("dofs passes the limit of {MAX_UNKNOWNS}");
             }
-            solver.bodies = labels.map(Bodies::from_labels).transpose()?;
+            solver.bodies = labels.map(Bodies::from_labels).transpose()?.map(Arc::new);
             Ok(())
         })
     }

@@ -44,7 +44,10 @@ impl Solver {
         x: &[f64],
         u: Option<&mut [f64]>,
     ) -> Result<Outcome, Error> {
-        let checked = self.check_model_arguments(as_model(operator)?, f, h, x, u.as_deref());
+        let model = as_model(operator)?;
+        let checked = model
+            .allow_for(self.springs())
+            .and_then(|()| self.check_model_arguments(model, f, h, x, u.as_deref()));
         let job = self
             .agree_to_solve(checked)
             .and_then(|room| self.model_job(operator, (f, h), x, room));

@@ -9,6 +9,7 @@ use crate::linear::vector::add_scaled;
 use crate::method::job::{Job, Outcome};
 use crate::operator::channel::Exchange;
 use crate::operator::matrix::Matrix;
+use crate::operator::springs::take_from_compliances;
 use crate::problem::contacts::{Domain, check, check_length};
 use crate::storage::collected;
 use std::mem::take;
@@ -125,7 +126,7 @@ impl Solver {
         let (unknowns, base) = (self.unknowns(), self.settings.base());
         check("b", b, unknowns, Domain::Finite, base)?;
         check_length("x", x.len(), unknowns)?;
-        let diagonal = self.with_compliance(diagonal)?;
+        let diagonal = self.contact_diagonal(diagonal, contact_matrix.is_some())?;
         let start = (self.settings.warm_start != 0).then(|| {
             check("x", x, unknowns, Domain::Finite, base)?;
             match self
@@ -141,7 +142,7 @@ impl Solver {
             equalities: self.equalities.clone(),
             start: start.transpose()?,
             diagonal,
-            springs: copied(self.springs.as_deref().map(Vec::as_slice))?,
+            springs: copied(self.springs())?,
             compliance: self.compliance.clone(),
             ..Job::new(
                 self.contacts.clone(),
@@ -151,10 +152,15 @@ impl Solver {
         })
     }
 
-    /// Checks a diagonal, and adds the compliance to it.
-    pub(super) fn with_compliance(
+    pub(super) fn springs(&self) -> Option<&[f64]> {
+        self.springs.as_deref().map(Vec::as_slice)
+    }
+
+    /// Checks a diagonal, and makes it that of the problem: without springs, and with compliance.
+    pub(super) fn contact_diagonal(
         &self,
         mut diagonal: Option<Vec<f64>>,
+        is_of_model: bool,
     ) -> Result<Option<Vec<f64>>, Error> {
         if let Some(diagonal) = &mut diagonal {
             check(
@@ -164,6 +170,10 @@ impl Solver {
                 Domain::FiniteNonNegative,
                 self.settings.base(),
             )?;
+            self.springs()
+                .into_iter()
+                .filter(|_| !is_of_model)
+                .for_each(|springs| take_from_compliances(diagonal, springs));
             self.compliance
                 .iter()
                 .for_each(|compliance| add_scaled(diagonal, 1.0, compliance));
@@ -192,6 +202,9 @@ impl Solver {
     }
 
     fn job_for(&self, operator: &mut Operator, b: &[f64], x: &[f64]) -> Result<Job, Error> {
+        if let Operator::Model(model) = operator {
+            model.allow_for(self.springs())?;
+        }
         let job = self.job_with(operator, b, x)?;
         match operator {
             Operator::Model(model)

@@ -28,11 +28,13 @@ struct Direct<'a, 's> {
     failed_checks: usize,
 }
 
-/// `is_checked` says that this A has been found sound before.
+/// `is_checked` says that this A has been found sound before. With `gives_up_soon` it stalls
+/// after the first path.
 pub(super) async fn solve(
     session: &mut Session<'_>,
     a: &Matrix,
     is_checked: &mut bool,
+    gives_up_soon: bool,
 ) -> Result<(), Halt> {
     let (shape, problem) = (session.job.contacts.shape, &session.problem);
     let base = BlockRows::scaled(
@@ -58,14 +60,15 @@ pub(super) async fn solve(
         failed_checks: 0,
         session,
     };
+    direct.system.softness = direct.session.problem.softness;
     direct.session.calibrate(direct.system.curvature())?;
-    let ending = direct.try_each_way().await;
+    let ending = direct.try_each_way(gives_up_soon).await;
     direct.session.factorizations += direct.system.factorizations;
     ending
 }
 
 impl Direct<'_, '_> {
-    async fn try_each_way(&mut self) -> Result<(), Halt> {
+    async fn try_each_way(&mut self, gives_up_soon: bool) -> Result<(), Halt> {
         let mut guess = self.session.new_point()?;
         if self.session.read_warm_start(&mut guess.x) {
             self.system.base.multiply(&guess.x, &mut guess.ax);
@@ -84,6 +87,9 @@ impl Direct<'_, '_> {
                 return Ok(());
             }
             self.explain_failure(&guess).await?;
+            if gives_up_soon {
+                return Err(stalled(self.session));
+            }
         }
         // The last resort is a long proximal iteration, from the best point and then from nothing.
         let entries = self.system.base.entries().count().max(1);
@@ -103,11 +109,7 @@ impl Direct<'_, '_> {
     }
 
     /// Leaves the path's last point in `guess`. True if Newton's method finished from it.
-    async fn follow_path(
-        &mut self,
-        guess: &mut Point,
-        start: Start,
-    ) -> Result<bool, Halt> {
+    async fn follow_path(&mut self, guess: &mut Point, start: Start) -> Result<bool, Halt> {
         let (shift, mut handover) = (null_shift(&self.system), HANDOVER);
         let (problem, comm) = self.session.problem_and_comm();
         let (error, size) = problem.error_and_size(guess, self.system.curvature(), comm)?;
@@ -115,7 +117,8 @@ impl Direct<'_, '_> {
         let mut path = InteriorPoint::start(
             problem,
             &mut self.system,
-            (guess, error.max(size)), start,
+            (guess, error.max(size)),
+            start,
             comm,
         )?;
         while let Some(step) = path.advance(

@@ -98,9 +98,7 @@ impl Newton {
             self.has_switched |= state(&jacobian) != state(&self.jacobians[block]);
             self.jacobians[block] = jacobian;
         }
-        let mut imbalance = problem
-            .constraints
-            .residual(&self.point.x, &mut Communicator::default())?;
+        let mut imbalance = problem.imbalance(&self.point, &mut Communicator::default())?;
         let pull = SparseSystem::multiplier_shift(self.weight) / theta;
         add_scaled(&mut imbalance, -pull, &self.point.multipliers);
         add_scaled(&mut imbalance, pull, &self.centre.multipliers);

@@ -73,7 +73,7 @@ pub(crate) fn relative_change(
         .sqrt())
 }
 
-/// The rounding error of A x at the closed contacts: no solver can place a gap more exactly.
+/// The rounding error of A x on the rows that are held: no solver can place a gap more exactly.
 pub(crate) fn gap_rounding(
     problem: &Problem,
     point: &Point,
@@ -84,8 +84,9 @@ pub(crate) fn gap_rounding(
         .iter()
         .zip(blocks(&point.x))
         .zip(blocks(&point.ax));
-    let closed = contacts.filter(|((law, x), _)| x[0] > law.lower);
-    let [square] = comm.sums([closed.map(|(_, ax)| ax[0] * ax[0]).sum()])?;
+    let held =
+        contacts.flat_map(|((law, x), ax)| ax.iter().zip(law.held_rows(*x)).filter(|row| row.1));
+    let [square] = comm.sums([held.map(|(ax, _)| ax * ax).sum()])?;
     Ok(0.5 * f64::EPSILON * square.sqrt())
 }
 

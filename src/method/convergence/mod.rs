@@ -65,6 +65,6 @@ impl Criterion {
     /// The estimate to report for a point that a solve ends at without having judged it.
     pub fn guess_estimate(&self, residual: f64) -> f64 {
         self.estimate_per_residual
-            .map_or(f64::INFINITY, |ratio| ratio * residual)
+            .map_or(f64::INFINITY, |ratio| ratio.max(1.0) * residual)
     }
 }

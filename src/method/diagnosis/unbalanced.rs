@@ -31,11 +31,11 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
     }
     // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
     let laws = collected(session.problem.laws.iter().copied(), "the contact laws");
-    let mut problem = Problem {
-        laws: session.comm().agree(laws)?,
-        b: session.new_vector()?,
-        constraints: Arc::default(),
-    };
+    let mut problem = Problem::new(
+        session.comm().agree(laws)?,
+        session.new_vector()?,
+        Constraints::default(),
+    );
     for (block, pull) in blocks_mut(&mut problem.b).iter_mut().enumerate() {
         *pull = constraints.combined(&constraints.totals, block);
     }
@@ -95,7 +95,7 @@ pub(super) fn refusal(session: &Session, motion: &[f64], cause: &str) -> Error {
         )
     });
     let subject = subject.unwrap_or_else(|| "meet the equalities G x = e".into());
-    Error::NoSolution(format!("no admissible contact forces {subject}: {cause}"))
+    Error::NoSolution(format!("no contact forces {subject}: {cause}"))
 }
 
 /// The motion that proves it, if there is one.
@@ -116,8 +116,13 @@ fn search(
     let mut guess = comm.agree(problem.origin())?;
     guess.x.copy_from_slice(&problem.b);
     system.multiply(&guess.x, &mut guess.ax, comm)?;
-    let mut interior =
-        InteriorPoint::start(problem, system, (&guess, load), Start::new(Friction::Associated, 1.0), comm)?;
+    let mut interior = InteriorPoint::start(
+        problem,
+        system,
+        (&guess, load),
+        Start::new(Friction::Associated, 1.0),
+        comm,
+    )?;
     loop {
         let left = constraints.residual(&interior.point.x, comm)?;
         let (onto_plane, size) = (constraints.solve_gram(&left)?, dot(&left, &left).sqrt());

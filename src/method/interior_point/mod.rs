@@ -29,7 +29,11 @@ pub(super) struct Start {
 
 impl Start {
     pub const fn new(friction: Friction, growth: f64) -> Self {
-        Self { friction, growth, most_motion: f64::INFINITY }
+        Self {
+            friction,
+            growth,
+            most_motion: f64::INFINITY,
+        }
     }
 }
 
@@ -126,7 +130,13 @@ impl InteriorPoint {
         let theta = system.curvature();
         self.point.copy_from(guess);
         for (block, x) in blocks_mut(&mut self.point.x).iter_mut().enumerate() {
-            let clearance = problem.gradient(guess, block)[0] / theta;
+            // Nothing would take a clamped contact's force down again from the middle of the path.
+            let is_clamped = problem.clamped.binary_search(&block).is_ok();
+            let clearance = if is_clamped {
+                f64::INFINITY
+            } else {
+                problem.gradient(guess, block)[0] / theta
+            };
             self.barriers[block] =
                 Barrier::new(&problem.laws[block], start.friction, x, clearance, scale);
         }
@@ -143,7 +153,10 @@ impl InteriorPoint {
             total += new_gap.abs() + first.abs() + second.abs();
         }
         let [total, count] = comm.sums([total, problem.b.len() as f64])?;
-        let centre = scale * (total / count).min(start.most_motion * theta * scale).max(LEAST_START_GAP * theta * scale);
+        let centre = scale
+            * (total / count)
+                .min(start.most_motion * theta * scale)
+                .max(LEAST_START_GAP * theta * scale);
         self.centres = [centre; 2];
         for (barrier, x) in self.barriers.iter_mut().zip(blocks(&self.point.x)) {
             barrier.centre_at(*x, centre);
@@ -167,7 +180,7 @@ impl InteriorPoint {
         let [products, pairs] = comm.sums(sums)?;
         (self.centres[1], self.pairs) = (products / pairs.max(1.0), pairs);
         system.factor(&self.jacobians, comm)?;
-        let imbalance = problem.constraints.residual(&self.point.x, comm)?;
+        let imbalance = problem.imbalance(&self.point, comm)?;
 
         self.change.x.fill(0.0);
         let damping = self

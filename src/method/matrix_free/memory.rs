@@ -17,7 +17,7 @@ pub(crate) struct Memory {
     /// The last solve's answer, from which a warm start needs no product.
     pub(super) answer: Option<Iterate>,
     /// Whether the scaling is known to suit all parts of A.
-    pub(super) is_even: bool,
+    pub is_even: bool,
     /// Whether some of the model's products come from an earlier solve.
     pub(super) has_inherited: bool,
     /// False once K has been seen to couple the bodies.

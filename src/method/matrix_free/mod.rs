@@ -21,6 +21,7 @@ use memory::Memory;
 use model::{Lesson, Step};
 use progress::{Advice, Progress};
 use start::{Points, verify};
+use subproblem::Solver;
 
 pub(super) enum Ending {
     Converged,
@@ -32,16 +33,15 @@ pub(super) enum Ending {
     Formed(Matrix),
 }
 
-/// `is_even` says that the scaling needs no probing.
+/// With `gives_up_soon`, it stalls as soon as the model's problem seems to have no solution.
 pub(super) async fn solve(
     session: &mut Session<'_>,
     memory: &mut Memory,
-    is_even: bool,
+    gives_up_soon: bool,
 ) -> Result<Ending, Halt> {
-    memory.is_even |= is_even;
     let (mut progress, mut judge) = (Progress::new(session)?, Judge::new());
     let (mut points, mut lesson) = Points::start(session, memory).await?;
-    let mut unreported = None;
+    let (mut unreported, mut failed_models) = (None, 0);
     loop {
         match lesson {
             Lesson::Stale => return Ok(Ending::Stale),
@@ -56,6 +56,15 @@ pub(super) async fn solve(
         let step = memory.solve_model(session, &points.current, &mut points.next, &accuracy)?;
         let verdict = judge.estimate(session, memory, &points, &step, progress.is_idle())?;
         report(session, memory, &verdict, unreported.replace(step.solver))?;
+
+        failed_models = if step.solver == Solver::Failed {
+            failed_models + 1
+        } else {
+            0
+        };
+        if gives_up_soon && failed_models == FAILED_MODELS {
+            return Err(stalled(session));
+        }
 
         let is_judged = verdict.floor != Floor::Untested;
         let is_ripe =
@@ -123,7 +132,7 @@ fn report(
     session: &mut Session,
     memory: &Memory,
     verdict: &Verdict,
-    solver: Option<subproblem::Solver>,
+    solver: Option<Solver>,
 ) -> Result<(), Halt> {
     let Some(solver) = solver else {
         return Ok(());

@@ -55,7 +55,7 @@ impl<'a> LowRank<'a> {
             .collect();
         let base = Mat::from_fn(columns.len(), columns.len(), |i, j| {
             match i.min(j) < rows.len() {
-                true => f64::from(i == j) * proximal,
+                true => f64::from(i == j) * (proximal + problem.softness * matrix.theta),
                 false => matrix.inverse[(i - rows.len(), j - rows.len())],
             }
         });

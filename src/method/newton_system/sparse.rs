@@ -49,6 +49,8 @@ pub(crate) struct SparseSystem {
     theta: f64,
     /// A proximal term, relative to theta, that is added to the matrix in the factors.
     pub shift: f64,
+    /// That of the problem's equalities.
+    pub softness: f64,
     pub factorizations: u64,
     lu: BlockLu,
     /// G, as of the last factorization.
@@ -96,6 +98,7 @@ impl SparseSystem {
             constraints,
             shape,
             shift: 0.0,
+            softness: 0.0,
             factorizations: 0,
         })
     }
@@ -291,8 +294,14 @@ impl System for SparseSystem {
             let rows: Vec<&[f64]> = group.values.iter().map(Vec::as_slice).collect();
             self.add_border(vertex, &group.blocks, &rows, -1.0);
             let place = self.lu.place(vertex, vertex);
-            (0..rows.len())
-                .for_each(|i| self.lu.add(place, i, i, Self::multiplier_shift(self.shift)));
+            (0..rows.len()).for_each(|i| {
+                self.lu.add(
+                    place,
+                    i,
+                    i,
+                    Self::multiplier_shift(self.shift) + self.softness * self.theta,
+                )
+            });
         }
         self.terms = terms;
         self.factorizations += 1;
@@ -326,7 +335,7 @@ impl System for SparseSystem {
         add_scaled(&mut left_imbalance, -1.0, &self.constraints.times(r));
         add_scaled(
             &mut left_imbalance,
-            -Self::multiplier_shift(self.shift),
+            -(Self::multiplier_shift(self.shift) + self.softness * self.theta),
             imbalance,
         );
         self.solve_once(&mut left, &mut left_imbalance);

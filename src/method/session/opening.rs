@@ -16,7 +16,6 @@ use crate::problem::coupling::Coupling;
 use crate::problem::residual::Problem;
 use crate::problem::scaling::Scaling;
 use crate::storage::{collected, filled};
-use std::sync::Arc;
 
 impl<'a> Session<'a> {
     /// A job that one rank refused ends the solve on all.
@@ -155,7 +154,15 @@ impl<'a> Session<'a> {
         best.multipliers = problem.constraints.times(&motion);
         self.comm().sum(&mut best.multipliers)?;
         best.multipliers = problem.constraints.solve_gram(&best.multipliers)?;
-        (self.scaling, self.problem, self.scaled) = (scaling, problem, scaled);
+        let softness = self.problem.softness;
+        (self.scaling, self.problem, self.scaled) = (
+            scaling,
+            Problem {
+                softness,
+                ..problem
+            },
+            scaled,
+        );
         let (products, was_latest) = (self.products(), self.best.is_latest);
         self.measure_start().await?;
         let residual = self.residual(&best)?;
@@ -277,12 +284,18 @@ fn scale(
         }
         None => Constraints::default(),
     };
+    let is_clamped = |slot: &usize| slot.is_multiple_of(3) && b[*slot] <= 0.0;
+    let clamped = scaling
+        .zero_rows
+        .iter()
+        .filter(|slot| is_clamped(slot))
+        .map(|slot| slot / 3)
+        .collect();
     Ok((
         scaling,
         Problem {
-            laws,
-            b,
-            constraints: Arc::new(constraints),
+            clamped,
+            ..Problem::new(laws, b, constraints)
         },
         scaled,
     ))

@@ -9,6 +9,7 @@ pub(crate) mod stiffness;
 use std::sync::Arc;
 
 use super::matrix::Matrix;
+use super::springs::take_from_stiffnesses;
 use crate::error::Error;
 use crate::linear::vector::add_scaled;
 use crate::problem::contacts::entry;
@@ -38,7 +39,10 @@ pub(crate) struct Model {
     /// The host's modes, a row each, that were in force when the model was set.
     pub given_modes: Option<Arc<Matrix>>,
     pub stiffness: Stiffness,
-    stiffness_diagonal: Vec<f64>,
+    /// As it was given, and whether springs had to be taken out of it.
+    stiffness_diagonal: Option<Vec<f64>>,
+    is_unsprung: bool,
+    bodies: Option<Arc<Bodies>>,
     load: Vec<f64>,
     /// K^-1 f
     pub free_displacement: Vec<f64>,
@@ -62,27 +66,52 @@ impl Model {
         stiffness: Stiffness,
         diagonal: Option<&[f64]>,
         given_modes: Option<Arc<Matrix>>,
-        bodies: Option<&Bodies>,
+        bodies: Option<Arc<Bodies>>,
     ) -> Result<Self, Error> {
-        let bodies = match &stiffness {
-            Stiffness::Factor(factor, _) => Some(&factor.bodies),
-            Stiffness::Host(_) => bodies,
-        };
-        let interface =
-            diagonal.map_or(Ok(None), |diagonal| Interface::new(b, diagonal, bodies))?;
-        Ok(Self {
+        let mut model = Self {
             b: b.clone(),
-            diagonal: diagonal
-                .map(|diagonal| contact_diagonal(b, diagonal))
-                .transpose()?,
-            interface: interface.map(Arc::new),
+            diagonal: None,
+            interface: None,
             given_modes,
             stiffness,
-            stiffness_diagonal: collected(diagonal.unwrap_or_default().iter().copied(), PURPOSE)?,
+            stiffness_diagonal: diagonal
+                .map(|entries| collected(entries.iter().copied(), PURPOSE))
+                .transpose()?,
+            is_unsprung: false,
+            bodies,
             load: filled(b.columns(), 0.0, PURPOSE)?,
             free_displacement: filled(b.columns(), 0.0, PURPOSE)?,
             response: filled(b.columns(), 0.0, PURPOSE)?,
-        })
+        };
+        model.scale_by(None)?;
+        Ok(model)
+    }
+
+    /// Leaves the host's springs out of the diagonal and the interface, if they are in diag(K).
+    pub fn allow_for(&mut self, springs: Option<&[f64]>) -> Result<(), Error> {
+        let both = self.stiffness_diagonal.as_deref().zip(springs);
+        match both.map_or(Ok(None), |(diagonal, springs)| {
+            take_from_stiffnesses(diagonal, &self.b, springs)
+        })? {
+            None if !self.is_unsprung => Ok(()),
+            unsprung => self.scale_by(unsprung.as_deref()),
+        }
+    }
+
+    fn scale_by(&mut self, unsprung: Option<&[f64]>) -> Result<(), Error> {
+        if let Some(stiffness) = unsprung.or(self.stiffness_diagonal.as_deref()) {
+            let bodies = self
+                .factor()
+                .map(|factor| &factor.bodies)
+                .or(self.bodies.as_deref());
+            let (interface, diagonal) = (
+                Interface::new(&self.b, stiffness, bodies)?,
+                contact_diagonal(&self.b, stiffness)?,
+            );
+            (self.interface, self.diagonal, self.is_unsprung) =
+                (interface.map(Arc::new), Some(diagonal), unsprung.is_some());
+        }
+        Ok(())
     }
 
     pub fn dofs(&self) -> usize {
@@ -148,7 +177,10 @@ impl Model {
                 f.abs() / stiffness.sqrt()
             }
         };
-        f.iter().zip(&self.stiffness_diagonal).map(term).sum()
+        f.iter()
+            .zip(self.stiffness_diagonal.iter().flatten())
+            .map(term)
+            .sum()
     }
 
     /// Starts a solve: writes B K^-1 f.

@@ -152,10 +152,16 @@ impl DualNewton<'_, '_> {
         let mut defect = dense::times(&self.model.base, &weights);
         // The equalities hold without the proximal term, which huge multipliers could exploit.
         defect[..first].copy_from_slice(self.imbalance);
+        add_scaled(
+            &mut defect[..first],
+            problem.softness * theta,
+            &weights[..first],
+        );
         add_scaled(&mut defect, -1.0, &sums[..width]);
         let (square, off_plane) = (sums[width], dot(&defect[..first], &defect[..first]));
         // Where no closed contact resists a motion, only the proximal term bounds its multiplier.
-        let pulls = (0..first).map(|i| (weights[i] * self.model.base[(i, i)]).abs());
+        let pulls = (0..first)
+            .map(|i| (weights[i] * (self.model.base[(i, i)] - problem.softness * theta)).abs());
         let Accuracy {
             size, negligible, ..
         } = *self.accuracy;

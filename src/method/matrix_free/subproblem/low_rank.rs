@@ -122,10 +122,8 @@ impl Workspace {
             outputs,
         );
         model.threads = threads;
-        let (all_panels, imbalance) = (
-            model.all_panels(),
-            problem.constraints.residual(&current.point.x, comm)?,
-        );
+        let (all_panels, imbalance) =
+            (model.all_panels(), problem.imbalance(&current.point, comm)?);
         let newton = |model: &mut LowRank,
                       panels: &[Range<usize>],
                       reaction: &[f64],

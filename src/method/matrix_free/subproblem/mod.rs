@@ -127,11 +127,13 @@ fn follow_paths<S: System>(
     let paths = PATHS
         .into_iter()
         .filter(|path| path.friction != Friction::Held || problem.constraints.is_empty());
-    let near = Start { most_motion: NEAR_START, ..PATHS[0] };
+    let near = Start {
+        most_motion: NEAR_START,
+        ..PATHS[0]
+    };
     for start in [near].into_iter().chain(paths.take(2)) {
- let friction = start.friction;
-        let mut path =
-            InteriorPoint::start(problem, system, (current, scale), start, comm)?;
+        let friction = start.friction;
+        let mut path = InteriorPoint::start(problem, system, (current, scale), start, comm)?;
         let (mut goal, mut is_offered) = (PATH_GOAL * first_error, false);
         while let Some(step) = path.advance(problem, system, comm)? {
             let (error, size) = problem.error_and_size(&path.point, theta, comm)?;

@@ -29,6 +29,7 @@ pub(crate) fn solve(
         problem.constraints.clone(),
         elimination,
     )?;
+    system.softness = problem.softness;
     let (mut newton, theta) = (Newton::new(problem)?, system.curvature());
     newton.restart(problem, &current.point, MODEL_WEIGHT, theta)?;
     newton.assume_active_set(problem, &current.reaction, theta);

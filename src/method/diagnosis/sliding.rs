@@ -1,0 +1,37 @@
+//! Shows that a body slides for ever, where forces that would hold it are admissible but do not
+//! arise: the pressure in a press fit comes from the overlap, and does not grow with the twist.
+//!
+//! The equalities are let give way, as if on very weak springs. If friction then falls clearly short
+//! of the load, along a motion that closes no contact, the body is in steady sliding.
+
+use super::unbalanced::refusal;
+use crate::error::Error;
+use crate::linear::vector::dot;
+use crate::method::session::Session;
+use crate::method::thresholds::{CLOSING_MOTION, SHORTFALL};
+
+/// Fails if the best point, a solution with soft equalities, is such a state.
+pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
+    let (problem, comm) = (&session.problem, &mut session.hooks.comm);
+    let (constraints, contacts) = (&problem.constraints, session.job.contacts.shape.contacts);
+    let left = constraints.residual(&session.best.point.x, comm)?;
+    let mut extremes = [0.0_f64; 2];
+    for block in 0..contacts {
+        let [closing, first, second] = constraints.combined(&left, block);
+        extremes = [
+            extremes[0].max(closing),
+            extremes[1].max(first.hypot(second)),
+        ];
+    }
+    let [closing, sliding] = comm.maxima(extremes)?;
+    let is_short =
+        dot(&left, &left) > SHORTFALL.powi(2) * dot(&constraints.totals, &constraints.totals);
+    match comm.any(is_short && sliding > 0.0 && closing <= CLOSING_MOTION * sliding)? {
+        true => Err(refusal(
+            session,
+            &left,
+            "it slides, and friction at the pressure that arises cannot stop it",
+        )),
+        false => Ok(()),
+    }
+}
