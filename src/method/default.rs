@@ -2,6 +2,7 @@
 
 use super::assembled;
 use super::convergence::Measure;
+use super::diagnosis::operator::stalled;
 use super::diagnosis::{sliding, unbalanced, unbounded};
 use super::matrix_free::memory::{Change, Memory};
 use super::matrix_free::{self, Ending, forming};
@@ -64,7 +65,12 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     if let Err(Halt::Failed(_)) = ending {
         *recycled = Recycled::default();
     }
-    ending
+    // Forces that ran away to the end of the arithmetic are no fault of the product.
+    let is_lost = session.scaled.springs.is_some() && session.best.measure.residual >= 1.0;
+    match ending {
+        Err(Halt::Short(Status::InexactProduct, _)) if is_lost => Err(stalled(session)),
+        ending => ending,
+    }
 }
 
 async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {

@@ -66,11 +66,11 @@ pub const BALANCE_WEIGHT: f64 = 1e-11;
 /// That search ends when this share of the load is left.
 pub const BALANCED: f64 = 1e-7;
 /// The softness of the equalities in the test for sliding, and one over the motion that it allows.
-pub const SLIDING_SOFTNESS: f64 = 1e-6;
+pub const SLIDING_SOFTNESS: f64 = 1e-7;
 /// Friction must fall short of the load by this share. Nearer to the limit, a solve stalls.
 pub const SHORTFALL: f64 = 1e-2;
 /// No contact may close by more than this share of the sliding.
-pub const CLOSING_MOTION: f64 = 1e-4;
+pub const CLOSING_MOTION: f64 = 1e-3;
 /// That test is made once this many model problems in a row have had no solution.
 pub const FAILED_MODELS: usize = 3;
 
@@ -178,12 +178,16 @@ pub const MULTIPLIER_WEIGHT: f64 = 1e-9;
 pub const ADRIFT: f64 = 1e-5;
 /// The proximal weight for a sparse model, whose rows may be redundant.
 pub const MODEL_WEIGHT: f64 = 1e-10;
+/// The share of the forces that rounding may move between redundant contacts in one step.
+pub const TRADED_FORCE: f64 = 1e-3;
 /// The weight with which Newton's method finishes a sparse model from an interior point.
 pub const MODEL_FINISH_WEIGHT: f64 = 1e-6;
 /// The factorizations of a sparse model that may pass without halving its error.
 pub const MODEL_PATIENCE: usize = 4;
 /// The first path on a model starts with gaps of at most this many elastic motions.
 pub const NEAR_START: f64 = 10.0;
+/// A sparse solve that misses by less than this share needs no refinement.
+pub const EXACT_SOLVE: f64 = 1e-9;
 /// The interior point hands a model over at this share of its first error.
 pub const PATH_GOAL: f64 = 1e-4;
 /// Or at this share of the forces, where the cone's arithmetic gives out.

@@ -7,6 +7,7 @@ use super::{Operator, Solver};
 use crate::error::{Error, Status};
 use crate::linear::vector::add_scaled;
 use crate::method::job::{Job, Outcome};
+use crate::method::thresholds::SOLID_CURVATURE;
 use crate::operator::channel::Exchange;
 use crate::operator::matrix::Matrix;
 use crate::operator::springs::take_from_compliances;
@@ -174,9 +175,11 @@ impl Solver {
                 .into_iter()
                 .filter(|_| !is_of_model)
                 .for_each(|springs| take_from_compliances(diagonal, springs));
+            // Stiff springs magnify a model's error in A, so theta times this must give C exactly.
+            let share = self.springs().map_or(1.0, |_| SOLID_CURVATURE.recip());
             self.compliance
                 .iter()
-                .for_each(|compliance| add_scaled(diagonal, 1.0, compliance));
+                .for_each(|compliance| add_scaled(diagonal, share, compliance));
         }
         Ok(diagonal)
     }

@@ -6,6 +6,7 @@
 use super::PURPOSE;
 use super::elimination::Elimination;
 use crate::error::Error;
+use crate::linear::vector::{add_scaled, dot};
 use crate::storage::{ensure_room, filled, reserved};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
@@ -293,9 +294,7 @@ impl BlockLu {
             let columns = self.values[panel.values()].chunks(local.len()).take(width);
             for (j, column) in columns.enumerate() {
                 let known = local[j];
-                for (entry, value) in local[j + 1..].iter_mut().zip(&column[j + 1..]) {
-                    *entry -= value * known;
-                }
+                add_scaled(&mut local[j + 1..], -known, &column[j + 1..]);
             }
             x[panel.columns.clone()].copy_from_slice(&local[..width]);
             for (change, &row) in local[width..].iter().zip(&self.rows[panel.rows.clone()]) {
@@ -310,9 +309,9 @@ impl BlockLu {
             }
             let own = &mut x[panel.columns.clone()];
             for j in (0..width).rev() {
-                let terms = upper[j * rest..][..rest].iter().zip(&*local);
+                let beyond = dot(&upper[j * rest..][..rest], &local[..rest]);
                 let column = &lower[j * height..][..=j];
-                let known = (own[j] - terms.map(|(u, x)| u * x).sum::<f64>()) / column[j];
+                let known = (own[j] - beyond) / column[j];
                 own[..j]
                     .iter_mut()
                     .zip(column)

@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
+use crate::linear::vector::dot;
 use crate::method::thresholds::{FAR_TOO_SMALL, LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
 use crate::problem::residual::{Point, Problem};
 
@@ -109,7 +110,9 @@ impl ResidualScale {
                 continue;
             }
             // Forces that have run away swallow the gradient, and x - P(y) rounds to zero.
-            let lost = f64::EPSILON * (size - reading.first_size);
+            // So do multipliers, whose rounding could press a sliding body until it sticks.
+            let motion = 0.1 * dot(&point.multipliers, &point.multipliers).sqrt() / reading.factor;
+            let lost = f64::EPSILON * (size - reading.first_size).max(motion);
             largest = largest.max(relative(if lost > error { lost } else { error }, divisor));
             (self.unit, self.size) = (divisor * reading.factor, size);
         }

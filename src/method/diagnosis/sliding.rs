@@ -8,13 +8,20 @@ use super::unbalanced::refusal;
 use crate::error::Error;
 use crate::linear::vector::dot;
 use crate::method::session::Session;
-use crate::method::thresholds::{CLOSING_MOTION, SHORTFALL};
+use crate::method::thresholds::{CLOSING_MOTION, SHORTFALL, SLIDING_SOFTNESS};
 
 /// Fails if the best point, a solution with soft equalities, is such a state.
 pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
     let (problem, comm) = (&session.problem, &mut session.hooks.comm);
     let (constraints, contacts) = (&problem.constraints, session.job.contacts.shape.contacts);
-    let left = constraints.residual(&session.best.point.x, comm)?;
+    // What the equalities leave, without the error that the solve has left in them.
+    let left: Vec<f64> = session
+        .best
+        .point
+        .multipliers
+        .iter()
+        .map(|alpha| SLIDING_SOFTNESS / session.criterion.scale.factor() * alpha)
+        .collect();
     let mut extremes = [0.0_f64; 2];
     for block in 0..contacts {
         let [closing, first, second] = constraints.combined(&left, block);

@@ -111,12 +111,16 @@ impl Judge {
             Solver::Failed => step.unexplained.max(error_in_gaps),
             _ => step.unexplained,
         };
-        memory.evidence.note(
-            unexplained.max(step.length * seen.theta).min(error_in_gaps),
-            [self.size, self.product_size],
-            is_idle,
-        );
+        let left = unexplained.max(step.length * seen.theta).min(error_in_gaps);
+        memory
+            .evidence
+            .note(left, [self.size, self.product_size], is_idle);
         let floor = memory.evidence.floor(seen);
+        let unexplained = if floor == Floor::Unknown {
+            unexplained.max(left)
+        } else {
+            unexplained
+        };
         let curvature = floor.curvature(seen.theta, self.product_size, allowed * self.size);
         // With no floor under the curvature, one short step may be luck. A run of them is not.
         let length = step.length * step.share_in_range;

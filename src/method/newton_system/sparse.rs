@@ -14,9 +14,9 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, columns};
 use crate::linear::tall::{add_combination, inner_products};
-use crate::linear::vector::add_scaled;
+use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::interior_point::System;
-use crate::method::thresholds::LEAST_PROXIMAL_WEIGHT;
+use crate::method::thresholds::{EXACT_SOLVE, LEAST_PROXIMAL_WEIGHT};
 use crate::problem::constraints::Constraints;
 use crate::problem::shape::Shape;
 use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, inner, times, transposed};
@@ -155,7 +155,7 @@ impl Term {
         for j in 0..self.columns.ncols() {
             let factor = self.columns.col(j).norm_l2().recip();
             if factor.is_finite() {
-                crate::linear::vector::scale(self.columns.col_as_slice_mut(j), factor);
+                scale(self.columns.col_as_slice_mut(j), factor);
                 self.inverse
                     .col_mut(j)
                     .iter_mut()
@@ -318,6 +318,7 @@ impl System for SparseSystem {
         let [mut left, mut image] = std::mem::take(&mut self.work);
         left.copy_from_slice(r);
         let mut left_imbalance = imbalance.to_vec();
+        let given = [dot(r, r), dot(imbalance, imbalance)];
         self.solve_once(r, imbalance);
         self.multiply(r, &mut image, comm)?;
         for (block, (left, dx)) in blocks_mut(&mut left).iter_mut().zip(blocks(r)).enumerate() {
@@ -338,12 +339,13 @@ impl System for SparseSystem {
             -(Self::multiplier_shift(self.shift) + self.softness * self.theta),
             imbalance,
         );
-        self.solve_once(&mut left, &mut left_imbalance);
-        add_scaled(r, 1.0, &left);
-        imbalance
-            .iter_mut()
-            .zip(left_imbalance)
-            .for_each(|(a, change)| *a = self.theta * (*a + change));
+        let missed = dot(&left, &left) + dot(&left_imbalance, &left_imbalance);
+        if missed > EXACT_SOLVE.powi(2) * (given[0] + given[1]).min(dot(r, r)) {
+            self.solve_once(&mut left, &mut left_imbalance);
+            add_scaled(r, 1.0, &left);
+            add_scaled(imbalance, 1.0, &left_imbalance);
+        }
+        scale(imbalance, self.theta);
         self.work = [left, image];
         Ok(())
     }

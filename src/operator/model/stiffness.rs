@@ -113,7 +113,9 @@ impl OwnSprings {
 
 /// Each row's spring is `size` times K's own stiffness there.
 fn springs_like(k: &Matrix, b: &Matrix, size: impl Fn(usize) -> f64) -> Result<Vec<f64>, Error> {
-    let mut springs = contact_diagonal(b, &k.diagonal()?)?;
+    let mut stiffness = diagonal_roots(k)?;
+    stiffness.iter_mut().for_each(|root| *root *= *root);
+    let mut springs = contact_diagonal(b, &stiffness)?;
     for (row, entry) in springs
         .iter_mut()
         .enumerate()

@@ -3,7 +3,7 @@
 use super::{Accuracy, Iterate, PathEnd, Solver, follow_paths};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::linear::vector::squared_distance;
+use crate::linear::vector::{dot, squared_distance};
 use crate::method::assembled::newton::Newton;
 use crate::method::interior_point::System;
 use crate::method::newton_system::block_rows::BlockRows;
@@ -31,20 +31,21 @@ pub(crate) fn solve(
     )?;
     system.softness = problem.softness;
     let (mut newton, theta) = (Newton::new(problem)?, system.curvature());
-    newton.restart(problem, &current.point, MODEL_WEIGHT, theta)?;
+    let weight = proximal_weight(session, &current.point, theta);
+    newton.restart(problem, &current.point, weight, theta)?;
     newton.assume_active_set(problem, &current.reaction, theta);
     let (mut solver, mut end) = (Solver::Newton, PathEnd::Finished);
     if !finish(problem, &mut system, &mut newton, &current.point, accuracy)? {
-        system.shift = MODEL_WEIGHT;
+        system.shift = weight;
         end = follow_paths(
             problem,
             &mut system,
             &current.point,
             comm,
             |system, start, _| {
-                newton.restart(problem, start, MODEL_FINISH_WEIGHT, theta)?;
+                newton.restart(problem, start, MODEL_FINISH_WEIGHT.max(weight), theta)?;
                 let is_solved = finish(problem, system, &mut newton, &current.point, accuracy);
-                system.shift = MODEL_WEIGHT;
+                system.shift = weight;
                 is_solved
             },
         )?;
@@ -56,6 +57,21 @@ pub(crate) fn solve(
     }
     session.factorizations += system.factorizations;
     Ok(solver)
+}
+
+/// The rounding of A x sets redundant contacts in conflict, and only this weight limits the forces
+/// that they then trade, which no node feels.
+fn proximal_weight(session: &Session, Point { x, ax, .. }: &Point, theta: f64) -> f64 {
+    let is_redundant = session
+        .job
+        .interface
+        .as_ref()
+        .is_some_and(|interface| interface.is_redundant);
+    let conflict = f64::EPSILON * (dot(ax, ax) / dot(x, x)).sqrt() / theta;
+    match is_redundant && conflict.is_finite() {
+        true => (conflict / TRADED_FORCE).clamp(MODEL_WEIGHT, SPARSE_MODEL_ACCURACY),
+        false => MODEL_WEIGHT,
+    }
 }
 
 /// Whether Newton's method solves the model in a few steps that each halve the error.
