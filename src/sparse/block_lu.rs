@@ -13,6 +13,7 @@ use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratc
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve as triangular;
 use faer::{Accum, MatMut, MatRef, Par};
+use pulp::Arch;
 use std::ops::Range;
 
 /// The most columns of one update, which bounds the work space.
@@ -58,6 +59,24 @@ pub(crate) struct Place {
     first: usize,
     row_step: usize,
     column_step: usize,
+}
+
+/// Rows of one panel that follow each other in another as well, from row `to` on.
+struct Run {
+    from: Range<usize>,
+    to: usize,
+}
+
+fn add_runs(runs: &mut Vec<Run>, rows: &[u32], part: Range<usize>, place: impl Fn(u32) -> usize) {
+    let (mut start, first_run) = (part.start, runs.len());
+    for chunk in rows[part].chunk_by(|row, next| row + 1 == *next) {
+        let (from, to) = (start..start + chunk.len(), place(chunk[0]));
+        start = from.end;
+        match runs[first_run..].last_mut() {
+            Some(last) if last.to + last.from.len() == to => last.from.end = from.end,
+            _ => runs.push(Run { from, to }),
+        }
+    }
 }
 
 impl BlockLu {
@@ -174,11 +193,14 @@ impl BlockLu {
         let scratch =
             lu_in_place_scratch::<usize, f64>(widest, widest, Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(scratch).map_err(|_| Error::OutOfMemory(PURPOSE))?;
-        let mut places = filled(self.unknown.len(), 0, PURPOSE)?;
+        let (mut places, mut runs) = (
+            filled(widest, 0, PURPOSE)?,
+            reserved(self.unknown.len(), PURPOSE)?,
+        );
         ensure_room(0, PURPOSE)?;
         for index in 0..self.panels.len() {
             self.factor_panel(index, &mut places, MemStack::new(&mut scratch));
-            self.update_later_panels(index, &mut places);
+            self.update_later_panels(index, &mut runs);
         }
         Ok(())
     }
@@ -224,7 +246,7 @@ impl BlockLu {
     }
 
     /// Subtracts the panel's part of L U from the panels that hold its rows.
-    fn update_later_panels(&mut self, index: usize, places: &mut [usize]) {
+    fn update_later_panels(&mut self, index: usize, runs: &mut Vec<Run>) {
         let panel = &self.panels[index];
         let (width, height) = (panel.columns.len(), panel.height());
         let (rows, end_of_done) = (&self.rows[panel.rows.clone()], panel.values().end);
@@ -238,22 +260,17 @@ impl BlockLu {
             let target = &self.panels[self.panel_of[rows[start] as usize] as usize];
             let (first_column, its_width) = (target.columns.start, target.columns.len());
             let end = rows.partition_point(|&row| (row as usize) < target.columns.end);
-            let (its_rows, mut cursor) = (&self.rows[target.rows.clone()], 0);
-            for i in start..rows.len() {
-                while i >= end && its_rows[cursor] != rows[i] {
-                    cursor += 1;
-                }
-                places[i] = if i < end {
-                    rows[i] as usize - first_column
-                } else {
-                    its_width + cursor
-                };
-            }
+            runs.clear();
+            add_runs(runs, rows, start..end, |row| row as usize - first_column);
+            let (own_runs, its_rows) = (runs.len(), &self.rows[target.rows.clone()]);
+            add_runs(runs, rows, end..rows.len(), |row| {
+                its_width + its_rows.partition_point(|&other| other < row)
+            });
             let values = &mut later[target.first_value - end_of_done..];
             let (its_lower, its_upper) = values.split_at_mut(target.height() * its_width);
-            for (left, right, top, values, skipped) in [
-                (lower, upper, start, its_lower, 0),
-                (upper, lower, end, its_upper, its_width),
+            for (left, right, top, runs, values, skipped) in [
+                (lower, upper, start, &runs[..], its_lower, 0),
+                (upper, lower, end, &runs[own_runs..], its_upper, its_width),
             ] {
                 let (count, stride) = (rows.len() - top, target.height() - skipped);
                 for first in (start..end).step_by(UPDATE_COLUMNS).filter(|_| count > 0) {
@@ -267,12 +284,23 @@ impl BlockLu {
                         1.0,
                         Par::Seq,
                     );
-                    for (product, column) in product.chunks(count).zip(&places[first..]) {
-                        let values = &mut values[column * stride..][..stride];
-                        for (value, place) in product.iter().zip(&places[top..]) {
-                            values[place - skipped] -= value;
-                        }
-                    }
+                    Arch::new().dispatch(
+                        #[inline(always)]
+                        || {
+                            for (product, &column) in product.chunks(count).zip(&rows[first..]) {
+                                let values = &mut values
+                                    [(column as usize - first_column) * stride..][..stride];
+                                for Run { from, to } in runs {
+                                    let product = &product[from.start - top..from.end - top];
+                                    let values = &mut values[to - skipped..][..product.len()];
+                                    values
+                                        .iter_mut()
+                                        .zip(product)
+                                        .for_each(|(value, change)| *value -= change);
+                                }
+                            }
+                        },
+                    );
                 }
             }
             start = end;

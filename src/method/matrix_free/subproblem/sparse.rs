@@ -83,6 +83,8 @@ fn finish(
     accuracy: &Accuracy,
 ) -> Result<bool, Error> {
     let (mut record, mut steps_left) = (f64::INFINITY, MODEL_PATIENCE);
+    let (first_error, size) =
+        problem.error_and_size(current, system.curvature(), &mut Communicator::default())?;
     while steps_left > 0 {
         newton.step(problem, system, current)?;
         let (error, _) = problem.error_and_size(
@@ -103,6 +105,10 @@ fn finish(
             !newton.has_switched || newton.stride <= enough || length > accuracy.closing;
         if error <= enough && is_settled {
             return Ok(true);
+        }
+        // A step that has let a body go is never made good.
+        if error.min(length) > RUNAWAY * first_error.max(size) {
+            break;
         }
         (record, steps_left) = if error < 0.5 * record {
             (error, MODEL_PATIENCE)
