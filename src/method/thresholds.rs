@@ -16,6 +16,10 @@ pub const FAR_TOO_SMALL: f64 = 1e7;
 pub const BELOW_OWN_DIAGONAL: f64 = 1.25;
 /// A pivot under this shows that it does not.
 pub const DISPROVING_PIVOT: f64 = 1.0;
+/// So does a contact whose product with a random vector is under this share of it.
+pub const FAINT_CONTACT: f64 = 0.03;
+/// Or a patch of contacts, which luck affects less, under this one.
+pub const FAINT_PATCH: f64 = 0.5;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 pub const COMPACT_CURVATURE: f64 = 10.0;
 /// A residual under this share of |A x| is rounding.
@@ -94,6 +98,10 @@ pub const FLAT_PATIENCE: usize = 100_000;
 pub const FLAT: f64 = 30.0;
 /// The directions that keep the method conjugate where more of them gain nothing.
 pub const FEW_DIRECTIONS: usize = 8;
+/// The curvatures of a compact solid spread by less than this times the root of the unknowns' number.
+pub const COMPACT_SPREAD: f64 = 2.0;
+/// For such an A, the directions may hold this many entries if that is more than a few of them.
+pub const CHEAP_ENTRIES: usize = 2_300_000;
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 pub const BYTES_PER_FORMED_ENTRY: usize = 120;
 /// Without a diagonal, one is estimated once this many directions hold A's smooth part.

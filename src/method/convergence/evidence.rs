@@ -50,6 +50,7 @@ pub(crate) struct Evidence {
     /// The curvature along a random vector, which is the mean of A's diagonal.
     pub mean: Option<f64>,
     /// The same, without the part of A that the model knew when the solve neared its end.
+    /// `None` also if some contacts hardly felt that vector.
     pub bulk: Option<f64>,
     pub visibility: Option<Visibility>,
     is_exhausted: bool,

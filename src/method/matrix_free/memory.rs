@@ -113,7 +113,10 @@ impl Memory {
             Some(probe) => probe,
             None => probes::random_pair(session).await?,
         };
-        self.evidence.bulk = Some(probes::bulk_curvature(session, &mut *self.model, &probe)?);
+        self.evidence.bulk = match probes::is_felt_everywhere(&probe, session.comm())? {
+            true => Some(probes::bulk_curvature(session, &mut *self.model, &probe)?),
+            false => None,
+        };
         if self.evidence.floor(self.model.curvatures()) == Floor::Untested {
             if session.scaled.springs.is_some() {
                 // The test is of the operator that the host multiplies by, which is smaller than A.

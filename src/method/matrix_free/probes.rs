@@ -48,6 +48,30 @@ pub(super) fn bulk_curvature(
     curvature(&probe.s, &rest, session.comm())
 }
 
+/// Whether the product is about as large as the vector at every contact. A diagonal that is far too
+/// large for one part would hide that part's error, and the mean over all would not show it.
+pub(super) fn is_felt_everywhere(
+    Pair { s, y }: &Pair,
+    comm: &mut Communicator,
+) -> Result<bool, Error> {
+    let is_faint = |(contacts, share): (usize, f64)| {
+        let patches = s.chunks(3 * contacts).zip(y.chunks(3 * contacts));
+        patches
+            .filter(|(s, _)| s.len() == 3 * contacts)
+            .any(|(s, y)| {
+                let [square, felt] = s.iter().zip(y).fold([0.0; 2], |[square, felt], (s, y)| {
+                    [square + s * s, felt + y * y]
+                });
+                felt < share * share * square
+            })
+    };
+    Ok(!comm.any(
+        [(1, FAINT_CONTACT), (PATCH_CONTACTS, FAINT_PATCH)]
+            .into_iter()
+            .any(is_faint),
+    )?)
+}
+
 /// Tries to build the random vector from products, by a minimal residual method with the model as
 /// its preconditioner. What is left lies where A is too small for a residual to show an error.
 pub(super) async fn test_visibility(

@@ -5,17 +5,39 @@
 
 use super::active_set_update::Update;
 use crate::error::Error;
+use crate::linear::dense::product;
 use crate::linear::parallel::{for_each, part_count};
 use crate::linear::tall::{PANEL_ROWS, add_inner_products, combine};
+use crate::problem::law::Slope;
 use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, times, transposed};
 use crate::storage::filled;
-use faer::Mat;
+use faer::{Mat, MatRef};
 use std::ops::Range;
 
 pub(crate) struct ActiveSet {
-    pub jacobians: Vec<BlockMatrix>,
+    /// Of each block, and the matrix of those that are `Other`. They stand apart to spare the cache.
+    kinds: Vec<Kind>,
+    matrices: Vec<BlockMatrix>,
     /// This rank's part of H.
     pub coupling: Mat<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Zero,
+    Identity,
+    Other,
+}
+
+impl Kind {
+    #[inline(always)]
+    fn with(self, matrix: &BlockMatrix) -> Slope {
+        match self {
+            Self::Zero => Slope::Zero,
+            Self::Identity => Slope::Identity,
+            Self::Other => Slope::Other(*matrix),
+        }
+    }
 }
 
 /// One pass over the columns.
@@ -33,23 +55,43 @@ pub(crate) struct Pass<'a> {
 /// Given a block's number, its part of Z p and two blocks to write, returns its part of a
 /// vector v, and of G.
 pub(crate) trait BlockRule:
-    Fn(usize, Block, [&mut Block; 2]) -> (Block, BlockMatrix) + Sync
+    Fn(usize, Block, [&mut Block; 2]) -> (Block, Slope) + Sync
 {
 }
-impl<F: Fn(usize, Block, [&mut Block; 2]) -> (Block, BlockMatrix) + Sync> BlockRule for F {}
+impl<F: Fn(usize, Block, [&mut Block; 2]) -> (Block, Slope) + Sync> BlockRule for F {}
 
 impl ActiveSet {
     pub fn new(blocks: usize) -> Result<Self, Error> {
         Ok(Self {
-            jacobians: filled(blocks, ZERO, "the active set")?,
+            kinds: filled(blocks, Kind::Zero, "the active set")?,
+            matrices: filled(blocks, ZERO, "the active set")?,
             coupling: Mat::new(),
         })
     }
 
     /// For columns that have changed other than by one new pair.
     pub fn clear(&mut self) {
-        self.jacobians.fill(ZERO);
+        self.kinds.fill(Kind::Zero);
         self.coupling = Mat::new();
+    }
+
+    /// One block of G.
+    #[inline(always)]
+    pub fn slope(&self, block: usize) -> Slope {
+        self.kinds[block].with(&self.matrices[block])
+    }
+
+    /// For columns Z that have become Z `change`. The newest pair may be missing from H, and from this.
+    pub fn change_columns(&mut self, change: MatRef<f64>) {
+        match self.coupling.nrows() == change.nrows() {
+            true => {
+                self.coupling = product(
+                    change.transpose(),
+                    product(self.coupling.as_ref(), change).as_ref(),
+                )
+            }
+            false => self.clear(),
+        }
     }
 
     /// Applies `rule` to every block of the pass. Returns this rank's part of Z'v, then of v'v.
@@ -62,11 +104,11 @@ impl ActiveSet {
         let width = pass.columns.len();
         let is_bordered = self.coupling.nrows() + 2 == width;
         if !is_bordered && self.coupling.nrows() != width {
-            self.jacobians.fill(ZERO);
+            self.kinds.fill(Kind::Zero);
             self.coupling = Mat::zeros(width, width);
         }
         let known = self.coupling.nrows();
-        let mut shares = share_out(pass, known, &mut self.jacobians, outputs);
+        let mut shares = share_out(pass, known, (&mut self.kinds, &mut self.matrices), outputs);
         for_each(&mut shares, pass.threads, |share| share.run(pass, &rule));
 
         let mut sums = vec![0.0; width + 1];
@@ -97,7 +139,8 @@ impl ActiveSet {
 struct Share<'a> {
     panels: &'a [Range<usize>],
     first_block: usize,
-    jacobians: &'a mut [BlockMatrix],
+    kinds: &'a mut [Kind],
+    matrices: &'a mut [BlockMatrix],
     outputs: [&'a mut [Block]; 2],
     /// By column z: z'v, then z'G and z'G' times each of the two new columns.
     sums: Vec<[f64; 5]>,
@@ -108,7 +151,7 @@ struct Share<'a> {
 fn share_out<'a>(
     pass: &Pass<'a>,
     known: usize,
-    mut jacobians: &'a mut [BlockMatrix],
+    (mut kinds, mut matrices): (&'a mut [Kind], &'a mut [BlockMatrix]),
     outputs: [&'a mut [f64]; 2],
 ) -> Vec<Share<'a>> {
     let rows: usize = pass.panels.iter().map(Range::len).sum();
@@ -120,7 +163,8 @@ fn share_out<'a>(
         shares.push(Share {
             panels,
             first_block,
-            jacobians: jacobians.split_off_mut(..count).unwrap_or_default(),
+            kinds: kinds.split_off_mut(..count).unwrap_or_default(),
+            matrices: matrices.split_off_mut(..count).unwrap_or_default(),
             outputs: outputs
                 .each_mut()
                 .map(|rest| rest.split_off_mut(..count).unwrap_or_default()),
@@ -136,7 +180,7 @@ fn share_out<'a>(
 impl Share<'_> {
     fn run(&mut self, pass: &Pass, rule: &impl BlockRule) {
         let (old, new) = pass.columns.split_at(self.update.width);
-        let mut vectors = vec![[0.0; PANEL_ROWS]; 5];
+        let mut vectors = Box::new([[0.0; PANEL_ROWS]; 5]);
         let mut plain_sums = vec![[0.0]; pass.columns.len()];
         let mut changes = Vec::with_capacity(PANEL_ROWS / 3);
         for rows in self.panels {
@@ -150,30 +194,50 @@ impl Share<'_> {
                 .outputs
                 .each_mut()
                 .map(|output| &mut output[local.clone()]);
-            let held = &mut self.jacobians[local];
+            let (kinds, matrices) = (&mut self.kinds[local.clone()], &mut self.matrices[local]);
             changes.clear();
             for (i, entry) in blocks_mut(v).iter_mut().enumerate() {
-                let (block, jacobian);
+                let (block, slope);
                 block = rows.start / 3 + i;
-                (*entry, jacobian) = rule(block, *entry, [&mut first[i], &mut second[i]]);
-                if differs(&jacobian, &held[i], pass.slack) {
-                    let change =
-                        [0, 1, 2].map(|r| [0, 1, 2].map(|c| jacobian[r][c] - held[i][r][c]));
-                    changes.push((block, change));
-                    held[i] = jacobian;
+                (*entry, slope) = rule(block, *entry, [&mut first[i], &mut second[i]]);
+                let kind = match (&slope, kinds[i]) {
+                    (Slope::Zero, Kind::Zero) | (Slope::Identity, Kind::Identity) => continue,
+                    (Slope::Zero, _) => Kind::Zero,
+                    (Slope::Identity, _) => Kind::Identity,
+                    (Slope::Other(_), _) => Kind::Other,
+                };
+                let (jacobian, held) = (slope.matrix(), kinds[i].with(&matrices[i]).matrix());
+                if differs(&jacobian, &held, pass.slack) {
+                    changes.push((
+                        block,
+                        [0, 1, 2].map(|r| [0, 1, 2].map(|c| jacobian[r][c] - held[r][c])),
+                    ));
+                    (kinds[i], matrices[i]) = (kind, jacobian);
                 }
             }
             self.square += crate::linear::vector::dot(v, v);
             if new.is_empty() {
                 add_inner_products(pass.columns, rows.clone(), [v], &mut plain_sums);
             } else {
-                for (which, column) in new.iter().enumerate() {
-                    for (i, (jacobian, z)) in
-                        held.iter().zip(blocks(&column[rows.clone()])).enumerate()
-                    {
-                        blocks_mut(&mut vectors[1 + which])[i] = times(jacobian, *z);
-                        blocks_mut(&mut vectors[3 + which])[i] = times(&transposed(jacobian), *z);
-                    }
+                let [_, images @ ..] = &mut *vectors;
+                let [s, y] = [0, 1].map(|which| blocks(&new[which][rows.clone()]));
+                let images = images
+                    .each_mut()
+                    .map(|image| blocks_mut(&mut image[..rows.len()]));
+                for (i, (kind, matrix)) in kinds.iter().zip(&*matrices).enumerate() {
+                    [images[0][i], images[1][i], images[2][i], images[3][i]] = match kind {
+                        Kind::Zero => [[0.0; 3]; 4],
+                        Kind::Identity => [s[i], y[i], s[i], y[i]],
+                        Kind::Other => {
+                            let back = transposed(matrix);
+                            [
+                                times(matrix, s[i]),
+                                times(matrix, y[i]),
+                                times(&back, s[i]),
+                                times(&back, y[i]),
+                            ]
+                        }
+                    };
                 }
                 let all = std::array::from_fn(|i| &vectors[i][..rows.len()]);
                 add_inner_products(pass.columns, rows.clone(), all, &mut self.sums);

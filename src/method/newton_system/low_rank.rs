@@ -9,8 +9,9 @@ use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, entries};
 use crate::linear::tall::{PANEL_ROWS, add_combination, combine, inner_products, panels};
 use crate::method::interior_point::System;
+use crate::problem::law::Slope;
 use crate::problem::residual::Problem;
-use crate::problem::{BlockMatrix, blocks, blocks_mut, times};
+use crate::problem::{BlockMatrix, blocks, blocks_mut};
 use faer::Mat;
 use std::ops::Range;
 
@@ -143,8 +144,9 @@ impl System for LowRank<'_> {
         // A barrier's G shrinks by many orders, and updates would leave their rounding behind.
         self.active_set.clear();
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
-        self.active_set
-            .sweep(&pass, outputs, |block, zero, _| (zero, jacobians[block]));
+        self.active_set.sweep(&pass, outputs, |block, zero, _| {
+            (zero, Slope::Other(jacobians[block]))
+        });
         self.factor_core(&mut [], comm)
     }
 
@@ -166,13 +168,13 @@ impl System for LowRank<'_> {
             let combined = &mut buffer[..rows.len()];
             combined.fill(0.0);
             combine(&self.columns, rows.clone(), &weights, combined);
-            let jacobians = &self.active_set.jacobians[rows.start / 3..];
-            for ((dx, z), jacobian) in blocks_mut(&mut r[rows])
+            let first = rows.start / 3;
+            for (i, (dx, z)) in blocks_mut(&mut r[rows])
                 .iter_mut()
                 .zip(blocks(combined))
-                .zip(jacobians)
+                .enumerate()
             {
-                let correction = times(jacobian, *z);
+                let correction = self.active_set.slope(first + i).times(*z);
                 *dx = [0, 1, 2].map(|j| dx[j] - correction[j]);
             }
         }

@@ -12,8 +12,8 @@ use crate::linear::vector::{add_scaled, dot};
 use crate::method::newton_system::active_set::{BlockRule, Pass};
 use crate::method::newton_system::low_rank::LowRank;
 use crate::method::thresholds::*;
+use crate::problem::blocks;
 use crate::problem::residual::Point;
-use crate::problem::{blocks, times};
 use std::ops::Range;
 
 /// Lengths of vectors, from their inner products with the model's columns alone.
@@ -113,8 +113,8 @@ impl DualNewton<'_, '_> {
             let (x, old) = (blocks(&current.x)[block], blocks(reaction)[block]);
             let new = problem.gradient(current, block);
             let (force, jacobian) =
-                problem.laws[block].linearize([0, 1, 2].map(|j| x[j] - step * old[j]));
-            let moved = times(&jacobian, [0, 1, 2].map(|j| step * (old[j] - new[j])));
+                problem.laws[block].slope([0, 1, 2].map(|j| x[j] - step * old[j]));
+            let moved = jacobian.times([0, 1, 2].map(|j| step * (old[j] - new[j])));
             ([0, 1, 2].map(|j| force[j] - x[j] + moved[j]), jacobian)
         });
         self.model.factor_core(&mut sums, comm)?;
@@ -143,7 +143,7 @@ impl DualNewton<'_, '_> {
                 problem.trial(current, block, step),
             );
             let y = [0, 1, 2].map(|j| y[j] - combined[j]);
-            let (projected, jacobian) = problem.laws[block].linearize(y);
+            let (projected, jacobian) = problem.laws[block].slope(y);
             (*force, *reaction) = (projected, [0, 1, 2].map(|j| theta * (projected[j] - y[j])));
             ([0, 1, 2].map(|j| projected[j] - x[j]), jacobian)
         });

@@ -13,9 +13,11 @@ use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
 use crate::method::newton_system::sparse::Term;
 use crate::method::session::Session;
 use crate::method::thresholds::{LEAST_PROXIMAL_WEIGHT, MULTIPLIER_WEIGHT};
+use crate::problem::law::Slope;
 use crate::problem::residual::Problem;
-use crate::problem::{BlockMatrix, blocks, blocks_mut};
+use crate::problem::{blocks, blocks_mut};
 use crate::sparse::elimination::Elimination;
+use faer::{Mat, MatRef};
 use std::ops::Range;
 
 /// Rows are visited in groups that fill whole registers.
@@ -60,6 +62,20 @@ impl Workspace {
         };
         self.elimination = None;
         Ok(())
+    }
+
+    /// For directions S and products Y that have become S `change` and Y `change`.
+    pub fn change_pairs(&mut self, change: MatRef<f64>) {
+        let first = self.rows.len();
+        let whole = Mat::from_fn(
+            first + 2 * change.nrows(),
+            first + 2 * change.ncols(),
+            |i, j| match i.min(j) < first {
+                true => f64::from(i == j),
+                false => f64::from(i % 2 == j % 2) * change[((i - first) / 2, (j - first) / 2)],
+            },
+        );
+        self.active_set.change_columns(whole.as_ref());
     }
 
     /// Writes the forces, multipliers and reaction of `next`.
@@ -109,8 +125,8 @@ impl Workspace {
         // Springs need the model's motion at open contacts too.
         let may_skip = session.scaled.springs.is_none();
         let (problem, comm) = session.problem_and_comm();
-        let moving = may_skip
-            .then(|| moving_panels(problem, current, &self.active_set.jacobians, theta, next));
+        let moving =
+            may_skip.then(|| moving_panels(problem, current, &self.active_set, theta, next));
         let proximal =
             (MULTIPLIER_WEIGHT / accuracy.amplification.powi(2)).max(LEAST_PROXIMAL_WEIGHT);
         let outputs = [&mut next.point.x[..], &mut next.reaction[..]];
@@ -209,7 +225,7 @@ fn as_sparse(matrix: LowRankMatrix, problem: &Problem) -> Result<(BlockRows, Vec
 fn moving_panels(
     problem: &Problem,
     current: &Iterate,
-    jacobians: &[BlockMatrix],
+    active_set: &ActiveSet,
     theta: f64,
     next: &mut Iterate,
 ) -> Vec<Range<usize>> {
@@ -217,7 +233,7 @@ fn moving_panels(
     // A sample is enough: a contact that is wrongly left out moves in the next step.
     let closed = (0..x.len())
         .step_by(GROUP - 1)
-        .filter(|&block| jacobians[block][0][0] > 0.0);
+        .filter(|&block| active_set.slope(block).matrix()[0][0] > 0.0);
     let moved =
         closed.map(|block| (problem.gradient(&current.point, block)[0] - reaction[block][0]).abs());
     let margin = 2.0 * moved.reduce(f64::max).unwrap_or(f64::INFINITY);
@@ -230,10 +246,7 @@ fn moving_panels(
         blocks_mut(&mut next.point.x)[block] = x[block];
         blocks_mut(&mut next.reaction)[block] = gradient;
         gradient[0] > margin
-            && jacobians[block]
-                .as_flattened()
-                .iter()
-                .fold(true, |all, &entry| all & (entry == 0.0))
+            && matches!(active_set.slope(block), Slope::Zero)
             && problem.laws[block].project([0, 1, 2].map(|j| x[block][j] - step * gradient[j]))
                 == x[block]
     };

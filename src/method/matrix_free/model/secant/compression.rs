@@ -12,15 +12,16 @@ use faer::{Mat, MatRef};
 
 impl Directions {
     /// Keeps the `newest` directions and the `dominant` Ritz vectors of the others' span.
-    /// Returns the vectors that this frees.
+    /// The very newest enters none of the others, so that what is known of those carries over.
+    /// Returns the vectors that this frees, and the weights of the old directions in the new.
     pub fn compress(
         &mut self,
         dominant: usize,
         newest: usize,
         comm: &mut Communicator,
-    ) -> Result<Vec<Pair>, Error> {
-        let count = self.len();
-        let mut ritz = self.ritz_vectors()?;
+    ) -> Result<(Vec<Pair>, Mat<f64>), Error> {
+        let (count, newest) = (self.len() - 1, newest.saturating_sub(1));
+        let mut ritz = self.ritz_vectors(count)?;
         comm.unify(&mut ritz)?;
         let mut chosen: Vec<Vec<f64>> = columns(&ritz)
             .into_iter()
@@ -48,6 +49,7 @@ impl Directions {
         }
         kept.reverse();
         let change = Mat::from_fn(count, kept.len(), |i, j| kept[j][i]);
+        let last = self.pairs.split_off(count);
         let size = (self.pairs[0].s.len(), change.as_ref());
         recombine(
             &mut self.pairs,
@@ -62,8 +64,13 @@ impl Directions {
             |pairs, j, rows, new| pairs[j].y[rows].copy_from_slice(new),
         );
         let freed = self.pairs.split_off(kept.len());
-        self.remeasure(change.as_ref(), comm)?;
-        Ok(freed)
+        self.pairs.extend(last);
+        let mut whole = change.clone();
+        whole.resize_with(count + 1, kept.len() + 1, |i, j| {
+            f64::from(i == count && j == kept.len())
+        });
+        self.remeasure(whole.as_ref(), comm)?;
+        Ok((freed, change))
     }
 
     /// The unit vector along what S `weights` adds to an orthonormal basis, and that part's
@@ -87,18 +94,21 @@ impl Directions {
         (rest, length)
     }
 
-    /// As weights of the directions, by rising curvature. Where rounding has made those dependent,
+    /// Of the first `count` directions, as their weights, by rising curvature. Where rounding has made those dependent,
     /// a shift of S'S sends the combinations that vanish to the bottom.
-    fn ritz_vectors(&self) -> Result<Mat<f64>, Error> {
-        let identity = Mat::<f64>::identity(self.len(), self.len());
+    fn ritz_vectors(&self, count: usize) -> Result<Mat<f64>, Error> {
+        let identity = Mat::<f64>::identity(count, count);
         let shifts = std::iter::successors(Some(f64::EPSILON), |shift| Some(16.0 * shift))
             .take_while(|&shift| shift < 1.0);
-        let gram = [0.0]
-            .into_iter()
-            .chain(shifts)
-            .find_map(|shift| Llt::new(&self.gram + &identity * shift));
+        let gram = [0.0].into_iter().chain(shifts).find_map(|shift| {
+            Llt::new(self.gram.submatrix(0, 0, count, count) + &identity * shift)
+        });
         gram.ok_or_else(|| Error::BadOperator("the products with A overflow".into()))?
-            .eigenvectors(self.shifted_energy(0.0))
+            .eigenvectors(
+                self.shifted_energy(0.0)
+                    .submatrix(0, 0, count, count)
+                    .to_owned(),
+            )
     }
 
     fn remeasure(&mut self, change: MatRef<f64>, comm: &mut Communicator) -> Result<(), Error> {

@@ -99,12 +99,16 @@ impl Directions {
         else {
             return false;
         };
+        self.truncate(count);
+        true
+    }
+
+    pub fn truncate(&mut self, count: usize) {
         self.pairs.truncate(count);
         self.sizes.truncate(count);
         self.error_bounds.truncate(count);
         self.gram.truncate(count, count);
         self.energy.truncate(count, count);
-        true
     }
 
     /// s0, y0, s1, y1, ...

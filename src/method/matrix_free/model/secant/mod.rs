@@ -40,6 +40,8 @@ pub(super) struct Secant {
     /// The last is for the next product.
     spare: Vec<Pair>,
     capacity: usize,
+    /// Of all ranks.
+    unknowns: usize,
     /// Whether some directions come from an earlier solve.
     has_inherited: bool,
     workspace: Workspace,
@@ -60,6 +62,11 @@ impl Secant {
             factors: None,
             spare: Vec::new(),
             capacity: 0,
+            unknowns: session
+                .hooks
+                .comm
+                .sums([session.job.contacts.shape.unknowns() as f64])?[0]
+                as usize,
             has_inherited: false,
             workspace: session.comm().agree(workspace)?,
             step: None,

@@ -5,7 +5,7 @@ use super::factors::Factors;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::method::session::Session;
-use crate::method::thresholds::{KEPT_DOMINANT, KEPT_NEWEST, LEAST_DIRECTIONS};
+use crate::method::thresholds::*;
 use crate::storage::ensure_room;
 
 /// How many square matrices as wide as the model exist at once, at most.
@@ -43,7 +43,7 @@ impl Secant {
     /// Makes sure of a spare pair for the next product. Where there is no room, older directions make way.
     pub(super) fn make_room(&mut self, session: &mut Session) -> Result<(), Error> {
         let count = self.directions.len();
-        if self.spare.is_empty() && count <= self.capacity {
+        if self.spare.is_empty() && count <= self.worthwhile(session) {
             let fresh = room_for(count + 1, session).and_then(|()| session.allocate_pair());
             match session.comm().agree(fresh) {
                 Ok(pair) => self.spare.push(pair),
@@ -52,23 +52,37 @@ impl Secant {
                 Err(_) => self.capacity = LEAST_DIRECTIONS.max(3 * count / 4),
             }
         }
-        match count > self.capacity {
-            true => self.compress(session.comm()),
+        match count > self.worthwhile(session) {
+            true => self.compress(self.worthwhile(session), session.comm()),
             false => Ok(()),
         }
     }
 
-    fn compress(&mut self, comm: &mut Communicator) -> Result<(), Error> {
-        let capacity = self.capacity.min(self.directions.len() - 1);
+    /// Directions pay by taking out A's outlying eigenvalues. A compact solid has none: its spectrum
+    /// spreads evenly, by the root of the contacts' number. There each further direction gains under
+    /// a percent of the products, and on a large face costs more than that. A host that gives K's
+    /// diagonal solves with K for a product, which dwarfs any such cost.
+    fn worthwhile(&self, session: &Session) -> usize {
+        let is_compact = self.pivots.largest
+            <= COMPACT_SPREAD * (self.unknowns as f64).sqrt() * self.pivots.theta();
+        match is_compact && session.job.interface.is_none() {
+            true => self
+                .capacity
+                .min((CHEAP_ENTRIES / self.unknowns.max(1)).max(FEW_DIRECTIONS)),
+            false => self.capacity,
+        }
+    }
+
+    fn compress(&mut self, limit: usize, comm: &mut Communicator) -> Result<(), Error> {
+        let capacity = limit.min(self.directions.len() - 1);
         let newest = ((KEPT_NEWEST * capacity as f64) as usize)
             .max(2)
             .min(capacity);
         let dominant = ((KEPT_DOMINANT * capacity as f64) as usize).min(capacity - newest);
-        self.spare
-            .extend(self.directions.compress(dominant, newest, comm)?);
-        self.spare
-            .truncate(self.capacity + 1 - self.directions.len());
-        self.workspace.active_set.clear();
+        let (freed, change) = self.directions.compress(dominant, newest, comm)?;
+        self.spare.extend(freed);
+        self.spare.truncate(limit + 1 - self.directions.len());
+        self.workspace.change_pairs(change.as_ref());
         self.factors = None;
         Ok(())
     }
@@ -79,14 +93,15 @@ impl Secant {
             factors.set_theta(self.pivots.theta());
             return Ok(factors);
         }
-        if let Some((factors, _)) = self.shift.factor(&self.directions, &self.pivots, comm)? {
-            return Ok(factors);
+        loop {
+            if let Some((factors, _)) = self.shift.factor(&self.directions, &self.pivots, comm)? {
+                return Ok(factors);
+            }
+            // Rounding has made the directions dependent, so the newest adds nothing to the others.
+            let count = self.directions.len().checked_sub(1);
+            self.directions
+                .truncate(count.ok_or_else(|| Error::Internal("the model has no factors".into()))?);
+            self.workspace.active_set.clear();
         }
-        // Rounding has made the directions dependent; compressing leaves independent ones.
-        self.compress(comm)?;
-        let factored = self.shift.factor(&self.directions, &self.pivots, comm)?;
-        factored
-            .map(|(factors, _)| factors)
-            .ok_or_else(|| Error::Internal("the directions are dependent".into()))
     }
 }
