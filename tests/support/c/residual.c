@@ -36,19 +36,16 @@ void problem_project(const problem *p, double *y) {
     }
 }
 
-/* A contact's tangents share the larger entry. The definition leaves a zero entry open: it gets
-   the smallest positive one. */
+/* A contact's tangents share the larger entry. A zero entry gets the mean of the others. */
 static double *weights(const problem *p) {
-    double *d = reals(p->n), least = INFINITY;
-    for (int64_t i = 0; i < p->n; i++) d[i] = p->diagonal[i];
+    double *d = reals(p->n), sum = 0, count = 0;
+    for (int64_t i = 0; i < p->n; i++) sum += d[i] = p->diagonal[i], count += d[i] > 0;
     for (int64_t c = 0; p->dimension == 3 && c < p->contacts; c++) {
         int64_t first = problem_index(p, c, 1), second = problem_index(p, c, 2);
         d[first] = d[second] = fmax(d[first], d[second]);
     }
     for (int64_t i = 0; i < p->n; i++)
-        if (d[i] > 0 && d[i] < least) least = d[i];
-    for (int64_t i = 0; i < p->n; i++)
-        if (d[i] <= 0) d[i] = isinf(least) ? 1 : least;
+        if (d[i] <= 0) d[i] = count > 0 ? sum / count : 1;
     return d;
 }
 
