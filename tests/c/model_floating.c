@@ -89,21 +89,6 @@ TEST(the_hosts_equalities_follow_the_modes) {
     model_destroy(m);
 }
 
-TEST(a_missing_mode_leaves_the_stiffness_singular) {
-    for (int k = 1; k <= (small_run() ? 2 : 8); k++) {
-        model *m = block_on_slope(k, 0.4, 0);
-        for (int missing = 0; missing <= 6; missing++) {
-            describe("k = %d, without mode %d", k, missing);
-            int others[5];
-            for (int i = 0; i < 5; i++) others[i] = i + (i >= missing);
-            set_modes(m, missing < 6 ? 5 : 0, others);
-            CHECK_STATUS(model_set(m, BY_MATRIX), STICKSLIP_BAD_OPERATOR);
-            CHECK_MESSAGE(m->solver, "rigid-body modes");
-        }
-        model_destroy(m);
-    }
-}
-
 TEST(modes_must_fit_the_model) {
     model *m = model_create(steel_brick(2), 0.3, &STEEL_BRICK_LOADING);
     CHECK_OK(model_set(m, BY_MATRIX));

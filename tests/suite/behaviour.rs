@@ -18,6 +18,15 @@ programs! {
     awkward_contacts: "tests/c/awkward_contacts.c",
     awkward_scales: "tests/c/awkward_scales.c",
     hidden_scales: "tests/c/hidden_scales.c",
+    weak_supports: "tests/c/weak_supports.c",
+    stiff_ratios: "tests/c/stiff_ratios.c",
+    verdicts: "tests/c/verdicts.c",
+    springs: "tests/c/springs.c",
+    joint_laws: "tests/c/joint_laws.c",
+    unsymmetric: "tests/c/unsymmetric.c",
+    carry_over: "tests/c/carry_over.c",
+    changing_contacts: "tests/c/changing_contacts.c",
+    many_unknowns: "tests/c/many_unknowns.c",
     singular: "tests/c/singular.c",
     inexact: "tests/c/inexact.c",
     bad_values: "tests/c/bad_values.c",
@@ -44,8 +53,8 @@ fn public_cases() {
     }
     let folders: Vec<_> = folders.iter().filter_map(|path| path.to_str()).collect();
     let output = Program::new("tests/c/public_cases.c").build().run(&folders);
-    assert!(output.number("by matrix to 1e-8:") >= 23.0);
-    assert!(output.number("by callbacks to 1e-6:") >= 22.0);
+    assert_eq!(output.number("by matrix to 1e-8:"), 24.0);
+    assert_eq!(output.number("by callbacks to 1e-6:"), 24.0);
 }
 
 #[test]
