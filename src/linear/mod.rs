@@ -5,4 +5,6 @@ pub(crate) mod communicator;
 pub(crate) mod dense;
 pub(crate) mod parallel;
 pub(crate) mod tall;
+#[cfg(test)]
+pub(crate) mod testing;
 pub(crate) mod vector;

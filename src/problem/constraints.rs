@@ -336,3 +336,6 @@ fn contradiction(equalities: &Equalities, row: usize, base: usize) -> Error {
         ),
     })
 }
+
+#[cfg(test)]
+mod tests;

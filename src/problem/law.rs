@@ -105,3 +105,6 @@ impl Law {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,87 @@
+use super::{DISK, Law};
+use crate::problem::Block;
+use crate::random::Random;
+
+/// Every kind of bound, friction and axes, in all combinations.
+fn laws() -> impl Iterator<Item = Law> {
+    let infinity = f64::INFINITY;
+    let frictions = [
+        (0.0, 0.0),
+        (0.7, 0.0),
+        (0.0, 0.6),
+        (0.3, 0.6),
+        (infinity, 0.0),
+    ];
+    let shapes = [DISK, [1.0, 0.3], [0.02, 1.0], [1.0, 0.0], [infinity, 1.0]];
+    [0.0, 0.4, -0.4, -infinity]
+        .into_iter()
+        .flat_map(move |lower| {
+            frictions.into_iter().flat_map(move |(cohesion, mu)| {
+                // An ellipse has its size in its axes, so its bound is finite.
+                let axes = shapes
+                    .into_iter()
+                    .filter(move |&axes| axes == DISK || cohesion < infinity);
+                axes.map(move |axes| Law {
+                    lower,
+                    cohesion,
+                    mu,
+                    axes,
+                })
+            })
+        })
+}
+
+fn points() -> impl Iterator<Item = Block> {
+    let mut random = Random::new(1);
+    (0..200).map(move |_| [(); 3].map(|()| random.probe_entry() + random.probe_entry()))
+}
+
+fn assert_near(found: Block, expected: Block, tolerance: f64, law: Law, y: Block) {
+    assert!(
+        (0..3).all(|i| (found[i] - expected[i]).abs() <= tolerance),
+        "{found:?} is not {expected:?}, for {law:?} at {y:?}"
+    );
+}
+
+#[test]
+fn the_jacobian_agrees_with_differences() {
+    const STEP: f64 = 1e-7;
+    for (law, y) in laws().flat_map(|law| points().map(move |y| (law, y))) {
+        let (point, jacobian) = law.linearize(y);
+        assert_near(point, law.project(y), 1e-14, law, y);
+        for j in 0..3 {
+            let moved = |step: f64| law.project([0, 1, 2].map(|i| y[i] + f64::from(i == j) * step));
+            let slope = [0, 1, 2].map(|i| (moved(STEP)[i] - moved(-STEP)[i]) / (2.0 * STEP));
+            assert_near(jacobian.map(|row| row[j]), slope, 1e-6, law, y);
+        }
+    }
+}
+
+#[test]
+fn no_admissible_friction_force_is_nearer_than_the_projection() {
+    for (law, y) in laws().flat_map(|law| points().map(move |y| (law, y))) {
+        let x = law.project(y);
+        assert_near(law.project(x), x, 1e-12, law, y);
+        for other in points()
+            .take(20)
+            .map(|other| law.project([y[0], other[1], other[2]]))
+        {
+            let outward = (y[1] - x[1]) * (other[1] - x[1]) + (y[2] - x[2]) * (other[2] - x[2]);
+            assert!(outward <= 1e-12, "{law:?} at {y:?}");
+        }
+    }
+}
+
+#[test]
+fn scaling_commutes_with_the_projection() {
+    let scaled = |v: Block| [3.0 * v[0], 0.2 * v[1], 0.2 * v[2]];
+    for (law, y) in laws().flat_map(|law| points().map(move |y| (law, y))) {
+        assert_near(
+            law.scaled(3.0, 0.2).project(scaled(y)),
+            scaled(law.project(y)),
+            1e-12,
+            law,
+            y,
+        );
+    }
+}
