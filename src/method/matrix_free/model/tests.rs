@@ -2,6 +2,7 @@ use super::spectral::{Modes, Spectral};
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Llt, columns};
 use crate::linear::testing::*;
+use crate::method::thresholds::LEAST_GAIN;
 use faer::Mat;
 
 const SIZE: usize = 40;
@@ -62,7 +63,8 @@ fn for_each_model(
 }
 
 fn assert_exact_and_definite(model: &Mat<f64>, [x, y]: [&Mat<f64>; 2]) {
-    assert_close(&multiply(model, x), y, 1e-8);
+    // Modes that are within `LEAST_GAIN` of theta are left out.
+    assert!((multiply(model, x) - y).norm_l2() <= LEAST_GAIN * THETA * x.norm_l2());
     assert!(is_definite(model));
 }
 
