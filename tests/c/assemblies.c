@@ -53,7 +53,7 @@ LARGE_TEST(a_hundred_bricks_take_the_products_of_ten) {
         describe("labelling %d", (int)how);
         int64_t of_few = products_of(few, how), of_many = products_of(many, how);
         printf("10 bricks: %d products, 100 bricks: %d\n", (int)of_few, (int)of_many);
-        CHECK_AT_MOST(of_few, 19);
+        CHECK_AT_MOST(of_few, 16);
         CHECK_AT_MOST(of_many, of_few + 3);
     }
     assembly_destroy(few), assembly_destroy(many);
@@ -66,7 +66,7 @@ LARGE_TEST(blocks_whose_meshes_do_not_match) {
             describe("k = %d, labelling %d", k, (int)how);
             int64_t products = products_of(a, how);
             printf("k = %d: %d products\n", k, (int)products);
-            CHECK_AT_MOST(products, 27);
+            CHECK_AT_MOST(products, k == 2 ? 19 : 23);
         }
         assembly_destroy(a);
     }

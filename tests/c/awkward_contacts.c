@@ -1,7 +1,7 @@
 /* Ordinary models at the edges of the contact laws. Each must solve in about the usual products. */
 #include "fixture.h"
 
-#define CHECK_USUAL(f) (CHECK_FIXTURE(f), CHECK_AT_MOST((f).p->products, USUAL_PRODUCTS))
+#define CHECK_WITHIN(f, limit) (CHECK_FIXTURE(f), CHECK_AT_MOST((f).p->products, limit))
 
 TEST(no_contacts) {
     for (int free_unknowns = 0; free_unknowns <= 5; free_unknowns += 5) {
@@ -59,7 +59,7 @@ static void check_stuck(double mu, int idle) {
         x[3 * c + 1] = 0.5 * problem_slip_bound(f.p, c, 0, x[3 * c]);
     }
     f.p->multiply(f.p->model, x, f.p->b);
-    CHECK_USUAL(f);
+    CHECK_WITHIN(f, 38);
     CHECK_AT_MOST(relative_error(f.p->n, f.x, x), 1e-5);
     if (!idle) CHECK_EQUAL(integer_result(f.solver, "stick"), f.p->contacts);
     free(x);
@@ -83,7 +83,7 @@ TEST(no_friction_on_some_or_all_contacts) {
             fixture f = set_up(small_brick(mu));
             for (int64_t c = 0; c < f.p->contacts; c += every)
                 f.p->mu[0][c] = f.p->cohesion[0][c] = 0;
-            CHECK_USUAL(f);
+            CHECK_WITHIN(f, 20);
             for (int64_t c = 0; c < f.p->contacts; c += every)
                 CHECK_EQUAL(hypot(f.x[3 * c + 1], f.x[3 * c + 2]), 0);
             if (every == 1) CHECK_AT_MOST(relative_error(f.p->n, f.x, frictionless), 1e-5);
@@ -99,7 +99,7 @@ TEST(coefficients_from_tiny_to_three_with_and_without_cohesion) {
         describe("mu = %g, cohesion %d", coefficients[trial / 2], trial % 2);
         fixture f = set_up(small_brick(0));
         problem_set_coulomb(f.p, coefficients[trial / 2], trial % 2 ? 2e5 : 0);
-        CHECK_USUAL(f);
+        CHECK_WITHIN(f, 32);
         tear_down(f);
     }
 }
@@ -117,7 +117,7 @@ TEST(infinity_may_be_written_as_1e20_or_1e30) {
                     if (kind & NEVER_SLIPS) f.p->cohesion[0][c] = infinities[i];
                     if (kind & TIED) f.p->lower[c] = -infinities[i];
                 }
-                CHECK_USUAL(f);
+                CHECK_WITHIN(f, 32);
                 if (!first) first = copy_of(f.p->n, f.x);
                 CHECK_AT_MOST(relative_error(f.p->n, f.x, first), 1e-5);
                 tear_down(f);
@@ -135,7 +135,7 @@ TEST(lower_bounds_of_either_sign) {
             int32_t *states = allocate(f.p->contacts, sizeof *states);
             for (int64_t c = 0; c < f.p->contacts; c++)
                 f.p->lower[c] = bounds[i] * (1 + sin(c) / 3);
-            CHECK_USUAL(f);
+            CHECK_WITHIN(f, 26);
             CHECK_OK(stickslip_get_states(f.solver, states));
             for (int64_t c = 0; c < f.p->contacts; c++)
                 if (states[c] == STICKSLIP_OPEN) CHECK_EQUAL(f.x[3 * c], f.p->lower[c]);

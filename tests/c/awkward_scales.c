@@ -55,7 +55,7 @@ TEST(both_halves_of_steel_beside_rubber_are_right) {
             problem *p = brick_problem(m);
             brick_set_law(p, mu);
             double *exact = SOLUTION_TO(p, 1e-8), *x = SOLUTION(p);
-            CHECK_AT_MOST(p->products, 1.5 * USUAL_PRODUCTS);
+            CHECK_AT_MOST(p->products, 33);
             int64_t half = p->n / 2;
             CHECK_AT_MOST(relative_error(half, x, exact), 1e-3);
             CHECK_AT_MOST(relative_error(half, x + half, exact + half), 1e-3);
@@ -84,7 +84,7 @@ TEST(a_thin_plate) {
         brick_set_law(p, mu);
         double *exact = SOLUTION_TO(p, 1e-7), *x = SOLUTION(p);
         printf("thin plate, mu = %g: %d products\n", mu, (int)p->products);
-        CHECK_AT_MOST(p->products, 2 * USUAL_PRODUCTS);
+        CHECK_AT_MOST(p->products, 97);
         CHECK_AT_MOST(relative_error(p->n, x, exact), 1e-4);
         free(exact), free(x);
         problem_destroy(p);

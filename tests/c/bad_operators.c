@@ -74,7 +74,7 @@ TEST(an_indefinite_or_unsymmetric_operator) {
             CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_BAD_OPERATOR);
             if (kind == SKEWED) CHECK_MESSAGE(f.solver, "symmetric");
             if (kind == NEGATED || kind == INDEFINITE) CHECK_MESSAGE(f.solver, "definite");
-            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            CHECK_AT_MOST(f.p->products, 10);
             check_retry(f);
         }
 }
@@ -82,7 +82,7 @@ TEST(an_indefinite_or_unsymmetric_operator) {
 TEST(a_product_that_is_not_linear) {
     fixture f = with_fault(0.4, AFFINE, 0);
     CHECK(SOLVE(f.solver, f.p, f.x) != STICKSLIP_OK);
-    CHECK_AT_MOST(f.p->products, 400);
+    CHECK_AT_MOST(f.p->products, 4);
     check_retry(f);
 }
 
@@ -110,7 +110,7 @@ TEST(an_unbounded_problem) {
         if (kind == 2) problem_set_tresca(p, INFINITY);
         fixture f = {p, assembled ? matrix_solver_for(p) : solver_for(p), reals(p->n)};
         CHECK_STATUS(SOLVE(f.solver, p, f.x), STICKSLIP_NO_SOLUTION);
-        CHECK_AT_MOST(p->products, 400);
+        CHECK_AT_MOST(p->products, 337);
 
         /* With the load's sum reversed and the friction bounded, the same A has a solution. */
         for (int64_t i = 0; i < p->n; i++) p->b[i] -= 1.5;

@@ -15,10 +15,10 @@ LARGE_TEST(sums_match_other_solvers) {
     }
 }
 
-LARGE_TEST(the_finest_mesh_takes_about_forty_products) {
+LARGE_TEST(the_finest_mesh_takes_about_thirty_products) {
     const struct {
         double mu, products;
-    } laws[] = {{BRICK_TRESCA, 40}, {0.1, 33}, {0.4, 45}, {1, 60}};
+    } laws[] = {{BRICK_TRESCA, 31}, {0.1, 21}, {0.4, 36}, {1, 45}};
     problem *p = brick_problem(steel_brick(16));
     double *x = reals(p->n);
     for (int i = 0; i < COUNT(laws); i++) {
@@ -82,7 +82,7 @@ TEST(results_agree_with_the_forces_in_every_layout_and_dimension) {
             fixture f =
                 set_up(problem_selected(brick, brick->contacts, NULL, 2 + shape / 2, shape % 2));
             if (CHECK_FIXTURE(f)) check_results(f);
-            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            CHECK_AT_MOST(f.p->products, 25);
             tear_down(f);
         }
         problem_destroy(brick);
@@ -110,8 +110,7 @@ TEST(ten_directions_are_enough) {
         CHECK_FIXTURE(f);
         CHECK_AT_MOST(integer_result(f.solver, "directions"), 10);
         printf("10 directions, mu = %g: %d products\n", mu, (int)f.p->products);
-        /* No worse than an accelerated projected gradient, which keeps none. */
-        CHECK_AT_MOST(f.p->products, 550);
+        CHECK_AT_MOST(f.p->products, 40);
         tear_down(f);
     }
 }

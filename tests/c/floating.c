@@ -46,7 +46,7 @@ TEST(below_the_friction_angle_the_block_rests) {
             CHECK_CLOSE(problem_sum(f.p, f.x, 0), normal, 1e-5);
             CHECK_NEAR(problem_sum(f.p, f.x, 1), normal * slope * cos(heading), 1e-5 * WEIGHT);
             CHECK_NEAR(problem_sum(f.p, f.x, 2), normal * slope * sin(heading), 1e-5 * WEIGHT);
-            CHECK_AT_MOST(f.p->products, 1.5 * products_by_displacement(f));
+            CHECK_AT_MOST(f.p->products, 1.1 * products_by_displacement(f));
         }
         tear_down(f);
     }
@@ -54,7 +54,7 @@ TEST(below_the_friction_angle_the_block_rests) {
 
 static void check_no_solution(fixture f) {
     CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_NO_SOLUTION);
-    CHECK_AT_MOST(f.p->products, 4 * USUAL_PRODUCTS);
+    CHECK_AT_MOST(f.p->products, 2);
 }
 
 TEST(beyond_the_friction_angle_there_is_no_solution) {
@@ -109,7 +109,7 @@ TEST(a_block_that_starts_above_the_floor_comes_down_by_its_gap) {
     double *touching = SOLUTION(f.p);
     for (int64_t c = 0; c < f.p->contacts; c++) f.p->b[3 * c] -= 1e-3;
     CHECK_SOLVES(f.solver, f.p, f.x);
-    CHECK_AT_MOST(f.p->products, 2 * USUAL_PRODUCTS);
+    CHECK_AT_MOST(f.p->products, 33);
     CHECK_AT_MOST(relative_error(f.p->n, f.x, touching), 1e-4);
     CHECK_OK(stickslip_get_reals(f.solver, "multipliers", 6, alpha));
     CHECK_CLOSE(alpha[2], -1e-3, 1e-3);
@@ -150,7 +150,7 @@ TEST(a_block_with_a_curved_underside_rocks_until_it_rests) {
             f.p->b[3 * c] -= 1e-2 * (pow(at[0] - 1.5, 2) + pow(at[1] - 0.5, 2));
         }
         CHECK_SOLVES(f.solver, f.p, f.x);
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+        CHECK_AT_MOST(f.p->products, 14);
         tear_down(f);
     }
 }

@@ -7,7 +7,7 @@ static fixture warm(problem *p) {
     return f;
 }
 
-LARGE_TEST(twenty_steps_take_at_most_280_products) {
+LARGE_TEST(twenty_steps_take_at_most_230_products) {
     fixture f = warm(steel_brick_problem(12, 0.3));
     int64_t products = 0;
     for (int step = 0; step < LOAD_STEPS; step++) {
@@ -17,7 +17,7 @@ LARGE_TEST(twenty_steps_take_at_most_280_products) {
         products += f.p->products;
     }
     printf("20 steps: %d products\n", (int)products);
-    CHECK_AT_MOST(products, 280);
+    CHECK_AT_MOST(products, 230);
     tear_down(f);
 }
 
@@ -53,7 +53,7 @@ TEST(a_bad_warm_start_does_little_harm) {
             uint64_t seed = s;
             for (int64_t i = 0; i < f.p->n; i++) f.x[i] = sizes[s] * random_real(&seed, -1, 1);
             CHECK_FIXTURE(f);
-            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            CHECK_AT_MOST(f.p->products, 26);
             tear_down(f);
         }
 }
@@ -124,7 +124,7 @@ TEST(contacts_come_and_go_within_one_handle) {
             if (found) list[active++] = c;
         }
         CHECK_SOLVES(f.solver, f.p, f.x);
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+        CHECK_AT_MOST(f.p->products, 21);
         problem *listed = problem_selected(f.p, active, list, 3, STICKSLIP_INTERLEAVED);
         double *x = SOLUTION(listed), *expected = forces_on_base(listed, x);
         CHECK_AT_MOST(relative_error(f.p->n, f.x, expected), 1e-4);
@@ -148,7 +148,7 @@ TEST(a_cyclic_history_with_a_full_memory) {
         brick_set_loading(f.p, &load);
         for (int64_t i = 0; i < f.p->n; i++) f.p->b[i] -= slid[i];
         CHECK_SOLVES(f.solver, f.p, f.x);
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+        CHECK_AT_MOST(f.p->products, 22);
         problem_gradient(f.p, f.x, NULL, gradient);
         for (int64_t i = 0; i < f.p->n; i++) slid[i] -= i % 3 ? gradient[i] : 0;
     }

@@ -42,7 +42,7 @@ TEST(hundreds_of_equalities) {
         }
         int64_t products = CHECK_ANSWER(solver, s, way);
         printf("%s: %d products\n", ROUTE_NAMES[way], (int)products);
-        CHECK_AT_MOST(products, USUAL_PRODUCTS);
+        CHECK_AT_MOST(products, 26);
         double *multipliers = reals(rows), *planted = filled(rows, p->diagonal[0]);
         CHECK_OK(stickslip_get_reals(solver, "multipliers", rows, multipliers));
         CHECK_AT_MOST(relative_error(rows, multipliers, planted), 1e-4);
@@ -54,6 +54,7 @@ TEST(hundreds_of_equalities) {
 
 TEST(threads_do_not_change_the_bits) {
     structure *s = foundation(small_run() ? 20 : 30000);
+    for (int axis = 1; axis < 3; axis++) structure_add_spring(s, 0, axis, 1); /* one body */
     problem_set_coulomb(s->p, 0.3, 0);
     structure_plant(s, 1);
     double *on_one = reals(s->p->n);

@@ -33,7 +33,7 @@ TEST(thin_and_flat_ellipses_take_the_usual_products) {
             problem *p = small_brick(mu);
             stretch(p, axes[a][0], axes[a][1]);
             free(SOLUTION(p));
-            CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
+            CHECK_AT_MOST(p->products, 31);
             problem_destroy(p);
         }
 }
@@ -61,7 +61,7 @@ LARGE_TEST(a_grooved_sphere) {
     stretch(p, 0.7, 1.5);
     for (int64_t c = 0; c < p->contacts; c++) p->b[3 * c + 2] = p->b[3 * c + 1];
     double *x = SOLUTION(p);
-    CHECK_AT_MOST(p->products, 75);
+    CHECK_AT_MOST(p->products, 33);
     CHECK_CLOSE(problem_sum(p, x, 0), SPHERE_NORMAL_LOAD, 1e-3);
     CHECK(problem_sum(p, x, 2) > problem_sum(p, x, 1));
     free(x);

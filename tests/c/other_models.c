@@ -27,21 +27,22 @@ LARGE_TEST(boxes_of_other_shapes_and_materials) {
     const struct {
         const char *name;
         mesh mesh;
+        int products;
     } boxes[] = {
-        {"slender beam", {{80, 3, 3}, {30, 1, 1}, steel, 0.3, 1}},
-        {"tall wall", {{6, 6, 12}, {1, 1, 6}, steel, 0.3, 1}},
-        {"wide slab", {{16, 16, 2}, {4, 4, 0.4}, steel, 0.2, 1}},
-        {"stretched elements", {{5, 24, 3}, {3, 1, 1}, steel, 0.3, 1}},
-        {"nearly incompressible", {{15, 5, 5}, {3, 1, 1}, steel, 0.499, 1}},
-        {"soft coating", {{15, 5, 5}, {3, 1, 1}, coated, 0.35, 1}},
-        {"chequered", {{18, 6, 4}, {3, 1, 1}, chequered, 0.3, 1}},
+        {"slender beam", {{80, 3, 3}, {30, 1, 1}, steel, 0.3, 1}, 72},
+        {"tall wall", {{6, 6, 12}, {1, 1, 6}, steel, 0.3, 1}, 32},
+        {"wide slab", {{16, 16, 2}, {4, 4, 0.4}, steel, 0.2, 1}, 50},
+        {"stretched elements", {{5, 24, 3}, {3, 1, 1}, steel, 0.3, 1}, 90},
+        {"nearly incompressible", {{15, 5, 5}, {3, 1, 1}, steel, 0.499, 1}, 51},
+        {"soft coating", {{15, 5, 5}, {3, 1, 1}, coated, 0.35, 1}, 27},
+        {"chequered", {{18, 6, 4}, {3, 1, 1}, chequered, 0.3, 1}, 40},
     };
     for (int i = 0; i < COUNT(boxes); i++) {
         problem *p = brick_problem(boxes[i].mesh);
         /* The usual pull would lift a tall box clear of the floor. */
         if (boxes[i].mesh.size[2] > 1)
             brick_set_loading(p, &(loading){.top = {0, 0, -6e7}, .end = {2e6, 1e6, -3e7}});
-        check_laws(p, boxes[i].name, 150);
+        check_laws(p, boxes[i].name, boxes[i].products);
     }
 }
 
@@ -61,7 +62,7 @@ LARGE_TEST(the_brick_on_other_floors) {
             if (floor == 3) b[1] -= 1;
             if (floor == 4) b[1] += 1e-2 * (at[1] - 0.5), b[2] -= 1e-2 * (at[0] - 1.5);
         }
-        check_laws(p, names[floor], 100);
+        check_laws(p, names[floor], (int[]){17, 23, 29, 19, 22}[floor]);
     }
 }
 
@@ -81,7 +82,7 @@ LARGE_TEST(half_spaces_of_other_shapes) {
             if (shape == 3) b[1] -= 0.003 * y, b[2] += 0.003 * x;
             if (shape == 4) b[1] *= 2.01;
         }
-        check_model(p, names[shape], 80);
+        check_model(p, names[shape], (int[]){36, 28, 27, 30, 26}[shape]);
         problem_destroy(p);
     }
 }
@@ -109,7 +110,7 @@ TEST(cylinders_in_two_dimensions_match_cattaneo) {
     problem_set_coulomb(p, 0.5, 0);
     fixture f = set_up(p);
     CHECK_FIXTURE(f);
-    CHECK_AT_MOST(p->products, 100);
+    CHECK_AT_MOST(p->products, 40);
     CHECK_NEAR((m - integer_result(f.solver, "open")) * h / 2, 1, h);
     CHECK_NEAR(integer_result(f.solver, "stick") * h / 2, 0.5, h);
     tear_down(f);
@@ -133,7 +134,7 @@ TEST(a_bar_is_pulled_out) {
     problem_set_coulomb(p, 0.3, 0);
     fixture f = set_up(p);
     CHECK_FIXTURE(f);
-    CHECK_AT_MOST(p->products, 100);
+    CHECK_AT_MOST(p->products, 37);
     CHECK_EQUAL(integer_result(f.solver, "slip"), m / 2);
     tear_down(f);
 }

@@ -71,7 +71,7 @@ TEST(the_product_limit_is_never_passed) {
         CHECK_OK(stickslip_set_integer(f.solver, "max_products", 1000));
         CHECK_OK(stickslip_set_integer(f.solver, "warm_start", 1));
         CHECK_FIXTURE(f);
-        CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+        CHECK_AT_MOST(f.p->products, 25);
         tear_down(f);
     }
 }
@@ -80,7 +80,7 @@ LARGE_TEST(a_tolerance_below_rounding_ends_soon_with_a_good_answer) {
     fixture f = set_up(small_brick(0.4));
     CHECK_OK(stickslip_set_real(f.solver, "tolerance", 1e-17));
     CHECK(SOLVE(f.solver, f.p, f.x) > 0);
-    CHECK_AT_MOST(f.p->products, 400);
+    CHECK_AT_MOST(f.p->products, 64);
     CHECK_AT_MOST(problem_residual(f.p, f.x, NULL), 1e-10);
     tear_down(f);
 }

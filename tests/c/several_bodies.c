@@ -76,7 +76,7 @@ static void check_stack(int blocks, int bonded_joints, double slope) {
     describe("%d blocks, %d bonded, slope %g", blocks, bonded_joints, slope);
     problem *p = stack_problem(blocks, bonded_joints, slope);
     double *x = SOLUTION(p);
-    CHECK_AT_MOST(p->products, 2 * USUAL_PRODUCTS);
+    CHECK_AT_MOST(p->products, 70);
     for (int level = 0; level < blocks; level++) {
         double sum[3] = {0}, carried = (blocks - level) * BLOCK_WEIGHT;
         for (int64_t i = 0; i < p->n / blocks; i++) sum[i % 3] += x[level * (p->n / blocks) + i];
@@ -100,7 +100,7 @@ TEST(one_smooth_joint_lets_the_blocks_above_it_slide) {
     for (int64_t c = f.p->contacts / 2; c < 3 * f.p->contacts / 4; c++) f.p->mu[0][c] = 0.2;
     update_solver(f.solver, f.p);
     CHECK_STATUS(SOLVE(f.solver, f.p, f.x), STICKSLIP_NO_SOLUTION);
-    CHECK_AT_MOST(f.p->products, 4 * USUAL_PRODUCTS);
+    CHECK_AT_MOST(f.p->products, 2);
     tear_down(f);
 }
 
@@ -137,7 +137,7 @@ TEST(gaps_of_1e20_under_a_floating_body) {
     double *x = SOLUTION(p);
     CHECK_AT_MOST(relative_error(p->n, x, expected), 1e-4);
     CHECK_AT_MOST(p->products, products + 5);
-    CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
+    CHECK_AT_MOST(p->products, 35);
     free(expected), free(x);
     problem_destroy(p);
 }

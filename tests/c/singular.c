@@ -36,7 +36,7 @@ TEST(twins_with_different_gaps) {
     problem *twice = problem_selected(brick, 2 * m, list, 3, STICKSLIP_INTERLEAVED);
     for (int64_t c = m; c < 2 * m; c++) twice->b[3 * c] -= 1e-6;
     double *once = SOLUTION(brick), *x = SOLUTION(twice);
-    CHECK_AT_MOST(twice->products, 2 * USUAL_PRODUCTS);
+    CHECK_AT_MOST(twice->products, 60);
     CHECK_AT_MOST(relative_error(brick->n, x, once), 1e-4);
     free(list), free(once), free(x);
     problem_destroy(twice), problem_destroy(brick);
@@ -61,7 +61,7 @@ TEST(a_clamped_contact_that_does_not_penetrate_changes_nothing) {
             fixture f = set_up(with_clamped_contact(brick));
             memcpy(f.p->b + 3 * CLAMPED, rows[r], sizeof rows[r]);
             CHECK_FIXTURE(f);
-            CHECK_AT_MOST(f.p->products, USUAL_PRODUCTS);
+            CHECK_AT_MOST(f.p->products, 29);
             double *others = forces_on_base(f.p, f.x), *expected = SOLUTION(brick);
             CHECK_AT_MOST(relative_error(brick->n, others, expected), 1e-5);
             if (rows[r][0] < 0) CHECK_EQUAL(f.x[3 * CLAMPED], 0);
@@ -104,7 +104,7 @@ TEST(contacts_with_one_clamped_tangent) {
         body_diagonal(solid, p->n, p->diagonal);
         brick_set_loading(p, &STEEL_BRICK_LOADING);
         free(SOLUTION(p));
-        CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
+        CHECK_AT_MOST(p->products, 24);
         problem_destroy(p);
     }
 }
@@ -130,7 +130,7 @@ TEST(a_node_between_two_obstacles_that_overlap_has_no_solution) {
     problem_set_coulomb(p, 0.4, 0);
     fixture f = set_up(p);
     CHECK_STATUS(SOLVE(f.solver, p, f.x), STICKSLIP_NO_SOLUTION);
-    CHECK_AT_MOST(p->products, USUAL_PRODUCTS);
+    CHECK_AT_MOST(p->products, 26);
     tear_down(f);
     problem_destroy(brick);
 }

@@ -25,13 +25,13 @@ static void check_theory(fixture f, int side) {
     CHECK_AT_MOST(shear_error, 1e-2);
 }
 
-LARGE_TEST(the_sphere_matches_theory_in_fifty_products) {
+LARGE_TEST(the_sphere_matches_theory_in_45_products) {
     for (int side = 64; side <= 128; side *= 2) {
         describe("side %d", side);
         fixture f = set_up(sphere_problem(side));
         if (CHECK_FIXTURE(f)) check_theory(f, side);
         printf("side %d: %d products\n", side, (int)f.p->products);
-        CHECK_AT_MOST(f.p->products, 50);
+        CHECK_AT_MOST(f.p->products, side == 64 ? 36 : 45);
         tear_down(f);
     }
 }
@@ -61,7 +61,7 @@ TEST(a_given_force_costs_little_more_than_a_given_displacement) {
     fixture f = set_up(p);
     CHECK_FIXTURE(f);
     printf("by displacement %d products, by force %d\n", (int)products, (int)p->products);
-    CHECK_AT_MOST(p->products, 1.5 * products);
+    CHECK_AT_MOST(p->products, 1.2 * products);
     CHECK_AT_MOST(relative_error(p->n, f.x, driven), 1e-4);
     CHECK_OK(stickslip_get_reals(f.solver, "multipliers", 2, alpha));
     for (int row = 0; row < 2; row++) CHECK_CLOSE(alpha[row], motion[row], 1e-4);

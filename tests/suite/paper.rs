@@ -14,7 +14,7 @@ crate::support::programs! {
 
 /// The small sizes of `make paper`. The test's own residual judges every solve that ends OK.
 #[test]
-fn the_chord_takes_the_papers_products_within_half() {
+fn each_table_takes_about_the_papers_products_or_fewer() {
     let solve = Program::new("scripts/paper/solve.c")
         .source("scripts/paper/dense.c")
         .build();
@@ -22,9 +22,10 @@ fn the_chord_takes_the_papers_products_within_half() {
     tables.arg("-B").arg(root().join("scripts/paper/tables.py"));
     let output = run(tables.arg(&solve.path).arg(&solve.directory));
     assert!(!output.stdout.contains("stalled"));
-    for table in 1..=2 {
+    // The most of our products over the paper's, about a tenth above what is measured.
+    let limits = [1.15, 1.3, 1.0, 0.8, 0.53, 0.42, 1.17, 0.62];
+    for (table, limit) in (1..).zip(limits) {
         let ratios = output.numbers(&format!("Table {table}'s"));
-        assert!(ratios[1] <= 1.5, "Table {table}: {ratios:?}");
+        assert!(ratios[1] <= limit, "Table {table}: {ratios:?}");
     }
-    assert!(output.number("Table 8's") > 0.0);
 }

@@ -8,7 +8,7 @@ static void check_brick(problem *p, const brick_reference *reference, double len
         CHECK_SOLVES(solver, p, x);
         for (int j = 0; j < 3; j++) CHECK_CLOSE(problem_sum(p, x, j), reference->sum[j], 2e-5);
         if (p->law == TRESCA) CHECK_CLOSE(problem_objective(p, x), reference->objective * length, 1e-7);
-        if (p->law == TRESCA && v < VARIANTS + 2) CHECK_AT_MOST(p->products, 310);
+        if (p->law == TRESCA && v < VARIANTS + 2) CHECK_AT_MOST(p->products, reference->k == 4 ? 161 : 253);
         stickslip_destroy(solver);
     }
     free(x);
@@ -34,7 +34,7 @@ TEST(all_agree_on_the_chord) {
             CHECK_OK(stickslip_set_real(solver, "pf_c_fact", 0.9));
             CHECK_SOLVES(solver, p, x);
             CHECK_CLOSE(problem_objective(p, x), n == 64 ? CHORD_OBJECTIVE_64 : CHORD_OBJECTIVE_1024, 1e-7);
-            CHECK_AT_MOST(p->products, 1.5 * 12396);
+            CHECK_AT_MOST(p->products, n == 64 ? 457 : 16500);
             stickslip_destroy(solver);
         }
         free(x);
