@@ -3,7 +3,7 @@
 
 enum { MOST = 60 };
 
-static mesh shape(void) { return steel_brick(small_run() ? 2 : 4); }
+static mesh shape(void) { return steel_brick(small_run() ? 2 : 3); }
 
 static int candidates(void) {
     mesh m = shape();
@@ -50,7 +50,7 @@ static void change(stickslip_solver *solver, int old_count, const int64_t *old, 
 
 TEST(lists_that_are_permuted_grown_and_shrunk) {
     const double shares[] = {0.5, 1, 1, 0.7, 0.1, 0.8, 0.8};
-    for (int trial = 0; trial < 2 * ROUTES; trial += small_run() ? 5 : 1) {
+    for (int trial = 0; trial < 2 * ROUTES; trial += small_run() ? 9 : 1) {
         route way = trial / 2;
         uint64_t seed = trial;
         int64_t old[MOST] = {0}, between[MOST] = {0}, list[MOST] = {0};

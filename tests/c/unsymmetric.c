@@ -26,7 +26,7 @@ TEST(the_option_allows_it) {
             structure_plant(s, trial);
             if (trial % 2) s->springs = filled(s->p->n, 1 / s->p->diagonal[0]);
             stickslip_solver *solver = unsymmetric_solver(s, way);
-            CHECK_AT_MOST(CHECK_ANSWER(solver, s, way), 2 * USUAL_PRODUCTS);
+            CHECK_AT_MOST(CHECK_ANSWER(solver, s, way), way == EXACT_DIAGONAL ? 42 : 32);
             /* What the first solve learnt must serve the next load too. */
             structure_plant(s, trial + 100);
             structure_factor(s);

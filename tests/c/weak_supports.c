@@ -105,10 +105,10 @@ TEST(separate_beams_by_their_matrix) {
 
 /* The start's error is in equilibrium, so it does not move the mount, and hardly shows in the residual. */
 TEST(a_wrong_warm_start_on_a_soft_mount) {
-    for (int trial = 0; trial < (small_run() ? 2 : 6); trial++) {
-        assembly *a = cube_stack(1, small_run() ? 2 : 4);
+    for (int trial = 0; trial < (small_run() ? 2 : 12); trial++) {
+        assembly *a = cube_stack(1, trial < 6 ? 2 : 4);
         structure *s = structure_of(a);
-        structure_support(s, pow(10, -8 + trial / 2 * 2));
+        structure_support(s, pow(10, -8 + trial % 6 / 2 * 2));
         problem_set_tresca(s->p, INFINITY);
         structure_plant(s, 3);
         for (route way = 0; way < ROUTES; way++) {
