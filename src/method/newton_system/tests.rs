@@ -132,10 +132,13 @@ fn woodbury_agrees_with_a_dense_solve() {
     for (dimension, rows, width) in [(3, 0, 0), (3, 0, 7), (3, 4, 0), (3, 4, 6), (2, 3, 5)] {
         let shape = Shape::new(25, dimension, 4, Layout::Interleaved).unwrap();
         let (n, theta, proximal) = (shape.slots(), 2.5, 1e-3);
+        let softness = if dimension == 2 { 0.01 } else { 0.0 };
         let problem = Problem {
             laws: vec![Law::FREE; shape.blocks()],
             b: vec![0.0; n],
             constraints: constraints(shape, rows),
+            softness,
+            clamped: Vec::new(),
         };
         let (z, inverse) = (vectors(shape, width, 2), gains_inverse(width, n));
         let a = (identity(n) + outer(&z, &invert(&inverse))) * theta;
@@ -158,7 +161,7 @@ fn woodbury_agrees_with_a_dense_solve() {
             &mut system,
             &a,
             (shape, &problem.constraints),
-            [0.0, proximal],
+            [0.0, proximal + softness * theta],
         );
     }
 }
@@ -209,13 +212,9 @@ fn the_sparse_system_agrees_with_a_dense_solve() {
         assert_eq!(constraints.are_few(), rows < 10);
         let mut system =
             SparseSystem::new((base, terms), shape, constraints.clone(), &mut None).unwrap();
-        system.shift = shift;
-        assert_solves(
-            &mut system,
-            &a,
-            (shape, &constraints),
-            [shift, SparseSystem::multiplier_shift(shift)],
-        );
+        (system.shift, system.softness) = (shift, 0.1 * shift);
+        let proximal = SparseSystem::multiplier_shift(shift) + system.softness * system.curvature();
+        assert_solves(&mut system, &a, (shape, &constraints), [shift, proximal]);
     }
 }
 
