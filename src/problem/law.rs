@@ -149,3 +149,6 @@ impl Law {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
