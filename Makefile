@@ -44,6 +44,7 @@ demo: library
 	cd $(BUILD) && ./brick $(DEMO_ARGS)
 
 test: lint
+	$(CARGO) test --locked --lib
 	$(CARGO) test --release --locked --no-fail-fast
 
 lint: packages $(PYTHON_TOOLS)

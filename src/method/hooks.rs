@@ -30,9 +30,6 @@ pub(crate) struct Hooks {
 
 impl Hooks {
     pub fn write(&mut self, line: Arguments) {
-        if std::env::var("SSLOG").is_ok() {
-            eprintln!("{line}");
-        } // DEBUG
         if let Some(log) = &mut self.log {
             log(line.to_string().trim_end());
         }

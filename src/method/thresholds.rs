@@ -2,9 +2,10 @@
 
 // The stopping criterion.
 
-/// The estimate may be this many tolerances. It is a bound, and usually several times the error.
+/// The estimate may be this many tolerances. It is usually several times the error.
 pub const ALLOWED_ERROR: f64 = 10.0;
-/// A's least curvature where the diagonal is that of B diag(K)^-1 B'. In theory it is 1/6 to 1/2.5.
+/// A's least curvature where the diagonal is that of B diag(K)^-1 B'. Theory gives 1/6 to 1/2.5
+/// at worst; the margin between ten tolerances and the promised hundred covers the difference.
 pub const LEAST_CURVATURE: f64 = 0.5;
 /// Below this curvature the host's diagonal is too large to stand alone in the residual.
 pub const LEAST_USUAL_CURVATURE: f64 = 0.02;
@@ -34,6 +35,8 @@ pub const TEST_SHARE: f64 = 0.1;
 pub const PATCH_CONTACTS: usize = 8;
 /// The products that the test keeps.
 pub const TEST_IMAGES: usize = 6;
+/// At least this share of a product is new, unless A has scales that lie far apart.
+pub const USUAL_NEW_SHARE: f64 = 0.3;
 /// It has failed once that error's curvature is this far below theta.
 pub const HIDDEN_CURVATURE: f64 = 1e-4;
 /// It may always take this many products.
@@ -161,12 +164,15 @@ pub const LEAST_GAIN: f64 = 1e-4;
 pub const SOFTEST_WITH_SPRINGS: f64 = 1e-8;
 /// The modes that a changed A takes as its guess.
 pub const CARRIED_MODES: usize = 80;
-/// A guess is kept if it leaves under this share of the squared error that theta alone does.
+/// A guess is kept if it leaves under this share of the squared error that theta alone does, and
+/// while theta keeps this share of its value.
 pub const RELATED: f64 = 0.5;
 /// A body's mode this many times theta is eliminated as late as a rigid one.
 pub const SOFT_MODE: f64 = 1e4;
 /// With more asymmetry than this, bodies are coupled or products are of another A.
 pub const COUPLED: f64 = 1e-3;
+/// The bodies' models are given up after this many products in a row that gained nothing.
+pub const BARREN_PRODUCTS: usize = 8;
 
 // The model's contact problem.
 

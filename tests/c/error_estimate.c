@@ -1,11 +1,11 @@
 /* STICKSLIP_OK promises an error within 100 tolerances. Here the error is known, on assemblies
    whose scales hide it from the residual. SEEDS=10000 gives the table of docs/method.md. */
-#include <time.h> // DEBUG
 #include "fixture.h"
 #include "network.h"
 
-typedef enum { MODEL_MATRIX, MODEL, USUAL_DIAGONAL, WRONG_UNITS, EXACT_DIAGONAL, NO_DIAGONAL, ASSEMBLED, WAYS } way;
-static const char *const NAMES[] = {"set_model_matrix", "set_model", "B diag(K)^-1 B'", "that times 1e-9 to 1e9", "A's exact diagonal", "no diagonal", "set_matrix"};
+typedef enum { MODEL_MATRIX, MODEL, USUAL_DIAGONAL, WRONG_UNITS, WRONG_PART, EXACT_DIAGONAL, NO_DIAGONAL, ASSEMBLED, WAYS } way;
+static const char *const NAMES[] = {"set_model_matrix", "set_model", "B diag(K)^-1 B'", "that times 1e-9 to 1e9",
+                                    "that times 1e2 to 1e8 on a part", "A's exact diagonal", "no diagonal", "set_matrix"};
 static const double TOLERANCE = 1e-6;
 
 static stickslip_solver *connect(network *n, way how, int seed) {
@@ -14,6 +14,7 @@ static stickslip_solver *connect(network *n, way how, int seed) {
     for (int64_t e = 0; e < p->a.entries; e++)
         if (p->a.row[e] == p->a.column[e]) p->diagonal[p->a.row[e]] = p->a.value[e];
     for (int64_t i = 0; i < p->n && how == WRONG_UNITS; i++) p->diagonal[i] *= pow(10, seed % 19 - 9);
+    for (int64_t i = 0; i < p->n / p->dimension / 3 * p->dimension && how == WRONG_PART; i++) p->diagonal[i] *= pow(10, 2 + seed % 7);
     stickslip_solver *solver = how == ASSEMBLED ? matrix_solver_for(p) : solver_for(p);
     stickslip_matrix *b = matrix_from(&n->b, STICKSLIP_FULL), *k = matrix_from(&n->k, STICKSLIP_UPPER);
     if (how == NO_DIAGONAL) CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));
@@ -29,19 +30,16 @@ static int ascending(const void *a, const void *b) {
 }
 
 /* Rounding may keep a few of these from any verdict, but none may be refused or passed wrongly. */
-static void sweep(way how, double least_share) {
+static void sweep(way how) {
     int first = getenv("FIRST_SEED") ? atoi(getenv("FIRST_SEED")) : 0, seeds = seed_count(100, 2), solved = 0, within_ten = 0;
     double *ratios = reals(seeds), worst = 0, products = 0;
     for (int seed = first; seed < first + seeds; seed++) {
         describe("%s, seed %d", NAMES[how], seed);
         network *n = network_create(seed);
- clock_t began = clock(); // DEBUG
         stickslip_solver *solver = connect(n, how, seed);
         double *x = reals(n->p->n), *u = reals(n->dofs);
         int32_t status = how <= MODEL ? stickslip_solve_model(solver, n->f, n->h, x, u) : stickslip_solve(solver, n->p->b, x);
-        if (getenv("V") && clock() - began > 300000) printf("slow seed %d: %.1f s, %d products\n", seed, 1e-6 * (clock() - began), (int)integer_result(solver, "products")); // DEBUG
         if (status < 0) fail(__FILE__, __LINE__, "refused: %s", stickslip_last_error(solver));
-        if (status > 0 && getenv("V")) printf("seed %d n %d red %d prod %d err %.0e: %s\n", seed, (int)n->p->n, n->is_redundant, (int)integer_result(solver, "products"), network_force_error(n, x), strchr(stickslip_last_error(solver), ';') - 8); // DEBUG
         if (status == STICKSLIP_OK) {
             double error = fmax(network_force_error(n, x), how <= MODEL ? relative_error(n->dofs, u, n->u) : 0);
             CHECK_AT_MOST(error, 100 * TOLERANCE);
@@ -56,17 +54,18 @@ static void sweep(way how, double least_share) {
     }
     qsort(ratios, solved, sizeof *ratios, ascending);
     describe("%s", NAMES[how]);
-    if (CHECK(solved >= (int)(least_share * seeds)) && solved > 0)
+    if (CHECK(solved >= (int)(0.94 * seeds)) && solved > 0)
         printf("| %s | %.1f%% | %.0f | %.1f%% | %.0f | %.2f | %.1f | %.0f |\n", NAMES[how], 100.0 * solved / seeds, products / solved,
                100.0 * within_ten / solved, worst / TOLERANCE, ratios[solved / 2], ratios[(int)(0.99 * solved)], ratios[solved - 1]);
-    CHECK(within_ten >= (int)(0.9 * solved));
+    CHECK(within_ten >= (int)(0.97 * solved));
     free(ratios);
 }
 
-TEST(model_matrix) { sweep(MODEL_MATRIX, 0.5); }
-TEST(model) { sweep(MODEL, 0.5); }
-TEST(usual_diagonal) { sweep(USUAL_DIAGONAL, 0.5); }
-TEST(wrong_units) { sweep(WRONG_UNITS, 0.5); }
-TEST(exact_diagonal) { sweep(EXACT_DIAGONAL, 0.5); }
-TEST(no_diagonal) { sweep(NO_DIAGONAL, 0.5); }
-TEST(assembled) { sweep(ASSEMBLED, 0.5); }
+TEST(model_matrix) { sweep(MODEL_MATRIX); }
+TEST(model) { sweep(MODEL); }
+TEST(usual_diagonal) { sweep(USUAL_DIAGONAL); }
+TEST(wrong_units) { sweep(WRONG_UNITS); }
+TEST(wrong_part) { sweep(WRONG_PART); }
+TEST(exact_diagonal) { sweep(EXACT_DIAGONAL); }
+TEST(no_diagonal) { sweep(NO_DIAGONAL); }
+TEST(assembled) { sweep(ASSEMBLED); }

@@ -54,7 +54,6 @@ TEST(hundreds_of_equalities) {
 
 TEST(threads_do_not_change_the_bits) {
     structure *s = foundation(small_run() ? 20 : 30000);
-    for (int axis = 1; axis < 3; axis++) structure_add_spring(s, 0, axis, 1); /* one body */
     problem_set_coulomb(s->p, 0.3, 0);
     structure_plant(s, 1);
     double *on_one = reals(s->p->n);

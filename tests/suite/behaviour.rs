@@ -19,6 +19,7 @@ programs! {
     awkward_scales: "tests/c/awkward_scales.c",
     hidden_scales: "tests/c/hidden_scales.c",
     weak_supports: "tests/c/weak_supports.c",
+    error_estimate: "tests/c/error_estimate.c",
     stiff_ratios: "tests/c/stiff_ratios.c",
     verdicts: "tests/c/verdicts.c",
     springs: "tests/c/springs.c",

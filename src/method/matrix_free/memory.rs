@@ -1,6 +1,6 @@
 //! All that is known of A from products, from one solve to the next.
 
-use super::model::{self, Guess, Model, Step};
+use super::model::{self, Guess, Model, Previous, Step};
 use super::probes;
 use super::subproblem::{Accuracy, Iterate, Solver};
 use crate::error::Error;
@@ -150,7 +150,7 @@ impl Memory {
     async fn new(
         session: &mut Session<'_>,
         earlier: Option<Evidence>,
-        guess: Option<(Guess, Option<&[Option<u32>]>)>,
+        guess: Option<(Guess, Previous<'_>)>,
         may_split: bool,
     ) -> Result<Self, Halt> {
         let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);

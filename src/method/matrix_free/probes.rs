@@ -94,10 +94,15 @@ pub(super) async fn test_visibility(
             session.multiply(&direction, &mut image).await?;
             lowest = lowest.min(curvature(&direction, &image, session.comm())?);
         }
+        let new_part = take_out(&mut left, &mut image, &images, session.comm())?;
+        if count > 0 {
+            // What shows only once larger products have cancelled is as small as what they leave.
+            let [square] = session.comm().sums([dot(&direction, &direction)])?;
+            lowest = lowest.min(new_part / (USUAL_NEW_SHARE * square.sqrt()));
+        }
         if lowest < HIDDEN_CURVATURE * theta {
             return Ok(Visibility::Partial);
         }
-        take_out(&mut left, &mut image, &images, session.comm())?;
         let oldest = (images.len() == TEST_IMAGES)
             .then(|| images.pop_front())
             .flatten();
@@ -107,11 +112,6 @@ pub(super) async fn test_visibility(
         ));
 
         let [largest, largest_patch] = session.comm().maxima(largest_entry_and_patch(&left))?;
-        if std::env::var("VIS").is_ok() {
-            eprintln!(
-                "   vis {count} largest {largest:.2} patch {largest_patch:.2} lowest {lowest:.2e} theta {theta:.2e}"
-            );
-        } // DEBUG
         // The luck of a few among many entries is not worth more products than this.
         let is_patch_enough =
             largest_patch <= PLANTED_ERROR_LEFT && count as f64 >= TEST_SHARE * spent as f64;
@@ -127,13 +127,14 @@ pub(super) async fn test_visibility(
     Ok(verdict)
 }
 
-/// Makes `image` orthonormal to the `earlier` ones, and takes it out of `left`.
+/// Makes `image` orthonormal to the `earlier` ones, and takes it out of `left`. Returns the length
+/// of what was new in it.
 fn take_out(
     left: &mut [f64],
     image: &mut [f64],
     earlier: &VecDeque<Vec<f64>>,
     comm: &mut Communicator,
-) -> Result<(), Error> {
+) -> Result<f64, Error> {
     for other in earlier {
         let [along] = comm.sums([dot(other, image)])?;
         add_scaled(image, -along, other);
@@ -143,7 +144,7 @@ fn take_out(
         add_scaled(left, -along / square, image);
         scale(image, square.sqrt().recip());
     }
-    Ok(())
+    Ok(square.sqrt())
 }
 
 /// A patch's size is the root mean square of the entries that it has.

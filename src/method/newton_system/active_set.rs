@@ -108,6 +108,15 @@ impl ActiveSet {
             self.coupling = Mat::zeros(width, width);
         }
         let known = self.coupling.nrows();
+        debug_assert!(
+            pass.panels
+                .iter()
+                .all(|rows| rows.start % 3 == 0 && rows.len() <= PANEL_ROWS)
+        );
+        debug_assert!(
+            pass.panels
+                .is_sorted_by(|first, second| first.end <= second.start)
+        );
         let mut shares = share_out(pass, known, (&mut self.kinds, &mut self.matrices), outputs);
         for_each(&mut shares, pass.threads, |share| share.run(pass, &rule));
 

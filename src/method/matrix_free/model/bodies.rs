@@ -49,6 +49,8 @@ pub(super) struct Bodies {
     expected: f64,
     most_columns: usize,
     has_inherited: bool,
+    /// How many products in a row have neither taught anything nor shortened the step, and that step.
+    barren: (usize, f64),
 }
 
 fn coupling<'a>(session: &'a Session) -> Result<&'a Coupling, Error> {
@@ -175,6 +177,7 @@ impl Bodies {
             expected: 0.0,
             most_columns: 0,
             has_inherited: false,
+            barren: (0, f64::INFINITY),
         })
     }
 
@@ -202,19 +205,6 @@ impl Bodies {
             let sample = body
                 .spectral
                 .learn(pair, None, error, &mut Communicator::default());
-            if std::env::var("BOD").is_ok() {
-                match &sample {
-                    Ok(s) => eprintln!(
-                        "      body skew {:.1e} size {:.1e} learnt {} theta {:.1e} w {}",
-                        s.skew,
-                        s.size,
-                        s.is_learnt,
-                        body.theta(),
-                        body.spectral.width()
-                    ),
-                    Err(e) => eprintln!("      {e}"),
-                }
-            } // DEBUG
             let Ok(sample) = sample else {
                 // The model of the whole tells an indefinite K from coupled bodies.
                 return sample.map(|_| Lesson::Coupled).or_else(|error| {
@@ -236,12 +226,16 @@ impl Bodies {
                 .or(fits);
             body.shape = None;
         }
-        let asymmetry = relative(skew, size);
+        let (asymmetry, length) = (relative(skew, size), dot(&self.load, &self.load).sqrt());
+        self.barren = match is_learnt || length < 0.5 * self.barren.1 {
+            true => (0, length),
+            false => (self.barren.0 + 1, self.barren.1),
+        };
         Ok(match whole {
             _ if fits.is_some_and(|fit| !is_related(fit, false)) => Lesson::Unrelated,
             Some(_) if !is_learnt => Lesson::Noisy(asymmetry),
             None if asymmetry > COUPLED && self.has_inherited => Lesson::Stale,
-            None if asymmetry > COUPLED => Lesson::Coupled,
+            None if asymmetry > COUPLED || self.barren.0 >= BARREN_PRODUCTS => Lesson::Coupled,
             None if is_learnt && dot(&self.pair.s, &self.pair.y) > OVERSHOOT * self.expected => {
                 Lesson::Overshot
             }
@@ -291,8 +285,11 @@ impl Model for Bodies {
         };
         self.most_columns = (2 * capacity(&session.job.settings, bytes)).min(MOST_SPECTRAL_COLUMNS);
         self.has_inherited = self.bodies.iter().any(|body| body.spectral.has_pairs());
-        self.elimination = None;
-        Ok(())
+        (self.elimination, self.barren) = (None, (0, f64::INFINITY));
+        self.bodies.iter_mut().try_for_each(|body| {
+            body.shape = None;
+            body.spectral.drop_inexact()
+        })
     }
 
     fn solve(

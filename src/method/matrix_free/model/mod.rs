@@ -129,9 +129,12 @@ pub(crate) enum Lesson {
     Stale,
     /// The first guess is of an A that has little to do with this one.
     Unrelated,
-    /// K couples the bodies.
+    /// K couples the bodies, or rounding has spoilt their models.
     Coupled,
 }
+
+/// For a new list of contacts, each one's place in the old.
+pub(super) type Previous<'a> = Option<&'a [Option<u32>]>;
 
 /// A model of an earlier A.
 pub(crate) enum Guess {
@@ -147,7 +150,7 @@ pub(super) fn choose(
     unit: f64,
     may_split: bool,
     guess: Option<Guess>,
-    previous: Option<&[Option<u32>]>,
+    previous: Previous,
 ) -> Result<Box<dyn Model>, Error> {
     let is_plain = session.scaled.springs.is_none() && session.is_symmetric();
     let is_one_diagonal_body = |interface: &crate::operator::model::interface::Interface| {

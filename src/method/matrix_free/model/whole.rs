@@ -1,7 +1,7 @@
 //! One spectral model for all of A.
 
 use super::spectral::{Modes, Shape as ModelShape, Spectral, is_related};
-use super::{Guess, Lesson, Model, Step, capacity};
+use super::{Guess, Lesson, Model, Previous, Step, capacity};
 use crate::error::Error;
 use crate::linear::dense::{columns, inverse};
 use crate::linear::tall::{add_combination, inner_products};
@@ -32,6 +32,8 @@ pub(super) struct Whole {
     expected: f64,
     most_columns: usize,
     has_inherited: bool,
+    /// That of the earlier A, during the first solve with its guess.
+    guessed_theta: Option<f64>,
     /// The largest that the products have shown.
     asymmetry: f64,
 }
@@ -41,13 +43,14 @@ impl Whole {
     pub fn new(
         session: &mut Session,
         unit: f64,
-        guess: Option<(Shape, Modes, Option<&[Option<u32>]>)>,
+        guess: Option<(Shape, Modes, Previous)>,
     ) -> Result<Self, Error> {
         let shape = session.job.contacts.shape;
         let mut spectral = Spectral::new(shape.slots(), unit, !session.is_symmetric());
         if session.scaled.springs.is_some() {
             spectral.most_theta = Some(if unit == 1.0 { SOLID_CURVATURE } else { unit });
         }
+        let guessed_theta = guess.as_ref().map(|guess| guess.1.theta);
         if let Some((old_shape, mut modes, previous)) = guess {
             for vector in &mut modes.vectors {
                 let mut moved = session.new_vector()?;
@@ -64,7 +67,10 @@ impl Whole {
             }
             spectral.adopt(modes, session.comm())?;
         }
-        Self::from_spectral(session, spectral)
+        Ok(Self {
+            guessed_theta,
+            ..Self::from_spectral(session, spectral)?
+        })
     }
 
     pub fn with_inherited(self, has_inherited: bool) -> Self {
@@ -89,6 +95,7 @@ impl Whole {
             expected: 0.0,
             most_columns: 0,
             has_inherited: false,
+            guessed_theta: None,
             asymmetry: 0.0,
         })
     }
@@ -126,9 +133,14 @@ impl Whole {
             .spectral
             .learn([&self.pair.s, &self.pair.y], springs, error, comm)?;
         self.computed = None;
-        if sample
-            .fit
-            .is_some_and(|fit| !is_related(fit, springs.is_some()))
+        // The first product tests the guess's smooth modes, and the pivots its theta.
+        let has_stiffened = self
+            .guessed_theta
+            .is_some_and(|guessed| self.spectral.theta() < RELATED * guessed);
+        if has_stiffened
+            || sample
+                .fit
+                .is_some_and(|fit| !is_related(fit, springs.is_some()))
         {
             return Ok(Lesson::Unrelated);
         }
@@ -190,7 +202,11 @@ impl Model for Whole {
         let own = (2 * capacity(&session.job.settings, bytes)).min(MOST_SPECTRAL_COLUMNS);
         self.most_columns = -session.comm().maxima([-(own as f64)])?[0] as usize;
         (self.has_inherited, self.computed) = (self.spectral.has_pairs(), None);
-        let ready = self.workspace.begin(&session.problem);
+        self.guessed_theta.take_if(|_| self.has_inherited);
+        let ready = self
+            .spectral
+            .drop_inexact()
+            .and_then(|()| self.workspace.begin(&session.problem));
         session.comm().agree(ready)
     }
 
@@ -265,7 +281,8 @@ impl Model for Whole {
         (whole, self.known) = new_square(&self.pair, &mut z)?;
         self.spectral.add_to(&mut self.pair.s, -1.0, &self.known[0]);
         self.spectral.add_to(&mut self.pair.y, -1.0, &self.known[1]);
-        if new_square(&self.pair, &mut z)?.0 > IN_SPAN.powi(2) * whole {
+        self.workspace.was_known = new_square(&self.pair, &mut z)?.0 <= IN_SPAN.powi(2) * whole;
+        if !self.workspace.was_known {
             return Ok(Some(&mut self.pair));
         }
         self.pair.y.fill(0.0);

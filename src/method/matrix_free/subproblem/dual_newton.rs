@@ -177,12 +177,6 @@ impl DualNewton<'_, '_> {
         let unexplored = self.norms.unexplored(&sums[first..width], square);
         let [mismatch, is_adrift, unexplored] =
             comm.maxima([mismatch, f64::from(is_adrift), unexplored])?;
-        if std::env::var("SUB").is_ok() {
-            eprintln!(
-                "      dual mis {mismatch:.1e} unex {unexplored:.1e} len {:.1e} slack {slack:.0e} neg {negligible:.0e} adrift {is_adrift}",
-                square.sqrt()
-            );
-        } // DEBUG
         let enough = unexplored
             .max(negligible)
             .max(MODEL_ACCURACY * square.sqrt());

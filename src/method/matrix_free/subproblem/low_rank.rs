@@ -26,6 +26,8 @@ const GROUP: usize = 8;
 /// What one model problem leaves to the next.
 pub(crate) struct Workspace {
     pub active_set: ActiveSet,
+    /// Whether the last step was all known. Leaving open contacts out could then go round in circles.
+    pub was_known: bool,
     /// A few equalities, as dense rows.
     rows: Vec<Vec<f64>>,
     /// For many.
@@ -44,6 +46,7 @@ impl Workspace {
     pub fn new(problem: &Problem) -> Result<Self, Error> {
         Ok(Self {
             active_set: ActiveSet::new(problem.laws.len())?,
+            was_known: false,
             rows: Vec::new(),
             elimination: None,
         })
@@ -123,7 +126,7 @@ impl Workspace {
     ) -> Result<Result<Solution, Solver>, Error> {
         let (threads, theta) = (session.job.settings.threads as usize, matrix.theta);
         // Springs need the model's motion at open contacts too.
-        let may_skip = session.scaled.springs.is_none();
+        let may_skip = session.scaled.springs.is_none() && !self.was_known;
         let (problem, comm) = session.problem_and_comm();
         let moving =
             may_skip.then(|| moving_panels(problem, current, &self.active_set, theta, next));

@@ -146,12 +146,6 @@ fn follow_paths<S: System>(
             // Far up the path the forces stand still too, at the centre of the feasible set.
             let unrest = stride.max((path.duality_gap() / theta).sqrt());
             let is_at_rest = step > 0.5 && unrest <= (PATH_GOAL * length).max(PATH_ROUNDING * size);
-            if std::env::var("SUB").is_ok() {
-                eprintln!(
-                    "      ip err {error:.1e} step {step:.2} size {size:.1e} first {first_error:.1e} stride {stride:.1e} len {length:.1e} gap {:.1e}",
-                    path.duality_gap()
-                );
-            } // DEBUG
             // With held slip bounds, the residual of Coulomb's law is no guide.
             if error < least_error || is_at_rest || (friction == Friction::Held && step > 0.0) {
                 (least_error, is_offered) = (error, false);

@@ -94,12 +94,6 @@ fn finish(
         )?;
         let length = squared_distance(&newton.point.x, &current.x).sqrt();
         let enough = (SPARSE_MODEL_ACCURACY * length).max(accuracy.negligible);
-        if std::env::var("SUB").is_ok() {
-            eprintln!(
-                "      newton err {error:.1e} len {length:.1e} stride {:.1e} enough {enough:.1e} sw {} w {:.0e} size {:.1e}",
-                newton.stride, newton.has_switched, system.shift, accuracy.size
-            );
-        } // DEBUG
         // Between nearly redundant contacts, a tiny overlap can stand for a large change of forces.
         let is_settled =
             !newton.has_switched || newton.stride <= enough || length > accuracy.closing;

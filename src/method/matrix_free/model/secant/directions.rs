@@ -240,6 +240,11 @@ impl Directions {
 
     pub fn admit(&mut self, pair: Pair, candidate: Candidate) {
         let InnerProducts { with_s, with_y, .. } = &candidate.inner_products;
+        debug_assert!(with_s.len() == self.len() && candidate.transposed.len() == self.len());
+        debug_assert!(
+            with_s.iter().all(|cosine| cosine.abs() <= 1.001),
+            "directions have unit length"
+        );
         border(&mut self.gram, with_s, with_s, 1.0);
         border(
             &mut self.energy,

@@ -165,6 +165,7 @@ impl Model for Secant {
         next: &mut Iterate,
     ) -> Result<Option<&mut Pair>, Error> {
         let is_new = self.aim_at_new_part(session.comm(), &current.point, &mut next.point)?;
+        self.workspace.was_known = !is_new;
         Ok(self.spare.last_mut().filter(|_| is_new))
     }
 

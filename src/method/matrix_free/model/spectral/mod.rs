@@ -270,6 +270,20 @@ impl Spectral {
         Ok(sample)
     }
 
+    /// What a check taught served for the last small steps, but long ones would magnify its error.
+    pub fn drop_inexact(&mut self) -> Result<(), Error> {
+        let (count, limit) = (self.pairs.len(), INHERITED_ERROR * self.theta());
+        self.pairs.retain(|pair| pair.error_bound <= limit);
+        if self.pairs.len() < count {
+            let [z, y, _] = self.pair_matrices();
+            self.energies = match self.has_pairs() {
+                true => Energies::new(&z, &y, self.null_curvature(), self.is_unsymmetric)?,
+                false => Energies::default(),
+            };
+        }
+        Ok(())
+    }
+
     /// Tests a pair against the earlier ones, beyond the errors that are known.
     fn compare(&self, z: &[f64], y: &[f64], error: f64) -> Sample {
         let (length, size) = (inner(z, z).sqrt(), inner(y, y).sqrt());
@@ -368,6 +382,10 @@ impl Spectral {
         };
         comm.max(&mut values)?;
         comm.unify(&mut vectors)?;
+        debug_assert!(
+            self.is_unsymmetric || values.iter().all(|&value| value > 0.0),
+            "the model is positive definite"
+        );
         let mut order: Vec<usize> = (0..values.len())
             .filter(|&j| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN)
             .collect();

@@ -1,7 +1,7 @@
 //! The block BFGS update, in coordinates. Z is orthonormal, Y is its product, and E = Z'Y.
 //!
 //! ```text
-//! M = (P W0 P)^+ + Y E^-1 Y'                     P = I - Z Z', W0 = M0^-1
+//! M = (P W0 P)^+ + Y E'^-1 Y'                    P = I - Z Z', W0 = M0^-1
 //! ```
 //!
 //! With springs K_s the host multiplies z = x + K_s y, and only W + K_s is sure to be positive
