@@ -20,7 +20,7 @@
 #include <stdint.h>
 
 /**
- * The call succeeded; for a solve, the residual is within the tolerance.
+ * The call succeeded; for a solve, the residual is within the tolerance and the estimated error within ten.
  */
 #define STICKSLIP_OK 0
 
@@ -490,6 +490,7 @@ int32_t stickslip_set_allreduce(stickslip_solver *solver,
 
 /**
  * Finds the contact forces. STICKSLIP_OK means that the residual is within the tolerance,
+ * and the estimated error within ten tolerances,
  * measured with a product of the returned x that is the solve's last.
  *
  * @param[in,out] solver the handle

@@ -13,7 +13,7 @@ pub enum Error {
     /// A callback reported a failure or returned a value that is not finite.
     #[error("callback failed: {0}")]
     CallbackFailed(String),
-    /// The operator is not symmetric positive semidefinite.
+    /// The operator is indefinite, or unsymmetric without the option that allows it.
     #[error("bad operator: {0}")]
     BadOperator(String),
     /// The problem is unbounded, or friction cannot hold its load.
@@ -55,7 +55,8 @@ impl Error {
 #[non_exhaustive]
 #[must_use = "only `Converged` means that the forces meet the tolerance"]
 pub enum Status {
-    /// The residual, measured with a fresh product, is within the tolerance.
+    /// The residual, measured with a fresh product, is within the tolerance, and the estimated
+    /// error within ten.
     Converged = 0,
     /// The option "max_products" ended the solve.
     ProductLimit = 1,

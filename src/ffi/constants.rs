@@ -5,7 +5,7 @@
 
 use std::ffi::CStr;
 
-/// The call succeeded; for a solve, the residual is within the tolerance.
+/// The call succeeded; for a solve, the residual is within the tolerance and the estimated error within ten.
 pub const STICKSLIP_OK: i32 = 0;
 /// Not converged: the option "max_products" ended the solve.
 pub const STICKSLIP_PRODUCT_LIMIT: i32 = 1;

@@ -6,6 +6,7 @@ use super::handle::{SolverHandle, conclude, exclusive, setter};
 use crate::{Request, Status};
 
 /// Finds the contact forces. STICKSLIP_OK means that the residual is within the tolerance,
+/// and the estimated error within ten tolerances,
 /// measured with a product of the returned x that is the solve's last.
 ///
 /// @param[in,out] solver the handle

@@ -44,9 +44,14 @@ enum Finding {
 use Finding::{Fault, Fine, Warning};
 
 impl Measures {
-    pub fn report(&self, diagonal: GivenDiagonal, tolerance: f64) -> OperatorReport {
+    pub fn report(
+        &self,
+        diagonal: GivenDiagonal,
+        tolerance: f64,
+        is_symmetric: bool,
+    ) -> OperatorReport {
         let (mut text, mut verdict) = (String::new(), Ok(()));
-        for (property, finding) in self.findings(diagonal, tolerance) {
+        for (property, finding) in self.findings(diagonal, tolerance, is_symmetric) {
             let (grade, words) = match &finding {
                 Fine(words) => ("ok", words),
                 Warning(words) => ("warning", words),
@@ -67,7 +72,12 @@ impl Measures {
     }
 
     /// Ends at a fault that makes the later measures meaningless.
-    fn findings(&self, diagonal: GivenDiagonal, tolerance: f64) -> Vec<(&'static str, Finding)> {
+    fn findings(
+        &self,
+        diagonal: GivenDiagonal,
+        tolerance: f64,
+        is_symmetric: bool,
+    ) -> Vec<(&'static str, Finding)> {
         if self.is_empty {
             return Vec::new();
         }
@@ -114,7 +124,13 @@ impl Measures {
         let unsymmetric = "B' must be the transpose of B: the same signs, weights and order of \
             unknowns going in and coming out. Else is K unsymmetric, or one triangle of it missed?";
         let slightly = "A solve usually copes, but may need more products.";
-        let symmetry = graded(self.asymmetry, "A and A' differ", unsymmetric, slightly);
+        let symmetry = match is_symmetric {
+            true => graded(self.asymmetry, "A and A' differ", unsymmetric, slightly),
+            false => Fine(format!(
+                "A and A' differ by {:.1e}, which the option \"symmetric\" allows.",
+                self.asymmetry
+            )),
+        };
         findings.extend([("symmetry", symmetry), ("sign", self.sign())]);
         if self.curvatures.iter().all(|kind| kind.1 >= 0.0) {
             findings.push(("diagonal", self.diagonal(diagonal)));

@@ -33,6 +33,6 @@ impl Solver {
         let measures = Prober::new(&mut product, comm, (shape, base), diagonal.as_deref())
             .and_then(Prober::measure);
         (comm.reductions, comm.reduced_values) = counts;
-        Ok(measures?.report(given, self.settings.tolerance))
+        Ok(measures?.report(given, self.settings.tolerance, self.settings.symmetric != 0))
     }
 }

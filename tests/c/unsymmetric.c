@@ -45,6 +45,7 @@ TEST(without_the_option_the_refusal_names_it) {
         CHECK_STATUS(route_solve(solver, s, way), STICKSLIP_BAD_OPERATOR);
         CHECK_MESSAGE(solver, "\"symmetric\"");
         CHECK_OK(stickslip_set_integer(solver, "symmetric", 0));
+        CHECK_OK(stickslip_check_operator(solver, NULL, 0));
         CHECK_ANSWER(solver, s, way);
         stickslip_destroy(solver);
         structure_destroy(s);

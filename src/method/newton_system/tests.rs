@@ -10,6 +10,7 @@ use crate::method::interior_point::System;
 use crate::operator::matrix::Matrix;
 use crate::problem::constraints::{Constraints, Equalities};
 use crate::problem::law::Law;
+use crate::problem::law::Slope;
 use crate::problem::residual::Problem;
 use crate::problem::scaling::Scaling;
 use crate::problem::shape::{Layout, Shape};
@@ -226,6 +227,12 @@ fn rebuilt(z: &Mat<f64>, g: &[BlockMatrix]) -> Mat<f64> {
     multiply(&transpose(z), &restricted)
 }
 
+fn held(active_set: &ActiveSet, count: usize) -> Vec<BlockMatrix> {
+    (0..count)
+        .map(|block| active_set.slope(block).matrix())
+        .collect()
+}
+
 /// Sweeps with v = Z p, and checks the sums that come back.
 fn sweep(active_set: &mut ActiveSet, z: &Mat<f64>, g: &[BlockMatrix], slack: f64, threads: usize) {
     let p = random_matrix(z.ncols(), 1, 7);
@@ -239,7 +246,10 @@ fn sweep(active_set: &mut ActiveSet, z: &Mat<f64>, g: &[BlockMatrix], slack: f64
     let (mut first, mut second) = (vec![0.0; z.nrows()], vec![0.0; z.nrows()]);
     let sums = active_set.sweep(&pass, [&mut first, &mut second], |block, v, [output, _]| {
         *output = v;
-        (v, g[block])
+        let known = [Slope::Zero, Slope::Identity]
+            .into_iter()
+            .find(|slope| slope.matrix() == g[block]);
+        (v, known.unwrap_or(Slope::Other(g[block])))
     });
     let v = multiply(z, &p);
     assert_close(&column(&first), &v, 1e-14);
@@ -265,7 +275,7 @@ fn the_updated_small_matrix_equals_a_rebuilt_one() {
                 .for_each(|block| g[block] = changed[block]);
             let z = all.subcols(0, width).to_owned();
             sweep(&mut active_set, &z, &g, 0.0, threads);
-            assert!(active_set.jacobians == g);
+            assert!(held(&active_set, count) == g);
             assert_close(&active_set.coupling, &rebuilt(&z, &g), 1e-12);
         }
     }
@@ -282,10 +292,23 @@ fn with_slack_the_small_matrix_is_that_of_the_blocks_that_are_held() {
     let mut active_set = ActiveSet::new(200).unwrap();
     sweep(&mut active_set, &all.subcols(0, 4).to_owned(), &old, 0.1, 1);
     sweep(&mut active_set, &all, &new, 0.1, 1);
-    assert!(active_set.jacobians[..100] == old[..100] && active_set.jacobians[100..] != old[100..]);
-    assert_close(
-        &active_set.coupling,
-        &rebuilt(&all, &active_set.jacobians),
-        1e-13,
+    let g = held(&active_set, 200);
+    assert!(g[..100] == old[..100] && g[100..] != old[100..]);
+    assert_close(&active_set.coupling, &rebuilt(&all, &g), 1e-13);
+}
+
+#[test]
+fn the_small_matrix_follows_a_change_of_columns() {
+    let (all, g, change) = (
+        random_matrix(600, 8, 1),
+        jacobians(200, 0),
+        random_matrix(6, 4, 2),
     );
+    let (old, mut active_set) = (all.subcols(0, 6).to_owned(), ActiveSet::new(200).unwrap());
+    sweep(&mut active_set, &old, &g, 0.0, 1);
+    active_set.change_columns(change.as_ref());
+    let mut new = all.subcols(2, 6).to_owned();
+    new.subcols_mut(0, 4).copy_from(multiply(&old, &change));
+    sweep(&mut active_set, &new, &g, 0.0, 1);
+    assert_close(&active_set.coupling, &rebuilt(&new, &g), 1e-12);
 }

@@ -85,3 +85,31 @@ fn scaling_commutes_with_the_projection() {
         );
     }
 }
+
+#[test]
+fn the_fast_slope_is_the_derivative() {
+    let values = [-2.0, -0.1, 0.0, 0.2, 3.0];
+    for (lower, cohesion, mu) in [
+        (0.0, 0.0, 0.0),
+        (0.0, 0.0, 0.5),
+        (0.0, 1.0, 0.0),
+        (-1.0, 0.1, 0.5),
+        (0.1, 0.0, 0.5),
+    ] {
+        let law = Law {
+            lower,
+            cohesion,
+            mu,
+            axes: DISK,
+        };
+        for index in 0..125 {
+            let y = [index % 5, index / 5 % 5, index / 25].map(|digit| values[digit]);
+            let (force, slope) = law.slope(y);
+            assert_eq!(
+                (force, slope.matrix()),
+                law.linearize(y),
+                "{law:?} at {y:?}"
+            );
+        }
+    }
+}

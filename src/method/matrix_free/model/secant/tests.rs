@@ -74,10 +74,10 @@ fn the_shift_keeps_the_model_of_a_singular_operator_definite() {
     assert!(Llt::new(shifted - identity(SIZE) * 1e-7).is_some());
 }
 
-/// The directions span the eigenvectors of the twelve largest eigenvalues, so those are Ritz vectors.
+/// All but the last direction span the eigenvectors of the twelve largest eigenvalues, so those are Ritz vectors.
 fn assert_compression_keeps_what_matters(mut directions: Directions, a: &Mat<f64>) {
     let (count, [old, _]) = (directions.len(), matrices(&directions));
-    let freed = directions
+    let (freed, _) = directions
         .compress(4, 3, &mut Communicator::default())
         .unwrap();
     assert_eq!((directions.len(), freed.len()), (7, count - 7));
@@ -96,11 +96,14 @@ fn assert_compression_keeps_what_matters(mut directions: Directions, a: &Mat<f64
     assert_exact_on_its_directions(&directions, a);
 }
 
+/// One more follows them, which compression leaves as it is.
 fn steps_in_the_dominant_span(count: usize) -> Mat<f64> {
-    multiply(
+    let mut steps = random_matrix(SIZE, count + 1, 4);
+    steps.subcols_mut(0, count).copy_from(multiply(
         &sines(SIZE).subcols(0, 12).to_owned(),
         &random_matrix(12, count, 3),
-    )
+    ));
+    steps
 }
 
 #[test]
