@@ -86,6 +86,9 @@ pub(super) async fn test_visibility(
     } = probe;
     let (mut direction, mut images) = (session.new_vector()?, VecDeque::<Vec<f64>>::new());
     let (mut lowest, mut last_largest, mut verdict) = (theta, f64::INFINITY, Visibility::Partial);
+    // Two keep the method conjugate. More make up for rounding, where they take little memory.
+    let [unknowns] = session.comm().sums([left.len() as f64])?;
+    let most_images = (CHEAP_ENTRIES / (unknowns as usize).max(1)).clamp(2, TEST_IMAGES);
     // Failing costs about as many products again as the solve has taken, so half of that is worth a try.
     for count in 0..=(spent / 2).max(LEAST_TEST_PRODUCTS) {
         if count > 0 {
@@ -103,7 +106,7 @@ pub(super) async fn test_visibility(
         if lowest < HIDDEN_CURVATURE * theta {
             return Ok(Visibility::Partial);
         }
-        let oldest = (images.len() == TEST_IMAGES)
+        let oldest = (images.len() == most_images)
             .then(|| images.pop_front())
             .flatten();
         images.push_back(std::mem::replace(

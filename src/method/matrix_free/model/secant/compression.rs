@@ -98,8 +98,9 @@ impl Directions {
     /// a shift of S'S sends the combinations that vanish to the bottom.
     fn ritz_vectors(&self, count: usize) -> Result<Mat<f64>, Error> {
         let identity = Mat::<f64>::identity(count, count);
-        let shifts = std::iter::successors(Some(f64::EPSILON.sqrt()), |shift| Some(16.0 * shift))
-            .take_while(|&shift| shift < 1.0);
+        let shifts =
+            std::iter::successors(Some(f64::EPSILON.powf(0.75)), |shift| Some(16.0 * shift))
+                .take_while(|&shift| shift < 1.0);
         let gram = [0.0].into_iter().chain(shifts).find_map(|shift| {
             Llt::new(self.gram.submatrix(0, 0, count, count) + &identity * shift)
         });
