@@ -76,17 +76,34 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
 async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
     unbalanced::check(session)?;
     unbounded::check_zero_rows(session).await?;
+    let has_failed = |ending: &Result<(), Halt>| {
+        matches!(
+            ending,
+            Err(Halt::Short(Status::Stalled | Status::InexactProduct, _))
+        )
+    };
     let may_slide = !session.problem.constraints.is_empty();
-    match run(session, recycled, may_slide).await {
-        Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) if may_slide => {}
-        ending => return ending,
+    let first = run(session, recycled, may_slide).await;
+    if !(may_slide && has_failed(&first)) {
+        return first;
     }
-    check_sliding(session, recycled).await?;
-    run(session, recycled, false).await
+    let sliding = find_sliding(session, recycled).await?;
+    // Under Coulomb's law a body that can slide may also be able to rest, which has the last word.
+    let second = match session.job.matrix.is_some() && session.scaled.springs.is_none() {
+        true => first,
+        false => run(session, recycled, sliding.is_some()).await,
+    };
+    match sliding.filter(|_| has_failed(&second)) {
+        Some(refusal) => Err(refusal.into()),
+        None => second,
+    }
 }
 
-/// Solves with soft equalities, to see whether a body slides for ever.
-async fn check_sliding(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
+/// Solves with soft equalities, to see whether a body slides for ever. Returns the words for that.
+async fn find_sliding(
+    session: &mut Session<'_>,
+    recycled: &mut Recycled,
+) -> Result<Option<Error>, Halt> {
     let tolerance = session.tolerance();
     session.criterion.tolerance = tolerance.max(SHORTFALL.powi(2));
     session.problem.softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
@@ -94,13 +111,13 @@ async fn check_sliding(session: &mut Session<'_>, recycled: &mut Recycled) -> Re
     (session.problem.softness, session.criterion.tolerance) = (0.0, tolerance);
     session.best.measure = Measure::unestimated(session.measure_best()?);
     match ending {
-        Ok(()) => Ok(sliding::check(session)?),
-        Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => Ok(()),
-        ending => ending,
+        Ok(()) => Ok(sliding::find(session)?),
+        Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => Ok(None),
+        Err(halt) => Err(halt),
     }
 }
 
-/// With `gives_up_soon`, it stalls as soon as a contact problem seems to have no solution.
+/// With `gives_up_soon`, it stalls as soon as a model's contact problem seems to have no solution.
 async fn run(
     session: &mut Session<'_>,
     recycled: &mut Recycled,
@@ -113,7 +130,7 @@ async fn run(
         }
         // With springs, the matrix of the contact problem is not sparse.
         if session.scaled.springs.is_none() {
-            return assembled::solve(session, &a, &mut recycled.is_checked, gives_up_soon).await;
+            return assembled::solve(session, &a, &mut recycled.is_checked).await;
         }
     }
     if let Some(a) = recycled.formed.take() {

@@ -4,7 +4,7 @@ pub(crate) mod hooks;
 pub(crate) mod job;
 pub(crate) mod paper_settings;
 pub(crate) mod settings;
-pub(crate) mod thresholds;
+mod thresholds;
 
 mod convergence;
 

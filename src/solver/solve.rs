@@ -5,9 +5,7 @@ use super::operator::copied;
 use super::task::Task;
 use super::{Operator, Solver};
 use crate::error::{Error, Status};
-use crate::linear::vector::add_scaled;
 use crate::method::job::{Job, Outcome};
-use crate::method::thresholds::SOLID_CURVATURE;
 use crate::operator::channel::Exchange;
 use crate::operator::matrix::Matrix;
 use crate::operator::springs::take_from_compliances;
@@ -175,11 +173,17 @@ impl Solver {
                 .into_iter()
                 .filter(|_| !is_of_model)
                 .for_each(|springs| take_from_compliances(diagonal, springs));
-            // Stiff springs magnify a model's error in A, so theta times this must give C exactly.
-            let share = self.springs().map_or(1.0, |_| SOLID_CURVATURE.recip());
-            self.compliance
-                .iter()
-                .for_each(|compliance| add_scaled(diagonal, share, compliance));
+            // With springs the model is of A alone, and needs A's own scale where there is one.
+            let is_separate =
+                self.springs().is_some() && !self.belongings.hooks.comm.is_distributed();
+            for (entry, compliance) in diagonal
+                .iter_mut()
+                .zip(self.compliance.iter().flat_map(|all| all.iter()))
+            {
+                if !is_separate || *entry == 0.0 {
+                    *entry += compliance;
+                }
+            }
         }
         Ok(diagonal)
     }

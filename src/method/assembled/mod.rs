@@ -28,13 +28,11 @@ struct Direct<'a, 's> {
     failed_checks: usize,
 }
 
-/// `is_checked` says that this A has been found sound before. With `gives_up_soon` it stalls
-/// after the first path.
+/// `is_checked` says that this A has been found sound before.
 pub(super) async fn solve(
     session: &mut Session<'_>,
     a: &Matrix,
     is_checked: &mut bool,
-    gives_up_soon: bool,
 ) -> Result<(), Halt> {
     let (shape, problem) = (session.job.contacts.shape, &session.problem);
     let base = BlockRows::scaled(
@@ -62,13 +60,13 @@ pub(super) async fn solve(
     };
     direct.system.softness = direct.session.problem.softness;
     direct.session.calibrate(direct.system.curvature())?;
-    let ending = direct.try_each_way(gives_up_soon).await;
+    let ending = direct.try_each_way().await;
     direct.session.factorizations += direct.system.factorizations;
     ending
 }
 
 impl Direct<'_, '_> {
-    async fn try_each_way(&mut self, gives_up_soon: bool) -> Result<(), Halt> {
+    async fn try_each_way(&mut self) -> Result<(), Halt> {
         let mut guess = self.session.new_point()?;
         if self.session.read_warm_start(&mut guess.x) {
             self.system.base.multiply(&guess.x, &mut guess.ax);
@@ -87,9 +85,6 @@ impl Direct<'_, '_> {
                 return Ok(());
             }
             self.explain_failure(&guess).await?;
-            if gives_up_soon {
-                return Err(stalled(self.session));
-            }
         }
         // The last resort is a long proximal iteration, from the best point and then from nothing.
         let entries = self.system.base.entries().count().max(1);

@@ -2,7 +2,7 @@
 //! arise: the pressure in a press fit comes from the overlap, and does not grow with the twist.
 //!
 //! The equalities are let give way, as if on very weak springs. If friction then falls clearly short
-//! of the load, along a motion that closes no contact, the body is in steady sliding.
+//! of the load, along a motion that neither closes nor opens a contact, the body is in steady sliding.
 
 use super::unbalanced::refusal;
 use crate::error::Error;
@@ -10,8 +10,8 @@ use crate::linear::vector::dot;
 use crate::method::session::Session;
 use crate::method::thresholds::{CLOSING_MOTION, SHORTFALL, SLIDING_SOFTNESS};
 
-/// Fails if the best point, a solution with soft equalities, is such a state.
-pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
+/// The refusal, if the best point, a solution with soft equalities, is such a state.
+pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
     let (problem, comm) = (&session.problem, &mut session.hooks.comm);
     let (constraints, contacts) = (&problem.constraints, session.job.contacts.shape.contacts);
     // What the equalities leave, without the error that the solve has left in them.
@@ -26,19 +26,14 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
     for block in 0..contacts {
         let [closing, first, second] = constraints.combined(&left, block);
         extremes = [
-            extremes[0].max(closing),
+            extremes[0].max(closing.abs()),
             extremes[1].max(first.hypot(second)),
         ];
     }
     let [closing, sliding] = comm.maxima(extremes)?;
     let is_short =
         dot(&left, &left) > SHORTFALL.powi(2) * dot(&constraints.totals, &constraints.totals);
-    match comm.any(is_short && sliding > 0.0 && closing <= CLOSING_MOTION * sliding)? {
-        true => Err(refusal(
-            session,
-            &left,
-            "it slides, and friction at the pressure that arises cannot stop it",
-        )),
-        false => Ok(()),
-    }
+    let slides = comm.any(is_short && sliding > 0.0 && closing <= CLOSING_MOTION * sliding)?;
+    let reason = "it slides, and friction at the pressure that arises cannot stop it";
+    Ok(slides.then(|| refusal(session, &left, reason)))
 }

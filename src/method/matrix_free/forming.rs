@@ -49,5 +49,5 @@ pub(crate) async fn solve(
     if session.job.diagonal.is_none() {
         session.rescale(Some(&a.diagonal()?)).await?;
     }
-    assembled::solve(session, a, is_checked, false).await
+    assembled::solve(session, a, is_checked).await
 }

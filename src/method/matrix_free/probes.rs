@@ -121,7 +121,10 @@ pub(super) async fn test_visibility(
         if largest <= PLANTED_ERROR_LEFT || is_patch_enough {
             verdict = Visibility::Whole(lowest);
             // One hidden direction may have drawn a small share, so the test goes on while it is cheap.
-            if largest > 0.5 * last_largest || largest <= session.tolerance().sqrt() {
+            // What is left on a few entries is no slow convergence, but two nearly equal rows.
+            let [square] = session.comm().sums([dot(&left, &left)])?;
+            let is_slow = largest > 0.5 * last_largest && largest * largest < CONCENTRATED * square;
+            if is_slow || largest <= session.tolerance().sqrt() {
                 break;
             }
         }

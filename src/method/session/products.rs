@@ -140,6 +140,13 @@ impl Session<'_> {
         }
     }
 
+    /// The compliance, where a model must leave it out of what it learns: through stiff springs, a
+    /// small error in A + C would be a large one in the A that the host multiplies by.
+    pub fn separate_compliance(&self) -> Option<&[f64]> {
+        let is_separate = self.scaled.springs.is_some() && !self.hooks.comm.is_distributed();
+        self.scaled.compliance.as_deref().filter(|_| is_separate)
+    }
+
     pub(super) fn add_compliance(&self, ax: &mut [f64], sign: f64, x: &[f64]) {
         if let Some(compliance) = &self.scaled.compliance {
             add_weighted(ax, sign, compliance, x);

@@ -115,7 +115,7 @@ impl Whole {
     }
 
     /// The step is the pair, plus its explored part.
-    fn complete(&self, current: &Iterate, next: &mut Iterate) {
+    fn complete(&self, session: &Session, current: &Iterate, next: &mut Iterate) {
         let parts = [
             (&mut next.point.x, &current.point.x, &self.pair.s),
             (&mut next.point.ax, &current.point.ax, &self.pair.y),
@@ -125,6 +125,13 @@ impl Whole {
             self.spectral.add_to(to, 1.0, known);
             add_scaled(to, 1.0, from);
         }
+        add_separate_change(session, current, next);
+    }
+
+    fn set_pair(&mut self, session: &Session, current: &Iterate, next: &Iterate) {
+        set_difference(&mut self.pair.s, 1.0, &next.point.x, &current.point.x);
+        set_difference(&mut self.pair.y, 1.0, &next.point.ax, &current.point.ax);
+        add_separate(session, &mut self.pair, -1.0);
     }
 
     fn learn(&mut self, session: &mut Session, error: f64) -> Result<Lesson, Error> {
@@ -162,6 +169,20 @@ impl Whole {
         check_symmetry(asymmetry, String::new)?;
         self.asymmetry = self.asymmetry.max(asymmetry);
         Ok(Lesson::Learnt)
+    }
+}
+
+fn add_separate_change(session: &Session, current: &Iterate, next: &mut Iterate) {
+    if let Some(compliance) = session.separate_compliance() {
+        add_weighted(&mut next.point.ax, 1.0, compliance, &next.point.x);
+        add_weighted(&mut next.point.ax, -1.0, compliance, &current.point.x);
+    }
+}
+
+/// Turns the model's product into the problem's, or back.
+fn add_separate(session: &Session, Pair { s, y }: &mut Pair, sign: f64) {
+    if let Some(compliance) = session.separate_compliance() {
+        add_weighted(y, sign, compliance, s);
     }
 }
 
@@ -240,6 +261,7 @@ impl Model for Whole {
         );
         next.point.ax.copy_from_slice(&current.point.ax);
         add_scaled(&mut next.point.ax, 1.0, y);
+        add_separate_change(session, current, next);
         let [unexplained, in_range] = self
             .spectral
             .unexplained(&shape, s, session.comm())?
@@ -283,10 +305,11 @@ impl Model for Whole {
         self.spectral.add_to(&mut self.pair.y, -1.0, &self.known[1]);
         self.workspace.was_known = new_square(&self.pair, &mut z)?.0 <= IN_SPAN.powi(2) * whole;
         if !self.workspace.was_known {
+            add_separate(session, &mut self.pair, 1.0);
             return Ok(Some(&mut self.pair));
         }
         self.pair.y.fill(0.0);
-        self.complete(current, next);
+        self.complete(session, current, next);
         Ok(None)
     }
 
@@ -296,10 +319,10 @@ impl Model for Whole {
         current: &Iterate,
         next: &mut Iterate,
     ) -> Result<Lesson, Error> {
-        self.complete(current, next);
+        add_separate(session, &mut self.pair, -1.0);
+        self.complete(session, current, next);
         let lesson = self.learn(session, 0.0)?;
-        set_difference(&mut self.pair.s, 1.0, &next.point.x, &current.point.x);
-        set_difference(&mut self.pair.y, 1.0, &next.point.ax, &current.point.ax);
+        self.set_pair(session, current, next);
         let has_overshot = energy(session, &self.pair)? > OVERSHOOT * self.expected;
         Ok(if has_overshot && lesson == Lesson::Learnt {
             Lesson::Overshot
@@ -314,8 +337,7 @@ impl Model for Whole {
         current: &Iterate,
         next: &Iterate,
     ) -> Result<Lesson, Error> {
-        set_difference(&mut self.pair.s, 1.0, &next.point.x, &current.point.x);
-        set_difference(&mut self.pair.y, 1.0, &next.point.ax, &current.point.ax);
+        self.set_pair(session, current, next);
         let [square] = session.comm().sums([dot(&next.point.ax, &next.point.ax)])?;
         self.learn(
             session,

@@ -90,20 +90,21 @@ impl Workspace {
         accuracy: &Accuracy,
     ) -> Result<Solution, Error> {
         let columns = matrix.columns.clone();
-        let solver = if session.problem.constraints.are_few() {
-            match self.solve_by_woodbury(session, (matrix, norms), (current, next), accuracy)? {
-                Ok(solution) => return Ok(solution),
-                Err(solver) => solver,
-            }
-        } else {
-            sparse::solve(
-                session,
-                as_sparse(matrix, &session.problem)?,
-                &mut self.elimination,
-                (current, next),
-                accuracy,
-            )?
-        };
+        let solver =
+            if session.problem.constraints.are_few() && session.separate_compliance().is_none() {
+                match self.solve_by_woodbury(session, (matrix, norms), (current, next), accuracy)? {
+                    Ok(solution) => return Ok(solution),
+                    Err(solver) => solver,
+                }
+            } else {
+                sparse::solve(
+                    session,
+                    as_sparse(matrix, session)?,
+                    &mut self.elimination,
+                    (current, next),
+                    accuracy,
+                )?
+            };
         let mut step = session.new_vector()?;
         set_difference(&mut step, 1.0, &next.point.x, &current.point.x);
         let mut sums = inner_products(&[&columns[..], &[&step]].concat(), &step);
@@ -206,7 +207,8 @@ impl Workspace {
     }
 }
 
-fn as_sparse(matrix: LowRankMatrix, problem: &Problem) -> Result<(BlockRows, Vec<Term>), Error> {
+fn as_sparse(matrix: LowRankMatrix, session: &Session) -> Result<(BlockRows, Vec<Term>), Error> {
+    let (problem, compliance) = (&session.problem, session.separate_compliance());
     let mut columns = tall_zeros(problem.b.len(), matrix.columns.len())?;
     for (j, column) in matrix.columns.iter().enumerate() {
         columns.col_as_slice_mut(j).copy_from_slice(column);
@@ -218,7 +220,9 @@ fn as_sparse(matrix: LowRankMatrix, problem: &Problem) -> Result<(BlockRows, Vec
         is_late: true,
     };
     Ok((
-        BlockRows::diagonal(problem.laws.len(), |_| matrix.theta)?,
+        BlockRows::diagonal(problem.laws.len(), |slot| {
+            matrix.theta + compliance.map_or(0.0, |entries| entries[slot])
+        })?,
         vec![term],
     ))
 }

@@ -9,7 +9,7 @@ use crate::linear::communicator::Communicator;
 use crate::linear::vector::squared_distance;
 use crate::method::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
 use crate::method::session::Session;
-use crate::method::thresholds::{NEAR_START, PATH_GOAL, PATH_ROUNDING};
+use crate::method::thresholds::{NEAR_START, PATH_GOAL};
 use crate::problem::blocks_mut;
 use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
@@ -145,7 +145,7 @@ fn follow_paths<S: System>(
                 .map(f64::sqrt);
             // Far up the path the forces stand still too, at the centre of the feasible set.
             let unrest = stride.max((path.duality_gap() / theta).sqrt());
-            let is_at_rest = step > 0.5 && unrest <= (PATH_GOAL * length).max(PATH_ROUNDING * size);
+            let is_at_rest = step > 0.5 && unrest <= PATH_GOAL * length;
             // With held slip bounds, the residual of Coulomb's law is no guide.
             if error < least_error || is_at_rest || (friction == Friction::Held && step > 0.0) {
                 (least_error, is_offered) = (error, false);
