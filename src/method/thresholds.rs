@@ -1,6 +1,6 @@
 //! The default method's thresholds. Curvatures are relative to the diagonal.
 //!
-//! The last line on each says what happened when it alone was made ten times larger (x10) or smaller
+//! A line with figures says what happened when it alone was made ten times larger (x10) or smaller
 //! (/10), on a few seconds' worth of the tests, public cases and engineering models that read it.
 //! Counts are totals over the solves that converged both ways.
 

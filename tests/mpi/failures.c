@@ -76,11 +76,13 @@ TEST(a_failure_in_any_product) {
     CHECK_OK(share_solve(s));
     for (fatal_product = s->own->products; fatal_product > 0; fatal_product--) {
         describe("product %d", (int)fatal_product);
+        CHECK_OK(stickslip_forget_operator(s->solver));
         CHECK_OK(stickslip_set_operator(s->solver, failing_matvec, problem_diagonal, s->own));
         check_fails_everywhere(s, STICKSLIP_CALLBACK_FAILED, "matvec");
         CHECK_EQUAL(s->own->products, fatal_product);
     }
     CHECK_OK(stickslip_set_operator(s->solver, failing_matvec, problem_diagonal, s->own));
+    CHECK_OK(stickslip_forget_operator(s->solver));
     fatal_product = 5;
     check_fails_everywhere(s, STICKSLIP_CALLBACK_FAILED, "matvec");
     fatal_product = 0; /* a retry that keeps the directions */

@@ -45,7 +45,10 @@ pub(super) fn bulk_curvature(
     let mut rest = session.new_vector()?;
     rest.copy_from_slice(&probe.s);
     model.unexplained_product(&mut rest, &probe.y, session.comm())?;
-    curvature(&probe.s, &rest, session.comm())
+    // The rest is zero along the explored directions, which must not count in its mean.
+    let [unknowns] = session.hooks.comm.sums([session.job.b.len() as f64])?;
+    let unexplored = (1.0 - model.directions() as f64 / unknowns).max(0.75);
+    Ok(curvature(&probe.s, &rest, session.comm())? / unexplored)
 }
 
 /// Whether the product is about as large as the vector at every contact. A diagonal that is far too
