@@ -60,6 +60,8 @@ pub const USUAL_NEW_SHARE: f64 = 0.3;
 /// It has failed once that error's curvature is this far below theta.
 /// x10: under 2% change. /10: under 2% change.
 pub const HIDDEN_CURVATURE: f64 = 1e-4;
+/// Past its budget it goes on while each product leaves under this share of the squares.
+pub const STEADY_TEST: f64 = 0.95;
 /// It may always take this many products.
 /// x10: 45% more products. /10: 2% fewer products, but more on a reused handle.
 pub const LEAST_TEST_PRODUCTS: usize = 12;

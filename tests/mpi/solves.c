@@ -20,7 +20,9 @@ static void compare_with_one_process(problem *make(void), preparation *prepare) 
         prepare(s->solver, s->own);
         if (CHECK_OK(share_solve(s))) {
             CHECK_AT_MOST(relative_error(whole->n, s->all, expected), 2e-5);
-            CHECK_CLOSE(s->own->products, whole->products, 0.1);
+            /* The random vector of the error estimate depends on the deal, and so does its cost. */
+            CHECK_CLOSE(integer_result(s->solver, "iterations"), integer_result(alone, "iterations"), 0.1);
+            CHECK_CLOSE(s->own->products, whole->products, 0.3);
             CHECK_CLOSE(real_result(s->solver, "objective"), problem_objective(whole, expected), 1e-5);
         }
         share_destroy(s);

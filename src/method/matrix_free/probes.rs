@@ -93,7 +93,9 @@ pub(super) async fn test_visibility(
     let [unknowns] = session.comm().sums([left.len() as f64])?;
     let most_images = (CHEAP_ENTRIES / (unknowns as usize).max(1)).clamp(2, TEST_IMAGES);
     // Failing costs about as many products again as the solve has taken, so half of that is worth a try.
-    for count in 0..=(spent / 2).max(LEAST_TEST_PRODUCTS) {
+    // While every product takes out a good share, it may go on for longer.
+    let (budget, mut last_square) = ((spent / 2).max(LEAST_TEST_PRODUCTS), f64::INFINITY);
+    for count in 0..=3 * budget {
         if count > 0 {
             model.precondition(session, &left, &mut direction)?;
             clear_zero_rows(session, &mut direction);
@@ -118,6 +120,7 @@ pub(super) async fn test_visibility(
         ));
 
         let [largest, largest_patch] = session.comm().maxima(largest_entry_and_patch(&left))?;
+        let [square] = session.comm().sums([dot(&left, &left)])?;
         // The luck of a few among many entries is not worth more products than this.
         let is_patch_enough =
             largest_patch <= PLANTED_ERROR_LEFT && count as f64 >= TEST_SHARE * spent as f64;
@@ -125,13 +128,15 @@ pub(super) async fn test_visibility(
             verdict = Visibility::Whole(lowest);
             // One hidden direction may have drawn a small share, so the test goes on while it is cheap.
             // What is left on a few entries is no slow convergence, but two nearly equal rows.
-            let [square] = session.comm().sums([dot(&left, &left)])?;
             let is_slow = largest > 0.5 * last_largest && largest * largest < CONCENTRATED * square;
             if is_slow || largest <= session.tolerance().sqrt() {
                 break;
             }
         }
-        last_largest = largest;
+        if count >= budget && square > STEADY_TEST * last_square {
+            break;
+        }
+        (last_largest, last_square) = (largest, square);
     }
     Ok(verdict)
 }
