@@ -48,7 +48,7 @@ pub const PLANTED_ERROR_LEFT: f64 = 0.5;
 /// x10: 4% more products. /10: under 2% change.
 pub const TEST_SHARE: f64 = 0.1;
 /// Nor does it end while one entry holds this share of the squares that are left.
-pub const CONCENTRATED: f64 = 0.1;
+pub const CONCENTRATED: f64 = 0.2;
 /// The contacts in a patch.
 /// x10: 2 more solves fail. /10: 4% more products.
 pub const PATCH_CONTACTS: usize = 8;

@@ -22,7 +22,7 @@ static void compare_with_one_process(problem *make(void), preparation *prepare) 
             CHECK_AT_MOST(relative_error(whole->n, s->all, expected), 2e-5);
             /* The random vector of the error estimate depends on the deal, and so does its cost. */
             CHECK_CLOSE(integer_result(s->solver, "iterations"), integer_result(alone, "iterations"), 0.1);
-            CHECK_CLOSE(s->own->products, whole->products, 0.4);
+            CHECK_CLOSE(s->own->products, whole->products, 0.3);
             CHECK_CLOSE(real_result(s->solver, "objective"), problem_objective(whole, expected), 1e-5);
         }
         share_destroy(s);
