@@ -31,16 +31,6 @@ void job_print(const job *j, FILE *stream, const char *line) {
     fprintf(stream, "%s\n", line);
 }
 
-void append_entry(triplets *m, int64_t row, int64_t column, double value) {
-    if (m->entries == m->capacity) {
-        triplets larger = triplets_create(m->rows, m->columns, 2 * m->capacity + 64);
-        for (int64_t e = 0; e < m->entries; e++) triplets_add(&larger, m->row[e], m->column[e], m->value[e]);
-        triplets_destroy(m);
-        *m = larger;
-    }
-    triplets_add(m, row, column, value);
-}
-
 stickslip_matrix *hand_over(const table *source, triplets *m, int32_t part) {
     stickslip_matrix *matrix;
     if (stickslip_matrix_from_triplets32(m->rows, m->columns, m->entries, m->row, m->column, m->value, 1,

@@ -43,8 +43,7 @@ static inline int job_is_prescribed(const job *j, int32_t row) { return !isnan(j
 /* Prints a line of the library's, with a node and a direction in place of each "dof N". */
 void job_print(const job *j, FILE *stream, const char *line);
 
-/* For the readers: adds an entry to a list that grows, and turns the list into the library's matrix. */
-void append_entry(triplets *m, int64_t row, int64_t column, double value);
+/* For the readers: turns a list of entries into the library's matrix. */
 stickslip_matrix *hand_over(const table *source, triplets *m, int32_t part);
 
 #endif

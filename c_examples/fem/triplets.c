@@ -20,6 +20,16 @@ void triplets_add(triplets *matrix, int64_t row, int64_t column, double value) {
     matrix->value[matrix->entries++] = value;
 }
 
+void append_entry(triplets *m, int64_t row, int64_t column, double value) {
+    if (m->entries == m->capacity) {
+        triplets larger = triplets_create(m->rows, m->columns, 2 * m->capacity + 64);
+        for (int64_t e = 0; e < m->entries; e++) triplets_add(&larger, m->row[e], m->column[e], m->value[e]);
+        triplets_destroy(m);
+        *m = larger;
+    }
+    triplets_add(m, row, column, value);
+}
+
 void triplets_destroy(triplets *matrix) {
     free(matrix->row);
     free(matrix->column);

@@ -12,6 +12,8 @@ typedef struct {
 
 triplets triplets_create(int64_t rows, int64_t columns, int64_t capacity);
 void triplets_add(triplets *matrix, int64_t row, int64_t column, double value);
+/* triplets_add that makes room. */
+void append_entry(triplets *matrix, int64_t row, int64_t column, double value);
 void triplets_destroy(triplets *matrix);
 
 /* y = M x, and y = M' x. */

@@ -5,16 +5,6 @@
 
 #include "planted.h"
 
-void append_entry(triplets *m, int64_t row, int64_t column, double value) {
-    if (m->entries == m->capacity) {
-        triplets larger = triplets_create(m->rows, m->columns, 2 * m->capacity + 16);
-        for (int64_t e = 0; e < m->entries; e++) triplets_add(&larger, m->row[e], m->column[e], m->value[e]);
-        triplets_destroy(m);
-        *m = larger;
-    }
-    triplets_add(m, row, column, value);
-}
-
 int32_t structure_solve(void *context, int64_t dofs, const double *load, double *displacement) {
     elimination_solve(&((structure *)context)->factor, memmove(displacement, load, dofs * sizeof *load));
     return 0;

@@ -32,8 +32,6 @@ assembly *cube_stack(int cubes, int cells);
 /* A box on the ground, with the steel brick's load. */
 structure *structure_of_box(mesh shape, double mu);
 
-/* triplets_add that makes room. */
-void append_entry(triplets *matrix, int64_t row, int64_t column, double value);
 
 /* Adds to K a spring between two dofs, or to the ground for other < 0. */
 void structure_add_spring(structure *s, int64_t dof, int64_t other, double stiffness);
