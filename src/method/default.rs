@@ -76,12 +76,7 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
 async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
     unbalanced::check(session)?;
     unbounded::check_zero_rows(session).await?;
-    let has_failed = |ending: &Result<(), Halt>| {
-        matches!(
-            ending,
-            Err(Halt::Short(Status::Stalled | Status::InexactProduct, _))
-        )
-    };
+    let has_failed = |ending: &Result<(), Halt>| ending.as_ref().is_err_and(Halt::is_stuck);
     let may_slide = !session.problem.constraints.is_empty();
     let first = run(session, recycled, may_slide).await;
     if !(may_slide && has_failed(&first)) {
@@ -112,7 +107,7 @@ async fn find_sliding(
     session.best.measure = Measure::unestimated(session.measure_best()?);
     match ending {
         Ok(()) => Ok(sliding::find(session)?),
-        Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => Ok(None),
+        Err(halt) if halt.is_stuck() => Ok(None),
         Err(halt) => Err(halt),
     }
 }

@@ -1,7 +1,7 @@
 //! The default method as the Tresca solver of the successive approximations.
 
 use super::run::Run;
-use crate::error::{Error, Status};
+use crate::error::Error;
 use crate::method::default::{self, Recycled};
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
@@ -49,7 +49,7 @@ async fn attempt(
     let has_converged = inner.measure_start().await?
         || match default::solve(&mut inner, recycled).await {
             Ok(()) => true,
-            Err(Halt::Short(Status::Stalled | Status::InexactProduct, _)) => false,
+            Err(halt) if halt.is_stuck() => false,
             Err(halt) => return Err(halt),
         };
     session.factorizations += inner.factorizations;

@@ -25,6 +25,16 @@ pub(crate) enum Halt {
     Failed(Error),
 }
 
+impl Halt {
+    /// Whether the method got no further, which leaves another one worth a try.
+    pub fn is_stuck(&self) -> bool {
+        matches!(
+            self,
+            Self::Short(Status::Stalled | Status::InexactProduct, _)
+        )
+    }
+}
+
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)
