@@ -154,7 +154,7 @@ async fn solve_by_products(
         recycled.estimated_diagonal = None;
     }
     if let Some(estimate) = &recycled.estimated_diagonal {
-        session.rescale(Some(estimate)).await?;
+        session.rescale(Some(estimate))?;
     }
     loop {
         let memory =
@@ -162,25 +162,20 @@ async fn solve_by_products(
         let memory = recycled.memory.insert(memory);
         memory.is_even |= recycled.estimated_diagonal.is_some();
         let ending = matrix_free::solve(session, memory, gives_up_soon).await?;
-        if !matches!(ending, Ending::Converged | Ending::Stale) {
+        if !matches!(ending, Ending::Converged | Ending::Doubtful | Ending::Stale) {
             recycled.memory = None;
         }
         match ending {
+            Ending::Doubtful => return confirm_without_diagonal(session, gives_up_soon).await,
             Ending::Converged
                 if recycled.estimated_diagonal.is_some() && session.job.diagonal.is_some() =>
             {
-                // The residual is defined with the host's diagonal.
-                let estimate = session.best.measure.estimate;
-                session.rescale(None).await?;
-                session.best.measure.estimate = estimate;
-                return Ok(());
+                return Ok(session.return_to_given_diagonal(1.0)?);
             }
             Ending::Converged => return Ok(()),
             Ending::Stale => recycled.outdate(),
             Ending::Uneven(estimate) => {
-                session
-                    .rescale(Some(recycled.estimated_diagonal.insert(estimate)))
-                    .await?
+                session.rescale(Some(recycled.estimated_diagonal.insert(estimate)))?
             }
             Ending::Formed(a) => {
                 recycled.is_checked = false;
@@ -193,4 +188,28 @@ async fn solve_by_products(
             }
         }
     }
+}
+
+/// Goes on from an answer as if the host had given no diagonal. Each scaling sees what the other hides.
+async fn confirm_without_diagonal(
+    session: &mut Session<'_>,
+    gives_up_soon: bool,
+) -> Result<(), Halt> {
+    session.start_from_best()?;
+    let (factor, diagonal) = (
+        session.criterion.scale.factor(),
+        session.job.diagonal.take(),
+    );
+    session.rescale(None)?;
+    let ending = Box::pin(solve_by_products(
+        session,
+        &mut Recycled::default(),
+        gives_up_soon,
+    ))
+    .await;
+    session.job.diagonal = diagonal;
+    if !matches!(ending, Err(Halt::Failed(_))) {
+        session.return_to_given_diagonal(factor)?;
+    }
+    ending
 }

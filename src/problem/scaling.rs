@@ -19,6 +19,32 @@ pub(crate) struct Scaling {
 /// Materials, meshes and masses differ by less.
 const CLAMPED: f64 = 1e-12;
 
+/// The size up to which an entry of this diagonal is that of a zero row.
+pub(crate) fn clamped_below(
+    diagonal: Option<&[f64]>,
+    comm: &mut Communicator,
+) -> Result<f64, Error> {
+    // The exponent's bits are logarithm enough, and far cheaper.
+    let exponent = |entry: f64| (entry.to_bits() >> 52) as f64 - 1023.0;
+    Ok(CLAMPED * mean_above(diagonal, 0.0, exponent, comm)?.map_or(0.0, f64::exp2))
+}
+
+fn mean_above(
+    diagonal: Option<&[f64]>,
+    least: f64,
+    term: impl Fn(f64) -> f64,
+    comm: &mut Communicator,
+) -> Result<Option<f64>, Error> {
+    let entries = diagonal
+        .into_iter()
+        .flatten()
+        .filter(|&&entry| entry > least);
+    let [sum, count] = comm.sums(entries.fold([0.0; 2], |[sum, count], &entry| {
+        [sum + term(entry), count + 1.0]
+    }))?;
+    Ok((count > 0.0).then(|| sum / count))
+}
+
 impl Scaling {
     /// A contact's tangents share the larger of their entries, so that a disk stays a disk.
     /// The mean of the others stands in for a zero row's entry.
@@ -27,21 +53,8 @@ impl Scaling {
         diagonal: Option<&[f64]>,
         comm: &mut Communicator,
     ) -> Result<Self, Error> {
-        let mut mean_above = |least: f64, term: fn(f64) -> f64| {
-            let entries = diagonal
-                .into_iter()
-                .flatten()
-                .filter(|&&entry| entry > least);
-            let sums = entries.fold([0.0; 2], |[sum, count], &entry| {
-                [sum + term(entry), count + 1.0]
-            });
-            comm.sums(sums)
-                .map(|[sum, count]| (count > 0.0).then(|| sum / count))
-        };
-        // The exponent's bits are logarithm enough, and far cheaper.
-        let exponent = |entry: f64| (entry.to_bits() >> 52) as f64 - 1023.0;
-        let least = CLAMPED * mean_above(0.0, exponent)?.map_or(0.0, f64::exp2);
-        let stand_in = mean_above(least, |entry| entry)?;
+        let least = clamped_below(diagonal, comm)?;
+        let stand_in = mean_above(diagonal, least, |entry| entry, comm)?;
         comm.agree(Self::with_bounds(shape, diagonal, least, stand_in))
     }
 

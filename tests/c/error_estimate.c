@@ -5,7 +5,7 @@
 
 typedef enum { MODEL_MATRIX, MODEL, USUAL_DIAGONAL, WRONG_UNITS, WRONG_PART, EXACT_DIAGONAL, NO_DIAGONAL, ASSEMBLED, WAYS } way;
 static const char *const NAMES[] = {"set_model_matrix", "set_model", "B diag(K)^-1 B'", "that times 1e-9 to 1e9",
-                                    "that times 10 to 1e4 on a part", "A's exact diagonal", "no diagonal", "set_matrix"};
+                                    "that times 10 to 1e8 on a part", "A's exact diagonal", "no diagonal", "set_matrix"};
 static const double TOLERANCE = 1e-6;
 
 static stickslip_solver *connect(network *n, way how, int seed) {
@@ -14,7 +14,7 @@ static stickslip_solver *connect(network *n, way how, int seed) {
     for (int64_t e = 0; e < p->a.entries; e++)
         if (p->a.row[e] == p->a.column[e]) p->diagonal[p->a.row[e]] = p->a.value[e];
     for (int64_t i = 0; i < p->n && how == WRONG_UNITS; i++) p->diagonal[i] *= pow(10, seed % 19 - 9);
-    for (int64_t i = 0; i < p->n / p->dimension / 3 * p->dimension && how == WRONG_PART; i++) p->diagonal[i] *= pow(10, 1 + seed % 4);
+    for (int64_t i = 0; i < p->n / p->dimension / 3 * p->dimension && how == WRONG_PART; i++) p->diagonal[i] *= pow(10, 1 + seed % 8);
     stickslip_solver *solver = how == ASSEMBLED ? matrix_solver_for(p) : solver_for(p);
     stickslip_matrix *b = matrix_from(&n->b, STICKSLIP_FULL), *k = matrix_from(&n->k, STICKSLIP_UPPER);
     if (how == NO_DIAGONAL) CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));

@@ -53,6 +53,8 @@ pub(crate) struct Evidence {
     /// `None` also if some contacts hardly felt that vector.
     pub bulk: Option<f64>,
     pub visibility: Option<Visibility>,
+    /// Whether the scaled rows are alike in size, where that test was made.
+    pub has_even_rows: bool,
     is_exhausted: bool,
 }
 
@@ -63,6 +65,7 @@ impl Evidence {
             mean: None,
             bulk: None,
             visibility: None,
+            has_even_rows: false,
             is_exhausted: false,
         }
     }
@@ -98,6 +101,15 @@ impl Evidence {
             Some(Visibility::Partial) => Floor::Unknown,
             None => Floor::Untested,
         }
+    }
+
+    /// Whether an answer at rounding may still be wrong. A diagonal that is too large for a part, and
+    /// not because it is A's own, can put that part's residual under the rounding of the others.
+    pub fn may_hide_a_part(&self, seen: Curvatures) -> bool {
+        self.given == Given::Diagonal
+            && self.floor(seen) == Floor::Exhausted
+            && seen.lowest < LEAST_USUAL_CURVATURE
+            && !self.has_even_rows
     }
 
     /// Whether the diagonal may be A's own, or larger.

@@ -6,8 +6,9 @@ use super::model::Model;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::method::convergence::evidence::Given;
-use crate::method::session::{Halt, Session};
+use crate::method::session::{Halt, Pair, Session};
 use crate::method::thresholds::*;
+use crate::problem::scaling::clamped_below;
 use crate::problem::shape::Shape;
 use crate::problem::{blocks, inner};
 use crate::storage::filled;
@@ -35,7 +36,12 @@ pub(super) async fn improve(
 ) -> Result<Option<Vec<f64>>, Halt> {
     memory.is_even = true;
     match memory.evidence.given {
-        Given::Nothing => estimate(session, &mut *memory.model, unknowns).await,
+        // The directions span so much that the rest says little, and the model is nearly exact.
+        Given::Nothing if 2 * memory.model.directions() >= unknowns => match &memory.probe {
+            Some(probe) => Ok(with_zero_rows(session, probe)?),
+            None => Ok(None),
+        },
+        Given::Nothing => estimate(session, &mut *memory.model).await,
         _ => Ok(evened(session)?),
     }
 }
@@ -45,12 +51,7 @@ pub(super) async fn improve(
 async fn estimate(
     session: &mut Session<'_>,
     model: &mut dyn Model,
-    unknowns: usize,
 ) -> Result<Option<Vec<f64>>, Halt> {
-    // The directions span so much that the rest says little, and the model is nearly exact.
-    if 2 * model.directions() >= unknowns {
-        return Ok(None);
-    }
     let (shape, mut probe) = (session.job.contacts.shape, session.new_point()?);
     let mut squares = session
         .comm()
@@ -79,19 +80,47 @@ async fn estimate(
         } else {
             EVEN_BY_ALL_PROBES
         };
-        if (count == 1 || count == DIAGONAL_PROBES) && spread(&squares, session.comm())? <= bound {
+        if (count == 1 || count == DIAGONAL_PROBES)
+            && spread(squares.iter().copied(), session.comm())? <= bound
+        {
             return Ok(None);
         }
     }
     Ok(Some(session.comm().agree(by_unknown(shape, &squares))?))
 }
 
+/// One number for all rows but those that a penalty clamps, if the probe shows any. Taken for
+/// ordinary rows, they would turn the rounding of a gap into a force.
+fn with_zero_rows(session: &mut Session, probe: &Pair) -> Result<Option<Vec<f64>>, Error> {
+    let shape = session.job.contacts.shape;
+    let sizes = filled(shape.unknowns(), 0.0, "the diagonal").map(|mut sizes| {
+        shape.for_each_unknown(|index, slot| sizes[index] = probe.y[slot].abs());
+        sizes
+    });
+    let mut diagonal = session.comm().agree(sizes)?;
+    let least = clamped_below(Some(&diagonal), session.comm())?;
+    let has_any = diagonal.iter().any(|&size| size > 0.0 && size <= least);
+    for entry in &mut diagonal {
+        *entry = f64::from(*entry > least);
+    }
+    Ok(session.comm().any(has_any)?.then_some(diagonal))
+}
+
+/// Whether the probe finds the rows of the scaled A alike in size, as under A's own diagonal.
+pub(super) fn evens_the_rows(probe: &Pair, comm: &mut Communicator) -> Result<bool, Error> {
+    let squares = blocks(&probe.y).iter().map(|y| inner(*y, *y));
+    Ok(spread(squares, comm)? <= EVEN_BY_ONE_PROBE)
+}
+
 /// The factor by which the farthest block that is not zero differs from their geometric mean.
-fn spread(squares: &[f64], comm: &mut Communicator) -> Result<f64, Error> {
+fn spread(
+    squares: impl Iterator<Item = f64> + Clone,
+    comm: &mut Communicator,
+) -> Result<f64, Error> {
     let logs = || {
         squares
-            .iter()
-            .filter(|&&square| square > 0.0)
+            .clone()
+            .filter(|&square| square > 0.0)
             .map(|square| 0.5 * square.ln())
     };
     let [sum, count] = comm.sums([logs().sum(), logs().count() as f64])?;

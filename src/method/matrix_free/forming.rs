@@ -1,6 +1,7 @@
 //! Forms A a column at a time, for operators on which iterations would cost more than that.
 
 use crate::error::Error;
+use crate::linear::vector::add_scaled;
 use crate::method::assembled;
 use crate::method::session::{Halt, Session};
 use crate::method::thresholds::BYTES_PER_FORMED_ENTRY;
@@ -40,14 +41,43 @@ pub(super) async fn form(session: &mut Session<'_>) -> Result<Option<Matrix>, Ha
     }
 }
 
-/// Solves with a formed A. The host's product still has the last word.
+/// Solves with a formed A, under its own diagonal, since the host's may hide a part. The host's
+/// product and diagonal still have the last word.
 pub(crate) async fn solve(
     session: &mut Session<'_>,
     a: &Matrix,
     is_checked: &mut bool,
 ) -> Result<(), Halt> {
-    if session.job.diagonal.is_none() {
-        session.rescale(Some(&a.diagonal()?)).await?;
+    let mut own = a.diagonal()?;
+    if let Some(compliance) = &session.job.compliance {
+        add_scaled(&mut own, 1.0, compliance);
     }
-    assembled::solve(session, a, is_checked).await
+    session.rescale(Some(&own))?;
+    let ending = assembled::solve(session, a, is_checked).await;
+    let (Some(given), false) = (
+        &session.job.diagonal,
+        matches!(ending, Err(Halt::Failed(_))),
+    ) else {
+        return ending;
+    };
+    let curvature = median_ratio(own, given);
+    session.return_to_given_diagonal(curvature)?;
+    match ending {
+        Ok(()) if session.best.measure.residual > session.tolerance() => {
+            session.start_from_best()?;
+            assembled::solve(session, a, is_checked).await
+        }
+        ending => ending,
+    }
+}
+
+fn median_ratio(mut own: Vec<f64>, given: &[f64]) -> f64 {
+    own.iter_mut()
+        .zip(given)
+        .for_each(|(own, given)| *own /= given);
+    own.retain(|ratio| ratio.is_normal());
+    match own.len() {
+        0 => 1.0,
+        count => *own.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+    }
 }

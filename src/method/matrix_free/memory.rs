@@ -1,8 +1,8 @@
 //! All that is known of A from products, from one solve to the next.
 
 use super::model::{self, Guess, Model, Previous, Step};
-use super::probes;
 use super::subproblem::{Accuracy, Iterate, Solver};
+use super::{diagonal, probes};
 use crate::error::Error;
 use crate::method::convergence::evidence::{Evidence, Floor, Given};
 use crate::method::session::{Halt, Pair, Session};
@@ -13,7 +13,7 @@ pub(crate) struct Memory {
     pub model: Box<dyn Model>,
     pub(super) evidence: Evidence,
     /// A random vector and its product, until the evidence is complete.
-    probe: Option<Pair>,
+    pub(super) probe: Option<Pair>,
     /// The last solve's answer, from which a warm start needs no product.
     pub(super) answer: Option<Iterate>,
     /// Whether the scaling is known to suit all parts of A.
@@ -122,6 +122,7 @@ impl Memory {
                 // The test is of the operator that the host multiplies by, which is smaller than A.
                 session.multiply(&probe.s, &mut probe.y).await?;
             }
+            self.evidence.has_even_rows = diagonal::evens_the_rows(&probe, session.comm())?;
             self.evidence.visibility =
                 Some(probes::test_visibility(session, &mut *self.model, probe).await?);
         }

@@ -25,6 +25,8 @@ use subproblem::Solver;
 
 pub(super) enum Ending {
     Converged,
+    /// The same, but under a diagonal that may hide the error of a part.
+    Doubtful,
     /// The products of an earlier solve are not those of today's A.
     Stale,
     /// The host gave no diagonal or a poor one, and A needs this one.
@@ -73,7 +75,12 @@ pub(super) async fn solve(
 
         if is_judged && points.is_fresh && session.accept(verdict.measure) {
             memory.answer = Some(points.current);
-            return Ok(Ending::Converged);
+            let is_doubtful = memory.evidence.may_hide_a_part(memory.model.curvatures());
+            return Ok(if is_doubtful {
+                Ending::Doubtful
+            } else {
+                Ending::Converged
+            });
         }
         if std::mem::take(&mut progress.is_checking) {
             if memory.has_inherited && verdict.measure.residual > session.tolerance() {

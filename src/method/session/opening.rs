@@ -13,7 +13,7 @@ use crate::method::thresholds::{GAP_ROUNDING, IDLE_ROUNDING};
 use crate::operator::channel::Channel;
 use crate::problem::constraints::Constraints;
 use crate::problem::coupling::Coupling;
-use crate::problem::residual::Problem;
+use crate::problem::residual::{Point, Problem};
 use crate::problem::scaling::Scaling;
 use crate::storage::{collected, filled};
 
@@ -79,15 +79,7 @@ impl<'a> Session<'a> {
 
     /// Measures r0 at the feasible point nearest to zero. Returns whether that is the answer.
     pub async fn measure_start(&mut self) -> Result<bool, Halt> {
-        let mut start = self.new_point()?;
-        let has_springs = self.scaled.springs.is_some();
-        if has_springs {
-            // The product of z = 0 is known.
-            self.add_spring_forces(&mut start.x, 1.0, &start.ax, true);
-            self.add_compliance(&mut start.ax, 1.0, &start.x);
-        } else {
-            self.problem.project(&mut start.x);
-        }
+        let (mut start, has_springs) = (self.unmultiplied_start()?, self.scaled.springs.is_some());
         let is_loaded = self
             .comm()
             .any(!has_springs && start.x.iter().any(|&x| x != 0.0))?;
@@ -99,9 +91,7 @@ impl<'a> Session<'a> {
             );
             self.start_response = self.comm().agree(response)?;
         }
-        self.keep(&start, f64::INFINITY, is_loaded);
-        self.criterion.scale = ResidualScale::new(start, has_springs, self.tolerance());
-        self.calibrate(1.0)?;
+        self.adopt_start(start, is_loaded)?;
         let is_answer = match is_loaded {
             true => self.is_start_lost_in_rounding()?,
             false => self.criterion.scale.first_error() == 0.0,
@@ -115,6 +105,26 @@ impl<'a> Session<'a> {
         Ok(is_answer)
     }
 
+    /// Its A x is missing only where a lower bound makes it other than zero.
+    fn unmultiplied_start(&mut self) -> Result<Point, Error> {
+        let mut start = self.new_point()?;
+        if self.scaled.springs.is_some() {
+            // The product of z = 0 is known.
+            self.add_spring_forces(&mut start.x, 1.0, &start.ax, true);
+            self.add_compliance(&mut start.ax, 1.0, &start.x);
+        } else {
+            self.problem.project(&mut start.x);
+        }
+        Ok(start)
+    }
+
+    fn adopt_start(&mut self, start: Point, is_fresh: bool) -> Result<(), Error> {
+        self.keep(&start, f64::INFINITY, is_fresh);
+        let has_springs = self.scaled.springs.is_some();
+        self.criterion.scale = ResidualScale::new(start, has_springs, self.tolerance());
+        self.calibrate(1.0)
+    }
+
     /// The diagonal cannot be trusted to tell, so the step is that of the start's own curvature.
     fn is_start_lost_in_rounding(&mut self) -> Result<bool, Error> {
         let (start, comm) = (&self.criterion.scale.start, &mut self.hooks.comm);
@@ -125,8 +135,8 @@ impl<'a> Session<'a> {
     }
 
     /// Goes on with a diagonal that the solver has found for itself, or with the host's. The best point stays.
-    pub async fn rescale(&mut self, diagonal: Option<&[f64]>) -> Result<(), Halt> {
-        let mut best = self.new_point()?;
+    pub fn rescale(&mut self, diagonal: Option<&[f64]>) -> Result<(), Error> {
+        let (mut best, mut start_product) = (self.new_point()?, self.new_vector()?);
         let (scaling, problem, scaled) = scale(
             &self.job,
             diagonal.or(self.job.diagonal.as_deref()),
@@ -141,6 +151,7 @@ impl<'a> Session<'a> {
         {
             best.x[slot] = self.best.point.x[slot] * old / new;
             best.ax[slot] = self.best.point.ax[slot] / old * new;
+            start_product[slot] = self.nearest_to_zero().ax[slot] / old * new;
         }
         // The rigid motion Q' alpha is the same in both scalings.
         let mut motion = self.new_vector()?;
@@ -163,12 +174,22 @@ impl<'a> Session<'a> {
             },
             scaled,
         );
-        let (products, was_latest) = (self.products(), self.best.is_latest);
-        self.measure_start().await?;
+        let (mut start, was_latest) = (self.unmultiplied_start()?, self.best.is_latest);
+        start.ax = start_product;
+        self.adopt_start(start, false)?;
         let residual = self.residual(&best)?;
         if residual <= self.best.measure.residual {
-            self.keep(&best, residual, was_latest && products == self.products());
+            self.keep(&best, residual, was_latest);
         }
+        Ok(())
+    }
+
+    /// The residual is defined with the host's diagonal, which fits A at this `curvature`.
+    pub fn return_to_given_diagonal(&mut self, curvature: f64) -> Result<(), Error> {
+        let estimate = self.best.measure.estimate;
+        self.rescale(None)?;
+        self.calibrate(curvature)?;
+        self.best.measure.estimate = estimate;
         Ok(())
     }
 
