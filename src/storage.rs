@@ -1,6 +1,7 @@
 //! Allocation that returns an error where Rust's own would abort the host.
 
 use crate::error::Error;
+use bytemuck::{Zeroable, try_zeroed_vec};
 
 /// Room that must be left after a large allocation, for what cannot be made fallible:
 /// messages, futures, and the packing buffers of faer's matrix product.
@@ -29,10 +30,20 @@ pub(crate) fn reserved<T>(capacity: usize, purpose: &'static str) -> Result<Vec<
     items
         .try_reserve_exact(capacity)
         .map_err(|_| Error::OutOfMemory(purpose))?;
-    if capacity * size_of::<T>() >= SMALL_BYTES {
+    with_headroom(items, purpose)
+}
+
+fn with_headroom<T>(items: Vec<T>, purpose: &'static str) -> Result<Vec<T>, Error> {
+    if items.capacity() * size_of::<T>() >= SMALL_BYTES {
         ensure_room(0, purpose)?;
     }
     Ok(items)
+}
+
+/// Zeros that take neither time nor memory until they are written.
+pub(crate) fn zeroed<T: Zeroable>(length: usize, purpose: &'static str) -> Result<Vec<T>, Error> {
+    let items = try_zeroed_vec(length).map_err(|()| Error::OutOfMemory(purpose))?;
+    with_headroom(items, purpose)
 }
 
 /// `vec![value; length]`.

@@ -3,6 +3,12 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+/// Runs `work` with the processor's widest instructions. They reach only code that is inlined.
+#[inline(always)]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    Arch::new().dispatch(work)
+}
+
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     struct Dot<'a>(&'a [f64], &'a [f64]);
     impl WithSimd for Dot<'_> {
@@ -37,7 +43,7 @@ pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// target += factor * source
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     debug_assert_eq!(target.len(), source.len());
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for (target, source) in target.iter_mut().zip(source) {
@@ -70,4 +76,11 @@ pub(crate) fn add_weighted(target: &mut [f64], factor: f64, diagonal: &[f64], so
 /// |left - right|^2.
 pub(crate) fn squared_distance(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| (a - b) * (a - b)).sum()
+}
+
+/// Moves `target` this share of the way. Entries that are equal stay so, to the last bit.
+pub(crate) fn move_towards(target: &mut [f64], share: f64, goal: &[f64]) {
+    for (entry, goal) in target.iter_mut().zip(goal) {
+        *entry += share * (goal - *entry);
+    }
 }

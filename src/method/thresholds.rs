@@ -30,7 +30,7 @@ pub const BELOW_OWN_DIAGONAL: f64 = 1.25;
 pub const DISPROVING_PIVOT: f64 = 1.0;
 /// So does a contact whose product with a random vector is under this share of it.
 pub const FAINT_CONTACT: f64 = 0.03;
-/// Or a patch of contacts, which luck affects less, under this one.
+/// Or a group of contacts, which luck affects less, under this one.
 pub const FAINT_PATCH: f64 = 0.5;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 /// x10: no change. /10: 4% more products in a typical solve.
@@ -44,14 +44,11 @@ pub const IDLE_ROUNDING: f64 = 1e-12;
 /// The test of visibility is passed when no entry of the planted error, about 1, is above this.
 /// x10: wrong answers pass. /10: 9% more products.
 pub const PLANTED_ERROR_LEFT: f64 = 0.5;
-/// Once it has taken this share of the solve's products, that need hold only for patches.
+/// Once it has taken this share of the solve's products, that need hold only for groups of contacts.
 /// x10: 4% more products. /10: under 2% change.
 pub const TEST_SHARE: f64 = 0.1;
 /// Nor does it end while one entry holds this share of the squares that are left.
 pub const CONCENTRATED: f64 = 0.2;
-/// The contacts in a patch.
-/// x10: 2 more solves fail. /10: 4% more products.
-pub const PATCH_CONTACTS: usize = 8;
 /// The products that the test keeps.
 /// x10: 5% fewer products, one more solve fails. /10: 6% more products.
 pub const TEST_IMAGES: usize = 6;
@@ -128,6 +125,10 @@ pub const FAILED_MODELS: usize = 3;
 /// A step may be the last if its unexplored part is within this many times the allowed change.
 /// x10: under 2% change. /10: 3% more products.
 pub const CLOSING: f64 = 5.0;
+/// Ten iterations that leave this share of the residual are slow enough for smoothing to pay.
+pub const SLOW_GAIN: f64 = 0.03;
+/// Smoothing starts at this many tolerances. It gains a factor of about three.
+pub const SMOOTHED: f64 = 10.0;
 /// A spectral model converges faster, and looks this much further ahead.
 /// x10: under 2% change. /10: under 2% change.
 pub const LOOK_AHEAD: f64 = 20.0;

@@ -4,7 +4,7 @@
 //! runtime or thread, and answers from a callback or by returning to the host's own loop.
 
 use crate::error::Error;
-use crate::storage::filled;
+use crate::storage::zeroed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Poll;
 
@@ -28,9 +28,9 @@ pub(crate) struct Channel(Arc<Mutex<Exchange>>);
 impl Channel {
     pub fn allocate(&self, unknowns: usize, contact_dofs: usize) -> Result<(), Error> {
         let mut exchange = self.open();
-        exchange.v = filled(unknowns, 0.0, "the product's vectors")?;
-        exchange.av = filled(unknowns, 0.0, "the product's vectors")?;
-        exchange.response = filled(contact_dofs, 0.0, "the product's vectors")?;
+        exchange.v = zeroed(unknowns, "the product's vectors")?;
+        exchange.av = zeroed(unknowns, "the product's vectors")?;
+        exchange.response = zeroed(contact_dofs, "the product's vectors")?;
         Ok(())
     }
 

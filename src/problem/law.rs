@@ -1,6 +1,6 @@
 //! The contact law of one block, as a projection.
 
-use super::{Block, BlockMatrix, ZERO, ellipse, times};
+use super::{Block, BlockMatrix, ellipse};
 
 /// x_n >= lower, and x_t within the ellipse whose semi-axes are `axes` times the slip bound
 /// `cohesion + mu * max(x_n, 0)`. Tresca's law has mu = 0.
@@ -11,34 +11,6 @@ pub(crate) struct Law {
     pub mu: f64,
     /// [`DISK`] unless friction is orthotropic. An axis may be zero or infinite.
     pub axes: [f64; 2],
-}
-
-/// The derivative of P. Most contacts are open or stick, and theirs takes no arithmetic.
-#[derive(Clone, Copy)]
-pub(crate) enum Slope {
-    Zero,
-    Identity,
-    Other(BlockMatrix),
-}
-
-impl Slope {
-    #[inline(always)]
-    pub fn matrix(&self) -> BlockMatrix {
-        match self {
-            Self::Zero => ZERO,
-            Self::Identity => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
-            Self::Other(matrix) => *matrix,
-        }
-    }
-
-    #[inline(always)]
-    pub fn times(&self, v: Block) -> Block {
-        match self {
-            Self::Zero => [0.0; 3],
-            Self::Identity => v,
-            Self::Other(matrix) => times(matrix, v),
-        }
-    }
 }
 
 pub(crate) const DISK: [f64; 2] = [1.0, 1.0];
@@ -109,22 +81,6 @@ impl Law {
             [normal, cut.point[0], cut.point[1]],
             [[closed, 0.0, 0.0], row(0), row(1)],
         )
-    }
-
-    /// The same as `linearize`, but faster.
-    #[inline(always)]
-    pub fn slope(&self, y: Block) -> (Block, Slope) {
-        if self.axes == DISK {
-            if y[0] <= self.lower {
-                if self.slip_bound(self.lower) == 0.0 {
-                    return ([self.lower, 0.0, 0.0], Slope::Zero);
-                }
-            } else if y[1] * y[1] + y[2] * y[2] < self.slip_bound(y[0]).powi(2) {
-                return (y, Slope::Identity);
-            }
-        }
-        let (projected, jacobian) = self.linearize(y);
-        (projected, Slope::Other(jacobian))
     }
 
     /// Whether the friction force of P(y) lies at its bound.

@@ -1,17 +1,18 @@
 //! The scaled problem, a point of it, and the sums that make up that point's residual.
 
 use super::constraints::Constraints;
-use super::law::Law;
+use super::group::{self, Rows};
+use super::laws::Laws;
 use super::{Block, blocks, blocks_mut};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::storage::filled;
+use crate::linear::vector::vectorized;
+use crate::storage::zeroed;
 use std::sync::Arc;
 
 /// Find x = P(x - (A x - b - Q' alpha)) with Q x = e.
 pub(crate) struct Problem {
-    /// One a block.
-    pub laws: Vec<Law>,
+    pub laws: Laws,
     pub b: Vec<f64>,
     pub constraints: Arc<Constraints>,
     /// Lets the equalities give way: Q x + softness * alpha = e. Only a diagnosis sets it.
@@ -36,7 +37,7 @@ impl Point {
 }
 
 impl Problem {
-    pub fn new(laws: Vec<Law>, b: Vec<f64>, constraints: Constraints) -> Self {
+    pub fn new(laws: Laws, b: Vec<f64>, constraints: Constraints) -> Self {
         Self {
             laws,
             b,
@@ -67,7 +68,7 @@ impl Problem {
 
     /// A vector of zeros, one a slot.
     pub fn vector(&self) -> Result<Vec<f64>, Error> {
-        filled(self.b.len(), 0.0, "a work vector")
+        zeroed(self.b.len(), "a work vector")
     }
 
     pub fn origin(&self) -> Result<Point, Error> {
@@ -80,8 +81,12 @@ impl Problem {
 
     /// Moves x onto the feasible set.
     pub fn project(&self, x: &mut [f64]) {
-        for (block, law) in blocks_mut(x).iter_mut().zip(&self.laws) {
-            *block = law.project(*block);
+        for (block, law) in blocks_mut(x).iter_mut().zip(self.laws.iter()) {
+            let projected = law.project(*block);
+            // A vector of zeros takes no memory until it is written.
+            if projected != *block {
+                *block = projected;
+            }
         }
     }
 
@@ -100,33 +105,75 @@ impl Problem {
         [0, 1, 2].map(|j| x[j] - step * gradient[j])
     }
 
-    /// This rank's part of |x - P(y)|^2 and of |x|^2.
-    pub fn residual_sums(&self, point: &Point, step: f64) -> [f64; 2] {
-        let (mut error, mut size) = ([0.0; 3], [0.0; 3]);
-        for (block, (law, x)) in self.laws.iter().zip(blocks(&point.x)).enumerate() {
-            let projected = law.project(self.trial(point, block, step));
-            for j in 0..3 {
-                error[j] += (x[j] - projected[j]).powi(2);
-                size[j] += x[j] * x[j];
-            }
+    /// `gradient` on a group.
+    #[inline(always)]
+    pub fn gradients(&self, point: &Point, group: usize) -> Rows {
+        let elastic = Rows::load(&point.ax, group) - Rows::load(&self.b, group);
+        match self.constraints.is_empty() {
+            true => elastic,
+            false => elastic - self.rigid_motions(point, group),
         }
-        [error.iter().sum(), size.iter().sum()]
     }
 
-    /// r(x) with the diagonal times `curvature`, and |x|.
+    #[inline(never)]
+    fn rigid_motions(&self, point: &Point, group: usize) -> Rows {
+        Rows::from_blocks(|lane| match group::BLOCKS * group + lane {
+            block if block < self.laws.len() => {
+                self.constraints.combined(&point.multipliers, block)
+            }
+            _ => [0.0; 3],
+        })
+    }
+
+    /// x - P(y) on a group.
+    #[inline(always)]
+    pub fn errors(&self, point: &Point, group: usize, step: f64) -> Rows {
+        let x = Rows::load(&point.x, group);
+        let y = x - self.gradients(point, group).times(step);
+        (x - self.laws.project(group, y)).within(&point.x, group)
+    }
+
+    /// This rank's part of |x - P(y)|^2, |x|^2 and |A x|^2.
+    pub fn residual_sums(&self, point: &Point, step: f64) -> [f64; 3] {
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut sums = [Rows::ZERO; 3];
+                for group in group::covering(&(0..self.b.len())) {
+                    let (x, ax) = (Rows::load(&point.x, group), Rows::load(&point.ax, group));
+                    let error = self.errors(point, group, step);
+                    sums = [sums[0] + error * error, sums[1] + x * x, sums[2] + ax * ax];
+                }
+                sums.map(Rows::sum)
+            },
+        )
+    }
+
+    /// r(x) with the diagonal times `curvature`, |x| and |A x|.
+    pub fn lengths(
+        &self,
+        point: &Point,
+        curvature: f64,
+        comm: &mut Communicator,
+    ) -> Result<[f64; 3], Error> {
+        let mut sums = self.residual_sums(point, curvature.recip()).to_vec();
+        sums.extend(self.constraints.times(&point.x));
+        comm.sum(&mut sums)?;
+        let off_plane = self
+            .constraints
+            .squared_distance(&self.imbalance_from(point, &sums[3..]))?;
+        Ok([sums[0] + off_plane, sums[1], sums[2]].map(f64::sqrt))
+    }
+
+    /// The first two of those.
     pub fn error_and_size(
         &self,
         point: &Point,
         curvature: f64,
         comm: &mut Communicator,
     ) -> Result<(f64, f64), Error> {
-        let mut sums = self.residual_sums(point, curvature.recip()).to_vec();
-        sums.extend(self.constraints.times(&point.x));
-        comm.sum(&mut sums)?;
-        let off_plane = self
-            .constraints
-            .squared_distance(&self.imbalance_from(point, &sums[2..]))?;
-        Ok(((sums[0] + off_plane).sqrt(), sums[1].sqrt()))
+        let [error, size, _] = self.lengths(point, curvature, comm)?;
+        Ok((error, size))
     }
 
     /// Gives open contacts exactly their lower bound, and makes the point feasible.

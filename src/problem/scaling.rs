@@ -1,16 +1,22 @@
 //! The change of variables x -> D^1/2 x, which gives A a unit diagonal.
 
+use super::blocks;
 use super::contacts::Contacts;
 use super::law::Law;
+use super::laws::Laws;
 use super::shape::Shape;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::storage::{collected, filled, reserved};
+use crate::linear::tall::PANEL_ROWS;
+use crate::storage::{filled, reserved};
+use std::sync::Arc;
 
 pub(crate) struct Scaling {
     shape: Shape,
     /// D^-1/2 by slot.
-    pub factors: Vec<f64>,
+    pub factors: Arc<Vec<f64>>,
+    /// After so many slots the factors repeat. On a regular grid, a pass then reads only a few.
+    period: usize,
     /// The slots whose rows of A are zero, as at a clamped node.
     pub zero_rows: Vec<usize>,
 }
@@ -92,9 +98,15 @@ impl Scaling {
                 }
                 .sqrt();
         }
+        let is_uniform = blocks(&factors).windows(2).all(|pair| pair[0] == pair[1]);
         Ok(Self {
             shape,
-            factors,
+            period: if is_uniform {
+                PANEL_ROWS
+            } else {
+                factors.len()
+            },
+            factors: Arc::new(factors),
             zero_rows,
         })
     }
@@ -108,22 +120,20 @@ impl Scaling {
         Ok(scaled)
     }
 
-    /// One law a block.
-    pub fn laws(&self, contacts: &Contacts) -> Result<Vec<Law>, Error> {
-        let factors = super::blocks(&self.factors).iter().enumerate();
-        let law = |(block, factor): (usize, &[f64; 3])| match contacts.laws.get(block) {
-            Some(law) => law.scaled(1.0 / factor[0], 1.0 / factor[1]),
+    pub fn laws(&self, contacts: &Contacts) -> Result<Laws, Error> {
+        let factors = blocks(&self.factors);
+        Laws::new(factors.len(), |block| match contacts.laws.get(block) {
+            Some(law) => law.scaled(1.0 / factors[block][0], 1.0 / factors[block][1]),
             None => Law::FREE,
-        };
-        collected(factors.map(law), "the contact laws")
+        })
     }
 
     pub fn forces_to_host(&self, scaled: &[f64], host: &mut [f64]) {
-        match self.shape.is_aligned() {
-            true => self.copy_aligned(scaled, host, |value, factor| value * factor),
-            false => self
-                .shape
-                .for_each_unknown(|index, slot| host[index] = scaled[slot] * self.factors[slot]),
+        if self.shape.is_aligned() {
+            self.copy_aligned(scaled, host, |value, factor| value * factor);
+        } else {
+            self.shape
+                .for_each_unknown(|index, slot| host[index] = scaled[slot] * self.factors[slot]);
         }
     }
 
@@ -132,12 +142,22 @@ impl Scaling {
         self.copy_from_host(host, scaled, |value, factor| value * (1.0 / factor));
     }
 
-    /// For b and A x. Slots that nothing fills are left as they are.
-    pub fn motions_from_host(&self, host: &[f64], scaled: &mut [f64]) {
-        self.copy_from_host(host, scaled, |value, factor| value * factor);
+    /// For A x. Slots that nothing fills are left as they are. False if an entry is not finite.
+    pub fn motions_from_host(&self, host: &[f64], scaled: &mut [f64]) -> bool {
+        let mut is_finite = true;
+        self.copy_from_host(host, scaled, |value, factor| {
+            is_finite &= value.is_finite();
+            value * factor
+        });
+        is_finite
     }
 
-    fn copy_from_host(&self, host: &[f64], scaled: &mut [f64], convert: impl Fn(f64, f64) -> f64) {
+    fn copy_from_host(
+        &self,
+        host: &[f64],
+        scaled: &mut [f64],
+        mut convert: impl FnMut(f64, f64) -> f64,
+    ) {
         match self.shape.is_aligned() {
             true => self.copy_aligned(host, scaled, convert),
             false => self.shape.for_each_unknown(|index, slot| {
@@ -146,10 +166,12 @@ impl Scaling {
         }
     }
 
-    /// A loop without indices, which the compiler vectorises.
-    fn copy_aligned(&self, from: &[f64], to: &mut [f64], convert: impl Fn(f64, f64) -> f64) {
-        for ((to, from), factor) in to.iter_mut().zip(from).zip(&self.factors) {
-            *to = convert(*from, *factor);
+    /// Loops without indices, which the compiler vectorises.
+    fn copy_aligned(&self, from: &[f64], to: &mut [f64], mut convert: impl FnMut(f64, f64) -> f64) {
+        for (to, from) in to.chunks_mut(self.period).zip(from.chunks(self.period)) {
+            for ((to, from), factor) in to.iter_mut().zip(from).zip(self.factors.iter()) {
+                *to = convert(*from, *factor);
+            }
         }
     }
 }

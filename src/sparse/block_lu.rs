@@ -6,6 +6,7 @@
 use super::PURPOSE;
 use super::elimination::Elimination;
 use crate::error::Error;
+use crate::linear::vector::vectorized;
 use crate::linear::vector::{add_scaled, dot};
 use crate::storage::{ensure_room, filled, reserved};
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -13,7 +14,6 @@ use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratc
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve as triangular;
 use faer::{Accum, MatMut, MatRef, Par};
-use pulp::Arch;
 use std::ops::Range;
 
 /// The most columns of one update, which bounds the work space.
@@ -284,7 +284,7 @@ impl BlockLu {
                         1.0,
                         Par::Seq,
                     );
-                    Arch::new().dispatch(
+                    vectorized(
                         #[inline(always)]
                         || {
                             for (product, &column) in product.chunks(count).zip(&rows[first..]) {

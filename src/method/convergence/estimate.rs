@@ -3,6 +3,7 @@
 use super::residual::relative;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
+use crate::linear::vector::{add_scaled, vectorized};
 use crate::method::thresholds::IDLE_ROUNDING;
 use crate::problem::blocks;
 use crate::problem::coupling::Coupling;
@@ -26,6 +27,34 @@ fn add(sums: Sums, (from, to): (f64, f64), force_unit: f64) -> Sums {
         sums[2] + change / weight,
         sums[3] + size / weight,
     ]
+}
+
+/// The sums over a range of rows, several at a time.
+fn add_rows((from, to): (&[f64], &[f64]), units: &[f64]) -> Sums {
+    let ((from, from_rest), (to, to_rest), (units, units_rest)) = (
+        from.as_chunks::<8>(),
+        to.as_chunks::<8>(),
+        units.as_chunks::<8>(),
+    );
+    let lanes = vectorized(
+        #[inline(always)]
+        || {
+            let mut lanes = [[0.0; 8]; 4];
+            for ((from, to), units) in from.iter().zip(to).zip(units) {
+                for i in 0..8 {
+                    let before = [lanes[0][i], lanes[1][i], lanes[2][i], lanes[3][i]];
+                    [lanes[0][i], lanes[1][i], lanes[2][i], lanes[3][i]] =
+                        add(before, (from[i], to[i]), units[i]);
+                }
+            }
+            lanes
+        },
+    );
+    let rest = from_rest.iter().zip(to_rest).zip(units_rest);
+    rest.fold(
+        lanes.map(|lane| lane.iter().sum()),
+        |sums, ((&from, &to), &unit)| add(sums, (from, to), unit),
+    )
 }
 
 /// The change from scaled forces `from` to `to`, relative to the larger. Where contacts are
@@ -52,19 +81,21 @@ pub(crate) fn relative_change(
                 })
         }
         None => {
-            let entries = from.iter().zip(to).zip(&scaling.factors);
-            // The force on a clamped node may be anything, and must not hide the others.
-            let mut zero_rows = scaling.zero_rows.iter().copied().peekable();
-            entries
-                .enumerate()
-                .fold([0.0; 4], |sums, (slot, ((&from, &to), &factor))| {
-                    let all = add(sums, (from, to), factor);
-                    if zero_rows.next_if_eq(&slot).is_some() {
-                        [all[0], sums[1], all[2], sums[3]]
-                    } else {
-                        all
-                    }
-                })
+            let mut sums = [0.0; 4];
+            let mut first = 0;
+            for end in scaling.zero_rows.iter().copied().chain([from.len()]) {
+                let part = add_rows(
+                    (&from[first..end], &to[first..end]),
+                    &scaling.factors[first..end],
+                );
+                add_scaled(&mut sums, 1.0, &part);
+                if end < from.len() {
+                    // The force on a clamped node may be anything, and must not hide the others.
+                    let all = add(sums, (from[end], to[end]), scaling.factors[end]);
+                    (sums[0], sums[2], first) = (all[0], all[2], end + 1);
+                }
+            }
+            sums
         }
     };
     let [force_change, force, motion_change, motion] = comm.sums(sums)?;

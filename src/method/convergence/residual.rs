@@ -24,8 +24,9 @@ pub(crate) struct ResidualScale {
     readings: Vec<Reading>,
     /// The error in A x - b that made a residual of 1, at the point last measured.
     pub unit: f64,
-    /// |x| at that point.
+    /// |x| and |A x| at that point.
     pub size: f64,
+    pub product_size: f64,
     tolerance: f64,
 }
 
@@ -37,6 +38,7 @@ impl ResidualScale {
             readings: Vec::new(),
             unit: 0.0,
             size: 0.0,
+            product_size: 0.0,
             tolerance,
         }
     }
@@ -101,7 +103,7 @@ impl ResidualScale {
     ) -> Result<f64, Error> {
         let mut largest = 0.0_f64;
         for reading in self.readings.iter().rev() {
-            let (error, size) = problem.error_and_size(point, reading.factor, comm)?;
+            let [error, size, product_size] = problem.lengths(point, reading.factor, comm)?;
             let divisor = divisor(size, reading.first_error);
             // Under a diagonal that is far too large, r0 can be lost in the rounding of x.
             if reading.factor > self.factor()
@@ -114,7 +116,8 @@ impl ResidualScale {
             let motion = 0.1 * dot(&point.multipliers, &point.multipliers).sqrt() / reading.factor;
             let lost = f64::EPSILON * (size - reading.first_size).max(motion);
             largest = largest.max(relative(if lost > error { lost } else { error }, divisor));
-            (self.unit, self.size) = (divisor * reading.factor, size);
+            (self.unit, self.size, self.product_size) =
+                (divisor * reading.factor, size, product_size);
         }
         Ok(largest)
     }

@@ -15,6 +15,7 @@ use crate::method::session::Session;
 use crate::method::thresholds::{ABSURD_FORCE, BALANCE_WEIGHT, BALANCED, IDLE_ROUNDING};
 use crate::problem::constraints::Constraints;
 use crate::problem::law::{Law, length};
+use crate::problem::laws::Laws;
 use crate::problem::residual::Problem;
 use crate::problem::{Block, blocks, blocks_mut};
 use crate::storage::collected;
@@ -30,7 +31,7 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
         return Ok(());
     }
     // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
-    let laws = collected(session.problem.laws.iter().copied(), "the contact laws");
+    let laws = Laws::new(shape.blocks(), |block| session.problem.laws[block]);
     let mut problem = Problem::new(
         session.comm().agree(laws)?,
         session.new_vector()?,

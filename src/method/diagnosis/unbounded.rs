@@ -74,7 +74,7 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
 /// Keeps what can grow without bound and is not small beside the largest entry, which becomes 1.
 /// False if nothing is left.
 fn trim(session: &mut Session, ray: &mut [f64], far: f64) -> Result<bool, Error> {
-    for (block, law) in blocks_mut(ray).iter_mut().zip(&session.problem.laws) {
+    for (block, law) in blocks_mut(ray).iter_mut().zip(session.problem.laws.iter()) {
         *block = unbounded_part(law, *block, far);
     }
     let local = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));

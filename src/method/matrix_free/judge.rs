@@ -63,18 +63,16 @@ impl Judge {
         &mut self,
         session: &mut Session,
         memory: &Memory,
-        points: &Points,
+        points: &mut Points,
         target: f64,
     ) -> Result<Accuracy, Error> {
         let (seen, point) = (memory.model.curvatures(), &points.current.point);
         session.calibrate(memory.evidence.residual_curvature(seen))?;
         self.residual = session.residual(point)?;
-        if !points.is_fresh {
-            session.offer(point, self.residual);
-        }
-        let [square] = session.comm().sums([dot(&point.ax, &point.ax)])?;
+        points.unoffered = (!points.is_fresh).then_some(self.residual);
+        let scale = &session.criterion.scale;
         let rigid: f64 = point.multipliers.iter().map(|alpha| alpha * alpha).sum();
-        (self.size, self.product_size) = (session.criterion.scale.size, (square + rigid).sqrt());
+        (self.size, self.product_size) = (scale.size, scale.product_size.hypot(rigid.sqrt()));
         let allowed = ALLOWED_ERROR * target * self.size;
         let curvature =
             memory
@@ -166,11 +164,12 @@ impl Judge {
             self.norm_ratio = relative(estimate, scaled).clamp(1.0, 1.0 / f64::EPSILON.sqrt());
         }
         if let (Floor::Known(least), true) = (floor, scaled <= allowed || is_idle) {
-            let (problem, comm) = session.problem_and_comm();
-            rounding = relative(
-                gap_rounding(problem, &points.current.point, comm)?,
-                least / LEAST_CURVATURE * self.size,
-            );
+            let motion = least / LEAST_CURVATURE * self.size;
+            // That of all rows is known without a pass, and usually too small to count.
+            if relative(f64::EPSILON * self.product_size, motion) > estimate.min(allowed) {
+                let (problem, comm) = session.problem_and_comm();
+                rounding = relative(gap_rounding(problem, &points.current.point, comm)?, motion);
+            }
         }
         Ok(Verdict {
             measure: Measure {
@@ -197,6 +196,7 @@ impl Judge {
             current,
             next,
             is_fresh,
+            ..
         } = points;
         if let (Some(free), true) = (
             &session.job.free_displacement,

@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::method::convergence::evidence::{Evidence, Floor, Given};
 use crate::method::session::{Halt, Pair, Session};
 use crate::method::thresholds::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
-use crate::storage::collected;
+use std::sync::Arc;
 
 pub(crate) struct Memory {
     pub model: Box<dyn Model>,
@@ -23,7 +23,7 @@ pub(crate) struct Memory {
     /// False once K has been seen to couple the bodies.
     may_split: bool,
     /// What the model belongs to.
-    factors: Vec<f64>,
+    factors: Arc<Vec<f64>>,
     kind: (bool, bool, Given),
 }
 
@@ -168,8 +168,6 @@ impl Memory {
         let unit = evidence.mean.filter(|mean| !is_usual(mean)).unwrap_or(1.0);
         let (guess, previous) =
             guess.map_or((None, None), |(guess, previous)| (Some(guess), previous));
-        let factors: Result<_, Error> =
-            collected(session.scaling.factors.iter().copied(), "the scaling");
         Ok(Self {
             model: model::choose(session, unit, may_split, guess, previous)?,
             is_even: false,
@@ -178,7 +176,7 @@ impl Memory {
             answer: None,
             has_inherited: false,
             may_split,
-            factors: session.comm().agree(factors)?,
+            factors: session.scaling.factors.clone(),
             kind: kind(session),
         })
     }

@@ -41,8 +41,24 @@ pub(super) async fn solve(
     memory: &mut Memory,
     gives_up_soon: bool,
 ) -> Result<Ending, Halt> {
+    let (mut points, lesson) = Points::start(session, memory).await?;
+    let ending = iterate(session, memory, &mut points, lesson, gives_up_soon).await;
+    if let Ok(Ending::Converged | Ending::Doubtful) = ending {
+        memory.answer = Some(points.current);
+    } else if let Some(residual) = points.unoffered {
+        session.offer_spent(&mut points.current.point, residual);
+    }
+    ending
+}
+
+async fn iterate(
+    session: &mut Session<'_>,
+    memory: &mut Memory,
+    points: &mut Points,
+    mut lesson: Lesson,
+    gives_up_soon: bool,
+) -> Result<Ending, Halt> {
     let (mut progress, mut judge) = (Progress::new(session)?, Judge::new());
-    let (mut points, mut lesson) = Points::start(session, memory).await?;
     let (mut unreported, mut failed_models) = (None, 0);
     loop {
         match lesson {
@@ -54,9 +70,9 @@ pub(super) async fn solve(
             Lesson::Noisy(_) => progress.speculates = false,
             Lesson::Learnt | Lesson::Overshot => {}
         }
-        let accuracy = judge.measure(session, memory, &points, progress.target())?;
+        let accuracy = judge.measure(session, memory, points, progress.target())?;
         let step = memory.solve_model(session, &points.current, &mut points.next, &accuracy)?;
-        let verdict = judge.estimate(session, memory, &points, &step, progress.is_idle())?;
+        let verdict = judge.estimate(session, memory, points, &step, progress.is_idle())?;
         report(session, memory, &verdict, unreported.replace(step.solver))?;
 
         failed_models = if step.solver == Solver::Failed {
@@ -74,7 +90,6 @@ pub(super) async fn solve(
         let needs_probes = !is_judged && (verdict.is_near || step.may_be_last);
 
         if is_judged && points.is_fresh && session.accept(verdict.measure) {
-            memory.answer = Some(points.current);
             let is_doubtful = memory.evidence.may_hide_a_part(memory.model.curvatures());
             return Ok(if is_doubtful {
                 Ending::Doubtful
@@ -122,12 +137,19 @@ pub(super) async fn solve(
             verify(session, &mut points.current).await?;
             (points.is_fresh, progress.is_checking) = (true, true);
             (Lesson::Learnt, None)
-        } else if let Some(a) = watch(session, memory, &points, &verdict, &mut progress).await? {
+        } else if let Some(a) = watch(session, memory, points, &verdict, &mut progress).await? {
             return Ok(Ending::Formed(a));
+        } else if progress.is_creeping_in(&verdict) && points.smooth(session, progress.target())? {
+            verify(session, &mut points.current).await?;
+            points.is_fresh = true;
+            (Lesson::Learnt, None)
         } else {
-            let speculates = progress.speculates && is_judged && verdict.floor != Floor::Unknown;
+            let speculates = progress.speculates
+                && !progress.is_creeping_in(&verdict)
+                && is_judged
+                && verdict.floor != Floor::Unknown;
             (
-                take_step(session, memory, &mut points, &step, speculates).await?,
+                take_step(session, memory, points, &step, speculates).await?,
                 unreported,
             )
         };
@@ -168,7 +190,7 @@ async fn take_step(
         let lesson = memory
             .model
             .learn_difference(session, &points.current, &points.next)?;
-        points.advance(true);
+        points.advance(session, true);
         let is_contradicted = matches!(lesson, Lesson::Noisy(asymmetry) if asymmetry > COUPLED);
         let is_stale =
             memory.has_inherited && is_contradicted && residual > FAR_OFF * session.tolerance();
@@ -193,7 +215,7 @@ async fn take_step(
         }
     };
     match lesson {
-        Lesson::Learnt => points.advance(false),
+        Lesson::Learnt => points.advance(session, false),
         _ => points.is_fresh = false,
     }
     Ok(lesson)

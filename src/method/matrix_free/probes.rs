@@ -3,10 +3,12 @@
 use super::model::Model;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::linear::vector::{add_scaled, dot, scale};
+use crate::linear::tall::add_inner_products;
+use crate::linear::vector::{add_scaled, dot, vectorized};
 use crate::method::convergence::evidence::Visibility;
 use crate::method::session::{Halt, Pair, Session};
 use crate::method::thresholds::*;
+use crate::problem::group::{self, Rows};
 use std::collections::VecDeque;
 
 fn clear_zero_rows(session: &Session, v: &mut [f64]) {
@@ -29,10 +31,20 @@ pub(super) async fn random_pair(session: &mut Session<'_>) -> Result<Pair, Halt>
 
 /// v'A v / v'v.
 pub(super) fn curvature(v: &[f64], av: &[f64], comm: &mut Communicator) -> Result<f64, Error> {
-    let [energy, square] = comm.sums([dot(v, av), dot(v, v)])?;
-    Ok(Some(energy.abs() / square)
+    Ok(quotient(comm.sums(energy_and_square(v, av))?))
+}
+
+fn quotient([energy, square]: [f64; 2]) -> f64 {
+    Some(energy.abs() / square)
         .filter(|mean| mean.is_normal())
-        .unwrap_or(1.0))
+        .unwrap_or(1.0)
+}
+
+/// This rank's part of v'w and v'v, in one pass over the memory.
+fn energy_and_square(v: &[f64], w: &[f64]) -> [f64; 2] {
+    let mut sums = [[0.0; 2]];
+    add_inner_products(&[v], 0..v.len(), [w, v], &mut sums);
+    sums[0]
 }
 
 /// The same without what the explored directions account for. A's few largest eigenvalues make
@@ -69,7 +81,7 @@ pub(super) fn is_felt_everywhere(
             })
     };
     Ok(!comm.any(
-        [(1, FAINT_CONTACT), (PATCH_CONTACTS, FAINT_PATCH)]
+        [(1, FAINT_CONTACT), (group::BLOCKS, FAINT_PATCH)]
             .into_iter()
             .any(is_faint),
     )?)
@@ -87,7 +99,7 @@ pub(super) async fn test_visibility(
         s: mut left,
         y: mut image,
     } = probe;
-    let (mut direction, mut images) = (session.new_vector()?, VecDeque::<Vec<f64>>::new());
+    let (mut direction, mut images) = (session.new_vector()?, VecDeque::<Image>::new());
     let (mut lowest, mut last_largest, mut verdict) = (theta, f64::INFINITY, Visibility::Partial);
     // Two keep the method conjugate. More make up for rounding, where they take little memory.
     let [unknowns] = session.comm().sums([left.len() as f64])?;
@@ -96,17 +108,18 @@ pub(super) async fn test_visibility(
     // While every product takes out a good share, it may go on for longer.
     let (budget, mut last_square) = ((spent / 2).max(LEAST_TEST_PRODUCTS), f64::INFINITY);
     for count in 0..=3 * budget {
+        let mut length = 0.0;
         if count > 0 {
             model.precondition(session, &left, &mut direction)?;
             clear_zero_rows(session, &mut direction);
             session.multiply(&direction, &mut image).await?;
-            lowest = lowest.min(curvature(&direction, &image, session.comm())?);
+            let sums = session.comm().sums(energy_and_square(&direction, &image))?;
+            (lowest, length) = (lowest.min(quotient(sums)), sums[1].sqrt());
         }
-        let new_part = take_out(&mut left, &mut image, &images, session.comm())?;
+        let new_square = take_out(&mut left, &mut image, &images, session.comm())?;
         if count > 0 {
             // What shows only once larger products have cancelled is as small as what they leave.
-            let [square] = session.comm().sums([dot(&direction, &direction)])?;
-            lowest = lowest.min(new_part / (USUAL_NEW_SHARE * square.sqrt()));
+            lowest = lowest.min(new_square.sqrt() / (USUAL_NEW_SHARE * length));
         }
         if lowest < HIDDEN_CURVATURE * theta {
             return Ok(Visibility::Partial);
@@ -114,13 +127,15 @@ pub(super) async fn test_visibility(
         let oldest = (images.len() == most_images)
             .then(|| images.pop_front())
             .flatten();
-        images.push_back(std::mem::replace(
-            &mut image,
-            oldest.map_or_else(|| session.new_vector(), Ok)?,
-        ));
+        let spare = oldest.map_or_else(|| session.new_vector(), |oldest| Ok(oldest.0))?;
+        images.push_back((std::mem::replace(&mut image, spare), new_square));
 
-        let [largest, largest_patch] = session.comm().maxima(largest_entry_and_patch(&left))?;
-        let [square] = session.comm().sums([dot(&left, &left)])?;
+        let [largest, largest_patch, square] = vectorized(
+            #[inline(always)]
+            || sizes(&left),
+        );
+        let [largest, largest_patch] = session.comm().maxima([largest, largest_patch])?;
+        let [square] = session.comm().sums([square])?;
         // The luck of a few among many entries is not worth more products than this.
         let is_patch_enough =
             largest_patch <= PLANTED_ERROR_LEFT && count as f64 >= TEST_SHARE * spent as f64;
@@ -141,36 +156,44 @@ pub(super) async fn test_visibility(
     Ok(verdict)
 }
 
-/// Makes `image` orthonormal to the `earlier` ones, and takes it out of `left`. Returns the length
-/// of what was new in it.
+/// A product of the test, orthogonal to those before it, and its squared length.
+type Image = (Vec<f64>, f64);
+
+/// Makes `image` orthogonal to the `earlier` ones, and takes it out of `left`. Returns the squared
+/// length of what was new in it.
 fn take_out(
     left: &mut [f64],
     image: &mut [f64],
-    earlier: &VecDeque<Vec<f64>>,
+    earlier: &VecDeque<Image>,
     comm: &mut Communicator,
 ) -> Result<f64, Error> {
-    for other in earlier {
+    for (other, square) in earlier.iter().filter(|other| other.1 > 0.0) {
         let [along] = comm.sums([dot(other, image)])?;
-        add_scaled(image, -along, other);
+        add_scaled(image, -along / square, other);
     }
-    let [square, along] = comm.sums([dot(image, image), dot(image, left)])?;
+    let [along, square] = comm.sums(energy_and_square(image, left))?;
     if square > 0.0 {
         add_scaled(left, -along / square, image);
-        scale(image, square.sqrt().recip());
     }
-    Ok(square.sqrt())
+    Ok(square)
 }
 
-/// A patch's size is the root mean square of the entries that it has.
-fn largest_entry_and_patch(v: &[f64]) -> [f64; 2] {
-    v.chunks(3 * PATCH_CONTACTS)
-        .fold([0.0; 2], |[entry, patch], entries| {
-            let count = entries.iter().filter(|&&entry| entry != 0.0).count().max(1);
-            [
-                entries
-                    .iter()
-                    .fold(entry, |most, entry| entry.abs().max(most)),
-                patch.max((dot(entries, entries) / count as f64).sqrt()),
-            ]
-        })
+/// The largest entry, the largest root mean square of the entries that a group has, and v'v.
+#[inline(always)]
+fn sizes(v: &[f64]) -> [f64; 3] {
+    let (mut entries, mut patch, mut square) = (Rows::ZERO, 0.0_f64, 0.0);
+    for group in group::covering(&(0..v.len())) {
+        let rows = Rows::load(v, group).abs();
+        let (own, count) = (
+            (rows * rows).sum(),
+            rows.if_above(Rows::ZERO, Rows::ONE, Rows::ZERO).sum(),
+        );
+        entries = rows.if_above(entries, rows, entries);
+        (patch, square) = (patch.max(own / count.max(1.0)), square + own);
+    }
+    [
+        entries.0.into_iter().fold(0.0, f64::max),
+        patch.sqrt(),
+        square,
+    ]
 }

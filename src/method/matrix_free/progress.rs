@@ -2,6 +2,7 @@
 
 use super::judge::Verdict;
 use crate::error::Error;
+use crate::method::convergence::Measure;
 use crate::method::convergence::evidence::Curvatures;
 use crate::method::session::Session;
 use crate::method::thresholds::*;
@@ -93,6 +94,18 @@ impl Progress {
         self.records
             .last_chunk::<6>()
             .is_some_and(|last| last[5] > 0.5 * last[0])
+    }
+
+    /// Whether only the residual is still too large, though not by much, and falls slowly.
+    pub fn is_creeping_in(&self, verdict: &Verdict) -> bool {
+        let Measure { residual, estimate } = verdict.measure;
+        let is_slow = self
+            .records
+            .last_chunk::<11>()
+            .is_some_and(|last| last[10] > SLOW_GAIN * last[0]);
+        is_slow
+            && estimate <= 0.5 * ALLOWED_ERROR * self.target
+            && residual <= SMOOTHED * self.target
     }
 
     /// Whether rounding keeps the level from falling.

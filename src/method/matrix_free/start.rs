@@ -15,6 +15,8 @@ pub(super) struct Points {
     pub next: Iterate,
     /// Whether the last product was of the current point itself.
     pub is_fresh: bool,
+    /// The current point's residual, until it is offered as the best. That waits to spare a copy.
+    pub unoffered: Option<f64>,
 }
 
 impl Points {
@@ -27,6 +29,7 @@ impl Points {
             current: Iterate::new(session)?,
             next: Iterate::new(session)?,
             is_fresh: false,
+            unoffered: None,
         };
         points.current.point.copy_from(session.nearest_to_zero());
         points
@@ -67,14 +70,31 @@ impl Points {
             .learn_difference(session, &points.current, &points.next)?;
         points.next.react_to_gradient(&session.problem);
         if !points.is_next_wild(session)? {
-            points.advance(true);
+            points.advance(session, true);
         }
         Ok((points, lesson))
     }
 
-    pub fn advance(&mut self, is_fresh: bool) {
+    pub fn advance(&mut self, session: &mut Session, is_fresh: bool) {
+        // A point with a product of its own has been offered, and must not be displaced.
+        if let (Some(residual), false) = (self.unoffered.take(), is_fresh) {
+            session.offer_spent(&mut self.current.point, residual);
+        }
         swap(&mut self.current, &mut self.next);
         self.is_fresh = is_fresh;
+    }
+
+    /// Blends the current point into the best. If that reaches `target`, it becomes the current one.
+    pub fn smooth(&mut self, session: &mut Session, target: f64) -> Result<bool, Error> {
+        if self.unoffered.take().is_none() {
+            return Ok(false);
+        }
+        session.blend(&self.current.point)?;
+        let has_arrived = session.best.measure.residual <= target;
+        if has_arrived {
+            self.current.point.copy_from(&session.best.point);
+        }
+        Ok(has_arrived)
     }
 
     /// Whether the warm start is so large that coming back from it would cost all accuracy.

@@ -8,16 +8,18 @@ use crate::error::Error;
 use crate::linear::dense::product;
 use crate::linear::parallel::{for_each, part_count};
 use crate::linear::tall::{PANEL_ROWS, add_inner_products, combine};
-use crate::problem::law::Slope;
-use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, times, transposed};
-use crate::storage::filled;
+use crate::linear::vector::vectorized;
+use crate::problem::BlockMatrix;
+use crate::problem::group::{self, Lanes, Matrices, Packed, Rows, Slope};
+use crate::storage::{filled, zeroed};
 use faer::{Mat, MatRef};
+use std::array::from_fn;
 use std::ops::Range;
 
 pub(crate) struct ActiveSet {
-    /// Of each block, and the matrix of those that are `Other`. They stand apart to spare the cache.
+    /// Of each group, and the matrices of those that are `Other`. They stand apart to spare the cache.
     kinds: Vec<Kind>,
-    matrices: Vec<BlockMatrix>,
+    matrices: Vec<Stored>,
     /// This rank's part of H.
     pub coupling: Mat<f64>,
 }
@@ -29,13 +31,25 @@ enum Kind {
     Other,
 }
 
+/// `Matrices` as plain numbers, which can be allocated without being written.
+type Stored = [[[f64; group::BLOCKS]; 3]; 3];
+
+#[inline(always)]
+fn unpacked(m: &Stored) -> Matrices {
+    [
+        [Packed(m[0][0]), Packed(m[0][1]), Packed(m[0][2])],
+        [Packed(m[1][0]), Packed(m[1][1]), Packed(m[1][2])],
+        [Packed(m[2][0]), Packed(m[2][1]), Packed(m[2][2])],
+    ]
+}
+
 impl Kind {
     #[inline(always)]
-    fn with(self, matrix: &BlockMatrix) -> Slope {
+    fn with(self, matrices: &Stored) -> Slope {
         match self {
             Self::Zero => Slope::Zero,
             Self::Identity => Slope::Identity,
-            Self::Other => Slope::Other(*matrix),
+            Self::Other => Slope::Other(unpacked(matrices)),
         }
     }
 }
@@ -43,7 +57,7 @@ impl Kind {
 /// One pass over the columns.
 pub(crate) struct Pass<'a> {
     pub columns: &'a [&'a [f64]],
-    /// The rows to visit, each range a whole number of blocks. G is zero elsewhere.
+    /// The rows to visit, each range from the start of a group. G is zero elsewhere.
     pub panels: &'a [Range<usize>],
     /// p, or empty for zero.
     pub weights: &'a [f64],
@@ -52,19 +66,25 @@ pub(crate) struct Pass<'a> {
     pub threads: usize,
 }
 
-/// Given a block's number, its part of Z p and two blocks to write, returns its part of a
-/// vector v, and of G.
-pub(crate) trait BlockRule:
-    Fn(usize, Block, [&mut Block; 2]) -> (Block, Slope) + Sync
-{
+/// What a sweep finds on a group.
+pub(crate) struct Found {
+    /// Its part of a vector v.
+    pub v: Rows,
+    /// Its part of G.
+    pub slope: Slope,
+    pub outputs: Option<[Rows; 2]>,
 }
-impl<F: Fn(usize, Block, [&mut Block; 2]) -> (Block, Slope) + Sync> BlockRule for F {}
+
+/// Takes a group's number and its part of Z p. It must be inlined, to become vector code.
+pub(crate) trait GroupRule: Fn(usize, Rows) -> Found + Sync {}
+impl<F: Fn(usize, Rows) -> Found + Sync> GroupRule for F {}
 
 impl ActiveSet {
     pub fn new(blocks: usize) -> Result<Self, Error> {
+        let groups = blocks.div_ceil(group::BLOCKS);
         Ok(Self {
-            kinds: filled(blocks, Kind::Zero, "the active set")?,
-            matrices: filled(blocks, ZERO, "the active set")?,
+            kinds: filled(groups, Kind::Zero, "the active set")?,
+            matrices: zeroed(groups, "the active set")?,
             coupling: Mat::new(),
         })
     }
@@ -75,10 +95,15 @@ impl ActiveSet {
         self.coupling = Mat::new();
     }
 
-    /// One block of G.
+    /// One group of G.
     #[inline(always)]
-    pub fn slope(&self, block: usize) -> Slope {
-        self.kinds[block].with(&self.matrices[block])
+    pub fn slope(&self, group: usize) -> Slope {
+        self.kinds[group].with(&self.matrices[group])
+    }
+
+    #[inline(always)]
+    pub fn is_zero(&self, group: usize) -> bool {
+        self.kinds[group] == Kind::Zero
     }
 
     /// For columns Z that have become Z `change`. The newest pair may be missing from H, and from this.
@@ -94,12 +119,12 @@ impl ActiveSet {
         }
     }
 
-    /// Applies `rule` to every block of the pass. Returns this rank's part of Z'v, then of v'v.
+    /// Applies `rule` to every group of the pass. Returns this rank's part of Z'v, then of v'v.
     pub fn sweep(
         &mut self,
         pass: &Pass,
         outputs: [&mut [f64]; 2],
-        rule: impl BlockRule,
+        rule: impl GroupRule,
     ) -> Vec<f64> {
         let width = pass.columns.len();
         let is_bordered = self.coupling.nrows() + 2 == width;
@@ -111,14 +136,19 @@ impl ActiveSet {
         debug_assert!(
             pass.panels
                 .iter()
-                .all(|rows| rows.start % 3 == 0 && rows.len() <= PANEL_ROWS)
+                .all(|rows| rows.start % group::ROWS == 0 && rows.len() <= PANEL_ROWS)
         );
         debug_assert!(
             pass.panels
                 .is_sorted_by(|first, second| first.end <= second.start)
         );
         let mut shares = share_out(pass, known, (&mut self.kinds, &mut self.matrices), outputs);
-        for_each(&mut shares, pass.threads, |share| share.run(pass, &rule));
+        for_each(&mut shares, pass.threads, |share| {
+            vectorized(
+                #[inline(always)]
+                || share.run(pass, &rule),
+            )
+        });
 
         let mut sums = vec![0.0; width + 1];
         self.coupling.resize_with(width, width, |_, _| 0.0);
@@ -147,10 +177,10 @@ impl ActiveSet {
 /// A part of a pass, which one thread takes.
 struct Share<'a> {
     panels: &'a [Range<usize>],
-    first_block: usize,
+    first_group: usize,
     kinds: &'a mut [Kind],
-    matrices: &'a mut [BlockMatrix],
-    outputs: [&'a mut [Block]; 2],
+    matrices: &'a mut [Stored],
+    outputs: [&'a mut [f64]; 2],
     /// By column z: z'v, then z'G and z'G' times each of the two new columns.
     sums: Vec<[f64; 5]>,
     square: f64,
@@ -160,97 +190,71 @@ struct Share<'a> {
 fn share_out<'a>(
     pass: &Pass<'a>,
     known: usize,
-    (mut kinds, mut matrices): (&'a mut [Kind], &'a mut [BlockMatrix]),
-    outputs: [&'a mut [f64]; 2],
+    (mut kinds, mut matrices): (&'a mut [Kind], &'a mut [Stored]),
+    mut outputs: [&'a mut [f64]; 2],
 ) -> Vec<Share<'a>> {
     let rows: usize = pass.panels.iter().map(Range::len).sum();
     let parts = part_count(rows * (pass.columns.len() + 16));
-    let (mut outputs, mut first_block) = (outputs.map(blocks_mut), 0);
-    let mut shares = Vec::new();
+    let (mut shares, mut first_group) = (Vec::new(), 0);
     for panels in pass.panels.chunks(pass.panels.len().div_ceil(parts).max(1)) {
-        let count = panels[panels.len() - 1].end / 3 - first_block;
+        let height = panels[panels.len() - 1].end - group::ROWS * first_group;
+        let count = height.div_ceil(group::ROWS);
         shares.push(Share {
             panels,
-            first_block,
+            first_group,
             kinds: kinds.split_off_mut(..count).unwrap_or_default(),
             matrices: matrices.split_off_mut(..count).unwrap_or_default(),
             outputs: outputs
                 .each_mut()
-                .map(|rest| rest.split_off_mut(..count).unwrap_or_default()),
+                .map(|rest| rest.split_off_mut(..height).unwrap_or_default()),
             sums: vec![[0.0; 5]; pass.columns.len()],
             square: 0.0,
             update: Update::new(known),
         });
-        first_block += count;
+        first_group += count;
     }
     shares
 }
 
 impl Share<'_> {
-    fn run(&mut self, pass: &Pass, rule: &impl BlockRule) {
+    #[inline(always)]
+    fn run(&mut self, pass: &Pass, rule: &impl GroupRule) {
         let (old, new) = pass.columns.split_at(self.update.width);
         let mut vectors = Box::new([[0.0; PANEL_ROWS]; 5]);
         let mut plain_sums = vec![[0.0]; pass.columns.len()];
         let mut changes = Vec::with_capacity(PANEL_ROWS / 3);
         for rows in self.panels {
-            let v = &mut vectors[0][..rows.len()];
+            let [v, images @ ..] = &mut *vectors;
             v.fill(0.0);
             if !pass.weights.is_empty() {
-                combine(pass.columns, rows.clone(), pass.weights, v);
+                combine(
+                    pass.columns,
+                    rows.clone(),
+                    pass.weights,
+                    &mut v[..rows.len()],
+                );
             }
-            let local = rows.start / 3 - self.first_block..rows.end / 3 - self.first_block;
-            let [first, second] = self
-                .outputs
-                .each_mut()
-                .map(|output| &mut output[local.clone()]);
-            let (kinds, matrices) = (&mut self.kinds[local.clone()], &mut self.matrices[local]);
             changes.clear();
-            for (i, entry) in blocks_mut(v).iter_mut().enumerate() {
-                let (block, slope);
-                block = rows.start / 3 + i;
-                (*entry, slope) = rule(block, *entry, [&mut first[i], &mut second[i]]);
-                let kind = match (&slope, kinds[i]) {
-                    (Slope::Zero, Kind::Zero) | (Slope::Identity, Kind::Identity) => continue,
-                    (Slope::Zero, _) => Kind::Zero,
-                    (Slope::Identity, _) => Kind::Identity,
-                    (Slope::Other(_), _) => Kind::Other,
-                };
-                let (jacobian, held) = (slope.matrix(), kinds[i].with(&matrices[i]).matrix());
-                if differs(&jacobian, &held, pass.slack) {
-                    changes.push((
-                        block,
-                        [0, 1, 2].map(|r| [0, 1, 2].map(|c| jacobian[r][c] - held[r][c])),
-                    ));
-                    (kinds[i], matrices[i]) = (kind, jacobian);
+            for (i, group) in group::covering(rows).enumerate() {
+                let (found, local) = (rule(group, Rows::load(v, i)), group - self.first_group);
+                found.v.store(v, i);
+                if let Some([first, second]) = found.outputs {
+                    first.store(self.outputs[0], local);
+                    second.store(self.outputs[1], local);
+                }
+                self.hold(group, found.slope, pass.slack, &mut changes);
+                if let [s, y] = new {
+                    self.put_images(local, Rows::load(s, group), [0, 2], images, i);
+                    self.put_images(local, Rows::load(y, group), [1, 3], images, i);
                 }
             }
+            let all @ [v, ..]: [_; 5] = from_fn(|i| &vectors[i][..rows.len()]);
             self.square += crate::linear::vector::dot(v, v);
-            if new.is_empty() {
-                add_inner_products(pass.columns, rows.clone(), [v], &mut plain_sums);
-            } else {
-                let [_, images @ ..] = &mut *vectors;
-                let [s, y] = [0, 1].map(|which| blocks(&new[which][rows.clone()]));
-                let images = images
-                    .each_mut()
-                    .map(|image| blocks_mut(&mut image[..rows.len()]));
-                for (i, (kind, matrix)) in kinds.iter().zip(&*matrices).enumerate() {
-                    [images[0][i], images[1][i], images[2][i], images[3][i]] = match kind {
-                        Kind::Zero => [[0.0; 3]; 4],
-                        Kind::Identity => [s[i], y[i], s[i], y[i]],
-                        Kind::Other => {
-                            let back = transposed(matrix);
-                            [
-                                times(matrix, s[i]),
-                                times(matrix, y[i]),
-                                times(&back, s[i]),
-                                times(&back, y[i]),
-                            ]
-                        }
-                    };
-                }
-                let all = std::array::from_fn(|i| &vectors[i][..rows.len()]);
-                add_inner_products(pass.columns, rows.clone(), all, &mut self.sums);
+            match new.is_empty() {
+                true => add_inner_products(pass.columns, rows.clone(), [v], &mut plain_sums),
+                false => add_inner_products(pass.columns, rows.clone(), all, &mut self.sums),
             }
+            changes.retain(|change| 3 * change.0 < rows.end);
             self.update.add(old, &changes);
         }
         self.update.flush();
@@ -259,14 +263,100 @@ impl Share<'_> {
             .zip(plain_sums)
             .for_each(|(sums, [plain])| sums[0] += plain);
     }
+
+    /// Takes in those of a group's new blocks that have changed enough, and lists the changes.
+    #[inline(always)]
+    fn hold(
+        &mut self,
+        group: usize,
+        slope: Slope,
+        slack: f64,
+        changes: &mut Vec<(usize, BlockMatrix)>,
+    ) {
+        let local = group - self.first_group;
+        let (old_kind, stored) = (self.kinds[local], &mut self.matrices[local]);
+        let (kind, slack) = match (&slope, old_kind) {
+            (Slope::Zero, Kind::Zero) | (Slope::Identity, Kind::Identity) => return,
+            (Slope::Zero, _) => (Kind::Zero, 0.0),
+            (Slope::Identity, _) => (Kind::Identity, 0.0),
+            (Slope::Other(_), _) => (Kind::Other, slack),
+        };
+        let (new, old) = (slope.matrices(), old_kind.with(stored).matrices());
+        let is_changed = changed(&new, &old, slack);
+        if !is_changed.is_any_above(Lanes::ZERO) {
+            return;
+        }
+        self.kinds[local] = kind;
+        let mut change = [[Lanes::ZERO; 3]; 3];
+        for r in 0..3 {
+            for c in 0..3 {
+                change[r][c] = new[r][c] - old[r][c];
+                if kind == Kind::Other {
+                    stored[r][c] = is_changed.if_above(Lanes::ZERO, new[r][c], old[r][c]).0;
+                }
+            }
+        }
+        list_changes(group, &change, &{ is_changed }, changes);
+    }
+
+    /// Writes G z and G'z to the group `at` of two images.
+    #[inline(always)]
+    fn put_images(
+        &self,
+        local: usize,
+        z: Rows,
+        which: [usize; 2],
+        images: &mut [[f64; PANEL_ROWS]; 4],
+        at: usize,
+    ) {
+        let [forth, back] = match self.kinds[local].with(&self.matrices[local]) {
+            Slope::Zero => [Rows::ZERO; 2],
+            Slope::Identity => [z; 2],
+            Slope::Other(g) => {
+                let z = z.split();
+                [
+                    Rows::join(group::times(&g, z)),
+                    Rows::join(group::transposed_times(&g, z)),
+                ]
+            }
+        };
+        forth.store(&mut images[which[0]], at);
+        back.store(&mut images[which[1]], at);
+    }
 }
 
+#[inline(never)]
+fn list_changes(
+    group: usize,
+    change: &Matrices,
+    is_changed: &Lanes,
+    changes: &mut Vec<(usize, BlockMatrix)>,
+) {
+    for lane in (0..group::BLOCKS).filter(|&lane| is_changed.0[lane] > 0.0) {
+        changes.push((
+            group::BLOCKS * group + lane,
+            group::block_matrix(change, lane),
+        ));
+    }
+}
+
+/// One for the blocks whose change is worth an update, and zero for the others.
 #[inline(always)]
-fn differs(new: &BlockMatrix, old: &BlockMatrix, slack: f64) -> bool {
-    let change = |r: usize, c: usize| (new[r][c] - old[r][c]).abs();
-    let friction = change(1, 1) + change(1, 2) + change(2, 1) + change(2, 2);
-    let coupling = change(1, 0) + change(2, 0);
-    change(0, 0) + change(0, 1) + change(0, 2) > slack * old[0][0]
-        || friction > slack * (old[1][1] + old[2][2])
-        || coupling > slack * (old[1][0].abs() + old[2][0].abs())
+fn changed(new: &Matrices, old: &Matrices, slack: f64) -> Lanes {
+    let mut change = *new;
+    for r in 0..3 {
+        for c in 0..3 {
+            change[r][c] = (new[r][c] - old[r][c]).abs();
+        }
+    }
+    let normal = change[0][0] + change[0][1] + change[0][2];
+    let friction = change[1][1] + change[1][2] + change[2][1] + change[2][2];
+    let coupling = change[1][0] + change[2][0];
+    let any = normal.if_above(old[0][0].times(slack), Lanes::ONE, Lanes::ZERO);
+    let any = friction.if_above((old[1][1] + old[2][2]).times(slack), Lanes::ONE, any);
+    coupling.if_above(
+        (old[1][0].abs() + old[2][0].abs()).times(slack),
+        Lanes::ONE,
+        any,
+    )
 }

@@ -3,15 +3,15 @@
 //! The columns Z are the equalities' rows, then those of the low-rank term. Every system comes down
 //! to one with C^-1 + Z' G Z, of the size of Z's width.
 
-use super::active_set::{ActiveSet, Pass};
+use super::active_set::{ActiveSet, Found, Pass};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, entries};
 use crate::linear::tall::{PANEL_ROWS, add_combination, combine, inner_products, panels};
 use crate::method::interior_point::System;
-use crate::problem::law::Slope;
+use crate::problem::group::{self, Rows, Slope};
 use crate::problem::residual::Problem;
-use crate::problem::{BlockMatrix, blocks, blocks_mut};
+use crate::problem::{BlockMatrix, ZERO};
 use faer::Mat;
 use std::ops::Range;
 
@@ -144,8 +144,13 @@ impl System for LowRank<'_> {
         // A barrier's G shrinks by many orders, and updates would leave their rounding behind.
         self.active_set.clear();
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
-        self.active_set.sweep(&pass, outputs, |block, zero, _| {
-            (zero, Slope::Other(jacobians[block]))
+        self.active_set.sweep(&pass, outputs, |group, zero| {
+            let jacobian = |lane| *jacobians.get(group::BLOCKS * group + lane).unwrap_or(&ZERO);
+            Found {
+                v: zero,
+                slope: Slope::from_fn(jacobian),
+                outputs: None,
+            }
         });
         self.factor_core(&mut [], comm)
     }
@@ -168,14 +173,9 @@ impl System for LowRank<'_> {
             let combined = &mut buffer[..rows.len()];
             combined.fill(0.0);
             combine(&self.columns, rows.clone(), &weights, combined);
-            let first = rows.start / 3;
-            for (i, (dx, z)) in blocks_mut(&mut r[rows])
-                .iter_mut()
-                .zip(blocks(combined))
-                .enumerate()
-            {
-                let correction = self.active_set.slope(first + i).times(*z);
-                *dx = [0, 1, 2].map(|j| dx[j] - correction[j]);
+            for (i, group) in group::covering(&rows).enumerate() {
+                let correction = self.active_set.slope(group).times(Rows::load(combined, i));
+                (Rows::load(r, group) - correction).store(r, group);
             }
         }
         imbalance

@@ -1,4 +1,4 @@
-use super::active_set::{ActiveSet, Pass};
+use super::active_set::{ActiveSet, Found, Pass};
 use super::block_rows::BlockRows;
 use super::low_rank::{LowRank, LowRankMatrix};
 use super::sparse::{SparseSystem, Term};
@@ -9,8 +9,9 @@ use crate::linear::testing::*;
 use crate::method::interior_point::System;
 use crate::operator::matrix::Matrix;
 use crate::problem::constraints::{Constraints, Equalities};
+use crate::problem::group::{self, Slope};
 use crate::problem::law::Law;
-use crate::problem::law::Slope;
+use crate::problem::laws::Laws;
 use crate::problem::residual::Problem;
 use crate::problem::scaling::Scaling;
 use crate::problem::shape::{Layout, Shape};
@@ -135,7 +136,7 @@ fn woodbury_agrees_with_a_dense_solve() {
         let (n, theta, proximal) = (shape.slots(), 2.5, 1e-3);
         let softness = if dimension == 2 { 0.01 } else { 0.0 };
         let problem = Problem {
-            laws: vec![Law::FREE; shape.blocks()],
+            laws: Laws::new(shape.blocks(), |_| Law::FREE).unwrap(),
             b: vec![0.0; n],
             constraints: constraints(shape, rows),
             softness,
@@ -229,7 +230,12 @@ fn rebuilt(z: &Mat<f64>, g: &[BlockMatrix]) -> Mat<f64> {
 
 fn held(active_set: &ActiveSet, count: usize) -> Vec<BlockMatrix> {
     (0..count)
-        .map(|block| active_set.slope(block).matrix())
+        .map(|block| {
+            group::block_matrix(
+                &active_set.slope(block / group::BLOCKS).matrices(),
+                block % group::BLOCKS,
+            )
+        })
         .collect()
 }
 
@@ -244,12 +250,16 @@ fn sweep(active_set: &mut ActiveSet, z: &Mat<f64>, g: &[BlockMatrix], slack: f64
         threads,
     };
     let (mut first, mut second) = (vec![0.0; z.nrows()], vec![0.0; z.nrows()]);
-    let sums = active_set.sweep(&pass, [&mut first, &mut second], |block, v, [output, _]| {
-        *output = v;
+    let sums = active_set.sweep(&pass, [&mut first, &mut second], |group, v| {
+        let slope = Slope::from_fn(|lane| g[(group::BLOCKS * group + lane).min(g.len() - 1)]);
         let known = [Slope::Zero, Slope::Identity]
             .into_iter()
-            .find(|slope| slope.matrix() == g[block]);
-        (v, known.unwrap_or(Slope::Other(g[block])))
+            .find(|known| known.matrices() == slope.matrices());
+        Found {
+            v,
+            slope: known.unwrap_or(slope),
+            outputs: Some([v; 2]),
+        }
     });
     let v = multiply(z, &p);
     assert_close(&column(&first), &v, 1e-14);

@@ -19,7 +19,7 @@ impl Run<'_, '_> {
     /// gradient is lost in their last digit must not pass for exact.
     pub fn estimate(&self, point: &Point) -> f64 {
         let step = 1.0 / self.session.criterion.scale.factor();
-        let [error, size] = self
+        let [error, size, _] = self
             .session
             .problem
             .residual_sums(point, step)

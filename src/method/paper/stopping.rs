@@ -154,7 +154,7 @@ pub(super) async fn make_feasible(
     let mut moved = 0.0;
     for (x, law) in blocks_mut(&mut point.x)
         .iter_mut()
-        .zip(&session.problem.laws)
+        .zip(session.problem.laws.iter())
     {
         let projected = law.project(*x);
         moved += (0..3).map(|j| (x[j] - projected[j]).powi(2)).sum::<f64>();

@@ -9,9 +9,10 @@ use crate::method::default::Recycled;
 use crate::method::session::Halt;
 use crate::problem::blocks;
 use crate::problem::law::Law;
+use crate::problem::laws::Laws;
 use crate::problem::residual::Point;
 use crate::storage::collected;
-use std::mem::swap;
+use std::mem::replace;
 
 /// After so many approximations without progress, the slip bounds move half as far.
 const PATIENCE: u64 = 12;
@@ -33,7 +34,7 @@ pub(super) async fn solve(
     loop {
         for ((tresca, coulomb), x) in tresca
             .iter_mut()
-            .zip(&run.session.problem.laws)
+            .zip(run.session.problem.laws.iter())
             .zip(blocks(&point.x))
         {
             if coulomb.cohesion.is_finite() {
@@ -49,11 +50,12 @@ pub(super) async fn solve(
             .max(1e-3 * residual.min(1.0));
         last.copy_from_slice(&point.x);
 
-        swap(&mut run.session.problem.laws, &mut tresca);
+        let held = Laws::new(tresca.len(), |block| tresca[block])?;
+        let coulomb = replace(&mut run.session.problem.laws, held);
         run.stopping.inner_tolerance = Some(precision);
         let ending = solve_tresca(run, point, precision, recycled).await;
         run.stopping.inner_tolerance = None;
-        swap(&mut run.session.problem.laws, &mut tresca);
+        run.session.problem.laws = coulomb;
 
         residual = run.record(point, format_args!("Tresca to {precision:.1e}"))?;
         ending?;

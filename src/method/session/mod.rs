@@ -3,6 +3,7 @@
 mod closing;
 mod opening;
 mod products;
+mod smoothing;
 
 use super::convergence::estimate::relative_change;
 use super::convergence::{Criterion, Measure};
@@ -157,13 +158,29 @@ impl Session<'_> {
     /// Remembers the point if it is the best so far; a solve that ends short returns that one.
     /// Within the tolerance the residual cannot tell, and the later point is taken.
     pub fn offer(&mut self, point: &Point, residual: f64) {
-        if residual < self.best.measure.residual.max(self.tolerance()) {
+        if self.is_better(residual) {
             self.keep(point, residual, false);
         }
     }
 
+    /// The same for a point that the method no longer needs, and may get other entries.
+    pub fn offer_spent(&mut self, point: &mut Point, residual: f64) {
+        if self.is_better(residual) {
+            std::mem::swap(&mut self.best.point, point);
+            self.label_best(residual, false);
+        }
+    }
+
+    fn is_better(&self, residual: f64) -> bool {
+        residual < self.best.measure.residual.max(self.tolerance())
+    }
+
     fn keep(&mut self, point: &Point, residual: f64, is_verified: bool) {
         self.best.point.copy_from(point);
+        self.label_best(residual, is_verified);
+    }
+
+    fn label_best(&mut self, residual: f64, is_verified: bool) {
         self.best.measure = Measure::unestimated(residual);
         (self.best.is_verified, self.best.is_latest) = (is_verified, is_verified);
     }

@@ -146,7 +146,7 @@ impl<'a> Session<'a> {
             .scaling
             .factors
             .iter()
-            .zip(&scaling.factors)
+            .zip(scaling.factors.iter())
             .enumerate()
         {
             best.x[slot] = self.best.point.x[slot] * old / new;

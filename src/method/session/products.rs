@@ -52,7 +52,7 @@ impl Session<'_> {
             v.fill(0.0);
             v[column] = 1.0;
         }
-        self.exchange().await
+        self.exchange(None).await
     }
 
     /// Makes `point.x` feasible, multiplies it afresh into `point.ax`, and returns its residual.
@@ -93,9 +93,7 @@ impl Session<'_> {
             self.feasible_forces_to_host(&point.x, host);
             self.scaling.forces_from_host(host, &mut point.x);
         }
-        self.exchange().await?;
-        self.scaling
-            .motions_from_host(&self.channel.open().av, &mut point.ax);
+        self.exchange(Some(&mut point.ax)).await?;
         self.add_compliance(&mut point.ax, 1.0, &point.x);
         Ok(())
     }
@@ -155,9 +153,7 @@ impl Session<'_> {
 
     async fn multiply_as_given(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Halt> {
         self.scaling.forces_to_host(v, &mut self.channel.open().v);
-        self.exchange().await?;
-        self.scaling.motions_from_host(&self.channel.open().av, av);
-        Ok(())
+        self.exchange(Some(av)).await
     }
 
     /// The limit keeps one product in hand for the closing check.
@@ -170,14 +166,14 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Has the host multiply the channel's vector, and shares any failure among the ranks.
-    async fn exchange(&mut self) -> Result<(), Halt> {
+    /// Has the host multiply the channel's vector, scales the product into `av`, and shares any failure among the ranks.
+    async fn exchange(&mut self, av: Option<&mut [f64]>) -> Result<(), Halt> {
         self.best.is_latest = false;
         let outcome = self
             .channel
             .product()
             .await
-            .and_then(|()| self.check_product());
+            .and_then(|()| self.take_product(av));
         let flags = [f64::from(outcome.is_err()), f64::from(self.wants_stop)];
         let [some_failed, some_stop] = self.comm().maxima(flags)?;
         outcome?;
@@ -190,20 +186,14 @@ impl Session<'_> {
         }
     }
 
-    fn check_product(&self) -> Result<(), Error> {
+    fn take_product(&self, av: Option<&mut [f64]>) -> Result<(), Error> {
         let exchange = self.channel.open();
-        if exchange
-            .av
-            .iter()
-            .fold(true, |all, value| all & value.is_finite())
-        {
+        if av.is_some_and(|av| self.scaling.motions_from_host(&exchange.av, av)) {
             return Ok(());
         }
-        let index = exchange
-            .av
-            .iter()
-            .take_while(|value| value.is_finite())
-            .count();
+        let Some(index) = exchange.av.iter().position(|value| !value.is_finite()) else {
+            return Ok(());
+        };
         Err(Error::CallbackFailed(format!(
             "product {} of matvec gave {} = {}",
             exchange.products,

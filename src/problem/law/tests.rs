@@ -1,5 +1,7 @@
 use super::{DISK, Law};
 use crate::problem::Block;
+use crate::problem::group::{BLOCKS, Rows, block_matrix};
+use crate::problem::laws::Laws;
 use crate::random::Random;
 
 /// Every kind of bound, friction and axes, in all combinations.
@@ -87,28 +89,47 @@ fn scaling_commutes_with_the_projection() {
 }
 
 #[test]
-fn the_fast_slope_is_the_derivative() {
+fn a_group_gets_what_its_blocks_do() {
     let values = [-2.0, -0.1, 0.0, 0.2, 3.0];
-    for (lower, cohesion, mu) in [
+    let point =
+        |index: usize| [index / 25 % 5, index / 5 % 5, index % 5].map(|digit| values[digit]);
+    let disks = [
         (0.0, 0.0, 0.0),
         (0.0, 0.0, 0.5),
         (0.0, 1.0, 0.0),
+        (0.0, 9.0, 0.0),
         (-1.0, 0.1, 0.5),
         (0.1, 0.0, 0.5),
-    ] {
-        let law = Law {
-            lower,
-            cohesion,
-            mu,
-            axes: DISK,
-        };
-        for index in 0..125 {
-            let y = [index % 5, index / 5 % 5, index / 25].map(|digit| values[digit]);
-            let (force, slope) = law.slope(y);
-            assert_eq!(
-                (force, slope.matrix()),
-                law.linearize(y),
-                "{law:?} at {y:?}"
+    ]
+    .map(|(lower, cohesion, mu)| Law {
+        lower,
+        cohesion,
+        mu,
+        axes: DISK,
+    });
+    let mixed: Vec<_> = disks.into_iter().chain([Law::FREE]).collect();
+    let lists = disks
+        .into_iter()
+        .map(|law| vec![law])
+        .chain([mixed, laws().collect()]);
+    for list in lists {
+        let all = Laws::new(250, |block| list[block % list.len()]).unwrap();
+        for block in 0..all.len() {
+            let (group, lane) = (block / BLOCKS, block % BLOCKS);
+            let (law, y) = (
+                all[block],
+                Rows::from_blocks(|lane| point(BLOCKS * group + lane)),
+            );
+            let (force, slope) = all.linearize(group, y);
+            let expected = law.linearize(point(block));
+            let found = (force.block(lane), block_matrix(&slope.matrices(), lane));
+            assert_eq!(found, expected, "{law:?} at {:?}", point(block));
+            assert_near(
+                all.project(group, y).block(lane),
+                expected.0,
+                1e-14,
+                law,
+                point(block),
             );
         }
     }

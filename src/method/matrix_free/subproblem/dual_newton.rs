@@ -9,10 +9,10 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense;
 use crate::linear::vector::{add_scaled, dot};
-use crate::method::newton_system::active_set::{BlockRule, Pass};
+use crate::method::newton_system::active_set::{Found, GroupRule, Pass};
 use crate::method::newton_system::low_rank::LowRank;
 use crate::method::thresholds::*;
-use crate::problem::blocks;
+use crate::problem::group::Rows;
 use crate::problem::residual::Point;
 use std::ops::Range;
 
@@ -109,14 +109,21 @@ impl DualNewton<'_, '_> {
             return Ok(Vec::new());
         }
         let (problem, current, step) = (self.model.problem, self.current, self.model.theta.recip());
-        let mut sums = self.sweep(&[], JACOBIAN_SLACK, |block, _, _| {
-            let (x, old) = (blocks(&current.x)[block], blocks(reaction)[block]);
-            let new = problem.gradient(current, block);
-            let (force, jacobian) =
-                problem.laws[block].slope([0, 1, 2].map(|j| x[j] - step * old[j]));
-            let moved = jacobian.times([0, 1, 2].map(|j| step * (old[j] - new[j])));
-            ([0, 1, 2].map(|j| force[j] - x[j] + moved[j]), jacobian)
-        });
+        let mut sums = self.sweep(
+            &[],
+            JACOBIAN_SLACK,
+            #[inline(always)]
+            |group, _| {
+                let (x, old) = (Rows::load(&current.x, group), Rows::load(reaction, group));
+                let change = (old - problem.gradients(current, group)).times(step);
+                let (force, slope) = problem.laws.linearize(group, x - old.times(step));
+                Found {
+                    v: force - x + slope.times(change),
+                    slope,
+                    outputs: None,
+                }
+            },
+        );
         self.model.factor_core(&mut sums, comm)?;
         sums.iter_mut()
             .zip(self.imbalance)
@@ -137,16 +144,21 @@ impl DualNewton<'_, '_> {
     ) -> Result<Trial, Error> {
         let (problem, current, theta) = (self.model.problem, self.current, self.model.theta);
         let step = theta.recip();
-        let mut sums = self.sweep(&weights, slack, |block, combined, [force, reaction]| {
-            let (x, y) = (
-                blocks(&current.x)[block],
-                problem.trial(current, block, step),
-            );
-            let y = [0, 1, 2].map(|j| y[j] - combined[j]);
-            let (projected, jacobian) = problem.laws[block].slope(y);
-            (*force, *reaction) = (projected, [0, 1, 2].map(|j| theta * (projected[j] - y[j])));
-            ([0, 1, 2].map(|j| projected[j] - x[j]), jacobian)
-        });
+        let mut sums = self.sweep(
+            &weights,
+            slack,
+            #[inline(always)]
+            |group, combined| {
+                let x = Rows::load(&current.x, group);
+                let y = x - problem.gradients(current, group).times(step) - combined;
+                let (force, slope) = problem.laws.linearize(group, y);
+                Found {
+                    v: force - x,
+                    slope,
+                    outputs: Some([force, (force - y).times(theta)]),
+                }
+            },
+        );
         comm.sum(&mut sums)?;
         let (first, width) = (self.imbalance.len(), weights.len());
         let mut defect = dense::times(&self.model.base, &weights);
@@ -209,7 +221,7 @@ impl DualNewton<'_, '_> {
         Ok((step, size))
     }
 
-    fn sweep(&mut self, weights: &[f64], slack: f64, rule: impl BlockRule) -> Vec<f64> {
+    fn sweep(&mut self, weights: &[f64], slack: f64, rule: impl GroupRule) -> Vec<f64> {
         let model = &mut *self.model;
         let pass = Pass {
             columns: &model.columns,

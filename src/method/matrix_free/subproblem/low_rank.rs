@@ -6,22 +6,22 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::tall_zeros;
 use crate::linear::tall::{PANEL_ROWS, inner_products};
-use crate::linear::vector::{add_scaled, set_difference};
+use crate::linear::vector::{add_scaled, set_difference, vectorized};
 use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
 use crate::method::newton_system::sparse::Term;
 use crate::method::session::Session;
 use crate::method::thresholds::{LEAST_PROXIMAL_WEIGHT, MULTIPLIER_WEIGHT};
-use crate::problem::law::Slope;
+use crate::problem::group::{self, Lanes, Rows};
 use crate::problem::residual::Problem;
 use crate::problem::{blocks, blocks_mut};
 use crate::sparse::elimination::Elimination;
 use faer::{Mat, MatRef};
 use std::ops::Range;
 
-/// Rows are visited in groups that fill whole registers.
-const GROUP: usize = 8;
+/// On a large face, about so many contacts show how far the gaps have moved.
+const SAMPLED_CONTACTS: usize = 2000;
 
 /// What one model problem leaves to the next.
 pub(crate) struct Workspace {
@@ -129,8 +129,12 @@ impl Workspace {
         // Springs need the model's motion at open contacts too.
         let may_skip = session.scaled.springs.is_none() && !self.was_known;
         let (problem, comm) = session.problem_and_comm();
-        let moving =
-            may_skip.then(|| moving_panels(problem, current, &self.active_set, theta, next));
+        let moving = may_skip.then(|| {
+            vectorized(
+                #[inline(always)]
+                || moving_panels(problem, current, &self.active_set, theta, next),
+            )
+        });
         let proximal =
             (MULTIPLIER_WEIGHT / accuracy.amplification.powi(2)).max(LEAST_PROXIMAL_WEIGHT);
         let outputs = [&mut next.point.x[..], &mut next.reaction[..]];
@@ -229,6 +233,7 @@ fn as_sparse(matrix: LowRankMatrix, session: &Session) -> Result<(BlockRows, Vec
 
 /// The rows to visit. Contacts that are open, and further apart than the gradient has moved,
 /// are left as they are for this step; they are copied to `next`.
+#[inline(always)]
 fn moving_panels(
     problem: &Problem,
     current: &Iterate,
@@ -236,38 +241,44 @@ fn moving_panels(
     theta: f64,
     next: &mut Iterate,
 ) -> Vec<Range<usize>> {
-    let (x, reaction) = (blocks(&current.point.x), blocks(&current.reaction));
-    // A sample is enough: a contact that is wrongly left out moves in the next step.
-    let closed = (0..x.len())
-        .step_by(GROUP - 1)
-        .filter(|&block| active_set.slope(block).matrix()[0][0] > 0.0);
-    let moved =
-        closed.map(|block| (problem.gradient(&current.point, block)[0] - reaction[block][0]).abs());
-    let margin = 2.0 * moved.reduce(f64::max).unwrap_or(f64::INFINITY);
-    let step = theta.recip();
-    let mut leave = |block: usize| {
-        if reaction[block][0] <= margin {
-            return false;
-        }
-        let gradient = problem.gradient(&current.point, block);
-        blocks_mut(&mut next.point.x)[block] = x[block];
-        blocks_mut(&mut next.reaction)[block] = gradient;
-        gradient[0] > margin
-            && matches!(active_set.slope(block), Slope::Zero)
-            && problem.laws[block].project([0, 1, 2].map(|j| x[block][j] - step * gradient[j]))
-                == x[block]
-    };
+    let (height, step) = (problem.b.len(), theta.recip());
+    let margin = Lanes::ONE.times(2.0 * largest_move(problem, current, active_set));
     let mut panels: Vec<Range<usize>> = Vec::new();
-    for first in (0..x.len()).step_by(GROUP) {
-        let group = first..x.len().min(first + GROUP);
-        let rows = 3 * group.start..3 * group.end;
-        if group.clone().all(&mut leave) {
-            continue;
+    for group in group::covering(&(0..height)) {
+        if active_set.is_zero(group)
+            && Rows::load(&current.reaction, group).split()[0].is_all_above(margin)
+        {
+            let (x, gradient) = (
+                Rows::load(&current.point.x, group),
+                problem.gradients(&current.point, group),
+            );
+            let change = x - problem.laws.project(group, x - gradient.times(step));
+            if gradient.split()[0].is_all_above(margin) && !change.abs().is_any_above(Rows::ZERO) {
+                x.store(&mut next.point.x, group);
+                gradient.store(&mut next.reaction, group);
+                continue;
+            }
         }
+        let rows = group::ROWS * group..height.min(group::ROWS * (group + 1));
         match panels.last_mut() {
             Some(last) if last.end == rows.start && last.len() < PANEL_ROWS => last.end = rows.end,
             _ => panels.push(rows),
         }
     }
     panels
+}
+
+/// How far the gap of a closed contact has moved from what the last model expected.
+fn largest_move(problem: &Problem, current: &Iterate, active_set: &ActiveSet) -> f64 {
+    // A sample is enough: a contact that is wrongly left out moves in the next step.
+    let stride = (problem.laws.len() / SAMPLED_CONTACTS).max(group::BLOCKS - 1) | 1;
+    let is_closed = |block: &usize| {
+        let normal = active_set.slope(block / group::BLOCKS).matrices()[0][0];
+        normal.0[block % group::BLOCKS] > 0.0
+    };
+    let moved = |block: usize| {
+        (problem.gradient(&current.point, block)[0] - current.reaction[3 * block]).abs()
+    };
+    let closed = (0..problem.laws.len()).step_by(stride).filter(is_closed);
+    closed.map(moved).reduce(f64::max).unwrap_or(f64::INFINITY)
 }

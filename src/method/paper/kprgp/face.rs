@@ -54,7 +54,11 @@ impl Face {
         step: &mut [f64],
     ) -> f64 {
         let mut slope = 0.0;
-        for (block, (step, law)) in blocks_mut(step).iter_mut().zip(&problem.laws).enumerate() {
+        for (block, (step, law)) in blocks_mut(step)
+            .iter_mut()
+            .zip(problem.laws.iter())
+            .enumerate()
+        {
             let (x, trial) = (blocks(&point.x)[block], problem.trial(point, block, stride));
             let projected = law.project(trial);
             *step = [0, 1, 2].map(|j| {

@@ -44,6 +44,8 @@ pub(super) struct Secant {
     unknowns: usize,
     /// Whether some directions come from an earlier solve.
     has_inherited: bool,
+    /// Whether directions have been given up for their time, though there was room.
+    is_frugal: bool,
     workspace: Workspace,
     /// The last step, until it has been learnt from.
     step: Option<(InnerProducts, Place)>,
@@ -68,6 +70,7 @@ impl Secant {
                 .sums([session.job.contacts.shape.unknowns() as f64])?[0]
                 as usize,
             has_inherited: false,
+            is_frugal: false,
             workspace: session.comm().agree(workspace)?,
             step: None,
             parts: (Vec::new(), 0.0),
@@ -211,6 +214,11 @@ impl Model for Secant {
         r: &[f64],
         z: &mut [f64],
     ) -> Result<(), Error> {
+        // So few directions spare no product, and would double the work.
+        if self.is_frugal {
+            z.copy_from_slice(r);
+            return Ok(());
+        }
         let comm = session.comm();
         let (factors, directions) = (self.take_factors(comm)?, &self.directions);
         let mut weights = factors.energy.solve(directions.along_directions(r, comm)?);

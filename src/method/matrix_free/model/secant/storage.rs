@@ -52,10 +52,12 @@ impl Secant {
                 Err(_) => self.capacity = LEAST_DIRECTIONS.max(3 * count / 4),
             }
         }
-        match count > self.worthwhile(session) {
-            true => self.compress(self.worthwhile(session), session.comm()),
-            false => Ok(()),
+        let limit = self.worthwhile(session);
+        if count > limit {
+            self.is_frugal = limit < self.capacity;
+            self.compress(limit, session.comm())?;
         }
+        Ok(())
     }
 
     /// Directions pay by taking out A's outlying eigenvalues. A compact solid has none: its spectrum

@@ -1,0 +1,43 @@
+//! Minimal residual smoothing (Zhou and Walker, 1994). The residuals of conjugate gradients zigzag,
+//! and where they fall slowly, a mean of the last few points has a far smaller one than any of them.
+
+use super::Session;
+use crate::error::Error;
+use crate::linear::vector::{move_towards, vectorized};
+use crate::problem::group::{self, Rows};
+use crate::problem::residual::{Point, Problem};
+
+impl Session<'_> {
+    /// Moves the best point towards this one, as far as that lowers its residual. Both are feasible,
+    /// so all between them is.
+    pub fn blend(&mut self, point: &Point) -> Result<(), Error> {
+        let (step, best) = (self.criterion.scale.factor().recip(), &mut self.best.point);
+        let sums = vectorized(
+            #[inline(always)]
+            || line_sums(&self.problem, best, point, step),
+        );
+        let [descent, square] = self.hooks.comm.sums(sums)?;
+        if !(descent > 0.0 && square > 0.0) {
+            return Ok(());
+        }
+        let share = (descent / square).min(1.0);
+        move_towards(&mut best.x, share, &point.x);
+        move_towards(&mut best.ax, share, &point.ax);
+        move_towards(&mut best.multipliers, share, &point.multipliers);
+        let residual = self.measure_best()?;
+        self.label_best(residual, false);
+        Ok(())
+    }
+}
+
+/// r'd and d'd, where r is the residual vector of `from`, and r - d that of `to`.
+#[inline(always)]
+fn line_sums(problem: &Problem, from: &Point, to: &Point, step: f64) -> [f64; 2] {
+    let (mut descent, mut square) = (Rows::ZERO, Rows::ZERO);
+    for group in group::covering(&(0..problem.b.len())) {
+        let first = problem.errors(from, group, step);
+        let change = first - problem.errors(to, group, step);
+        (descent, square) = (descent + first * change, square + change * change);
+    }
+    [descent.sum(), square.sum()]
+}
