@@ -152,11 +152,11 @@ pub const FLAT_PATIENCE: usize = 100_000;
 pub const FLAT: f64 = 30.0;
 /// The directions that keep the method conjugate where more of them gain nothing.
 /// x10: same products, about twice the time. /10: under 2% change.
-pub const FEW_DIRECTIONS: usize = 8;
+pub const FEW_DIRECTIONS: usize = 7;
 /// The curvatures of a compact solid spread by less than this times the root of the unknowns' number.
 pub const COMPACT_SPREAD: f64 = 2.0;
 /// For such an A, the directions may hold this many entries if that is more than a few of them.
-pub const CHEAP_ENTRIES: usize = 2_300_000;
+pub const CHEAP_ENTRIES: usize = 1_550_000;
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 /// x10: no change. /10: no change.
 pub const BYTES_PER_FORMED_ENTRY: usize = 120;

@@ -3,7 +3,9 @@
 //! These are plain loops. They become vector code where they are inlined into `vectorized`.
 
 use super::{Block, BlockMatrix};
+use crate::linear::prefetch::prefetch;
 use std::array::from_fn;
+use std::hint::black_box;
 use std::ops::{Add, Div, Mul, Range, Sub};
 
 pub(crate) const BLOCKS: usize = 8;
@@ -116,24 +118,12 @@ impl<const N: usize> Packed<N> {
 /// How many rows ahead of a pass the memory is asked for.
 const AHEAD: usize = 10 * ROWS;
 
-/// A group's work is too long for the processor to reach the next one's loads by itself.
-#[inline(always)]
-#[allow(unsafe_code, reason = "it halves the time of a pass over a large face")]
-fn prefetch(_rows: *const f64) {
-    #[cfg(target_arch = "x86_64")]
-    for line in 0..3 {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch is a hint that reads nothing, and every x86-64 processor has it.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(_rows.wrapping_add(8 * line).cast()) };
-    }
-}
-
 impl Rows {
     /// Past the vector's end they are zero.
     #[inline(always)]
     pub fn load(vector: &[f64], group: usize) -> Self {
         let (rest, padded) = (&vector[ROWS * group..], &mut None);
-        prefetch(rest.as_ptr().wrapping_add(AHEAD));
+        prefetch(rest, AHEAD, ROWS);
         // One load from either place lets the rows stay in registers.
         let rows = rest
             .first_chunk()
@@ -149,7 +139,7 @@ impl Rows {
     #[inline(always)]
     pub fn store(self, vector: &mut [f64], group: usize) {
         let rest = &mut vector[ROWS * group..];
-        prefetch(rest.as_ptr().wrapping_add(AHEAD));
+        prefetch(rest, AHEAD, ROWS);
         match rest.first_chunk_mut() {
             Some(rows) => *rows = self.0,
             None => Self::store_part(&{ self.0 }, rest),
@@ -170,22 +160,24 @@ impl Rows {
         }
     }
 
-    /// Into the normal entries, and those of each tangent.
+    /// Into the normal entries, and those of each tangent. Here and in `join`, `black_box` keeps the
+    /// compiler from taking the shuffles apart, which doubles the instructions of a pass.
     #[inline(always)]
     pub fn split(self) -> [Lanes; 3] {
-        let part = |j: usize| Lanes::from_fn(|lane| self.0[3 * lane + j]);
-        [part(0), part(1), part(2)]
+        let rows = black_box(self);
+        let part = |j: usize| Lanes::from_fn(|lane| rows.0[3 * lane + j]);
+        black_box([part(0), part(1), part(2)])
     }
 
     #[inline(always)]
     pub fn join(parts: [Lanes; 3]) -> Self {
-        let mut rows = [0.0; ROWS];
+        let (parts, mut rows) = (black_box(parts), [0.0; ROWS]);
         for lane in 0..BLOCKS {
             for j in 0..3 {
                 rows[3 * lane + j] = parts[j].0[lane];
             }
         }
-        Self(rows)
+        black_box(Self(rows))
     }
 
     pub fn from_blocks(block: impl Fn(usize) -> Block) -> Self {

@@ -48,7 +48,7 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
         let (rows, mut active_set) = session.comm().agree(parts)?;
         let matrix = LowRankMatrix {
             theta: BALANCE_WEIGHT,
-            columns: rows.iter().map(Vec::as_slice).collect(),
+            columns: rows.iter().map(|row| row[..].into()).collect(),
             inverse: Mat::<f64>::identity(rows.len(), rows.len()) * BALANCE_WEIGHT,
         };
         let outputs = [&mut scratch.x[..], &mut scratch.ax[..]];

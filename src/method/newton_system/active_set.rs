@@ -5,8 +5,10 @@
 
 use super::active_set_update::Update;
 use crate::error::Error;
+use crate::linear::column::Column;
 use crate::linear::dense::product;
 use crate::linear::parallel::{for_each, part_count};
+use crate::linear::prefetch::prefetch;
 use crate::linear::tall::{PANEL_ROWS, add_inner_products, combine};
 use crate::linear::vector::vectorized;
 use crate::problem::BlockMatrix;
@@ -15,6 +17,9 @@ use crate::storage::{filled, zeroed};
 use faer::{Mat, MatRef};
 use std::array::from_fn;
 use std::ops::Range;
+
+/// How many groups ahead of a sweep their matrices are asked for.
+const MATRICES_AHEAD: usize = 6;
 
 pub(crate) struct ActiveSet {
     /// Of each group, and the matrices of those that are `Other`. They stand apart to spare the cache.
@@ -56,7 +61,7 @@ impl Kind {
 
 /// One pass over the columns.
 pub(crate) struct Pass<'a> {
-    pub columns: &'a [&'a [f64]],
+    pub columns: &'a [Column<'a>],
     /// The rows to visit, each range from the start of a group. G is zero elsewhere.
     pub panels: &'a [Range<usize>],
     /// p, or empty for zero.
@@ -101,6 +106,15 @@ impl ActiveSet {
         self.kinds[group].with(&self.matrices[group])
     }
 
+    /// Whether a block's normal force follows its gap.
+    pub fn is_closed(&self, block: usize) -> bool {
+        let (group, lane) = (block / group::BLOCKS, block % group::BLOCKS);
+        match self.kinds[group] {
+            Kind::Other => self.matrices[group][0][0][lane] > 0.0,
+            kind => kind == Kind::Identity,
+        }
+    }
+
     #[inline(always)]
     pub fn is_zero(&self, group: usize) -> bool {
         self.kinds[group] == Kind::Zero
@@ -127,7 +141,10 @@ impl ActiveSet {
         rule: impl GroupRule,
     ) -> Vec<f64> {
         let width = pass.columns.len();
-        let is_bordered = self.coupling.nrows() + 2 == width;
+        let is_bordered = matches!(
+            pass.columns.get(self.coupling.nrows()..),
+            Some([Column::Double(_), Column::Double(_)])
+        );
         if !is_bordered && self.coupling.nrows() != width {
             self.kinds.fill(Kind::Zero);
             self.coupling = Mat::zeros(width, width);
@@ -237,13 +254,16 @@ impl Share<'_> {
             changes.clear();
             for (i, group) in group::covering(rows).enumerate() {
                 let (found, local) = (rule(group, Rows::load(v, i)), group - self.first_group);
+                if self.kinds.get(local + MATRICES_AHEAD) == Some(&Kind::Other) {
+                    prefetch(self.matrices, local + MATRICES_AHEAD, 1);
+                }
                 found.v.store(v, i);
                 if let Some([first, second]) = found.outputs {
                     first.store(self.outputs[0], local);
                     second.store(self.outputs[1], local);
                 }
                 self.hold(group, found.slope, pass.slack, &mut changes);
-                if let [s, y] = new {
+                if let [Column::Double(s), Column::Double(y)] = new {
                     self.put_images(local, Rows::load(s, group), [0, 2], images, i);
                     self.put_images(local, Rows::load(y, group), [1, 3], images, i);
                 }

@@ -1,7 +1,8 @@
 //! The change of H = Z' G Z that comes from the few blocks of G that have changed.
 
+use crate::linear::column::Column;
 use crate::linear::dense::add_product;
-use crate::problem::{BlockMatrix, blocks, blocks_mut, times};
+use crate::problem::{BlockMatrix, blocks_mut, times};
 use faer::Mat;
 
 /// The changed blocks that are gathered for one matrix product.
@@ -28,7 +29,7 @@ impl Update {
         }
     }
 
-    pub fn add(&mut self, columns: &[&[f64]], mut changes: &[(usize, BlockMatrix)]) {
+    pub fn add(&mut self, columns: &[Column], mut changes: &[(usize, BlockMatrix)]) {
         while !changes.is_empty() && self.width > 0 {
             if self.total.ncols() == 0 {
                 self.rows = Mat::zeros(3 * BATCH, self.width);
@@ -41,7 +42,7 @@ impl Update {
                 let changed =
                     &mut blocks_mut(self.changed_rows.col_as_slice_mut(j))[self.gathered..];
                 for ((row, changed), (block, change)) in rows.iter_mut().zip(changed).zip(batch) {
-                    *row = blocks(column)[*block];
+                    column.read(3 * block, row);
                     *changed = times(change, *row);
                 }
             }

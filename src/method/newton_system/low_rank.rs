@@ -5,6 +5,7 @@
 
 use super::active_set::{ActiveSet, Found, Pass};
 use crate::error::Error;
+use crate::linear::column::Column;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, entries};
 use crate::linear::tall::{PANEL_ROWS, add_combination, combine, inner_products, panels};
@@ -18,14 +19,14 @@ use std::ops::Range;
 /// theta (I + Z C Z').
 pub(crate) struct LowRankMatrix<'a> {
     pub theta: f64,
-    pub columns: Vec<&'a [f64]>,
+    pub columns: Vec<Column<'a>>,
     /// C^-1.
     pub inverse: Mat<f64>,
 }
 
 pub(crate) struct LowRank<'a> {
     pub problem: &'a Problem,
-    pub columns: Vec<&'a [f64]>,
+    pub columns: Vec<Column<'a>>,
     pub theta: f64,
     /// C^-1, after a small proximal term for each equality.
     pub base: Mat<f64>,
@@ -51,7 +52,7 @@ impl<'a> LowRank<'a> {
     ) -> Self {
         let columns: Vec<_> = rows
             .iter()
-            .map(Vec::as_slice)
+            .map(|row| Column::Double(row))
             .chain(matrix.columns)
             .collect();
         let base = Mat::from_fn(columns.len(), columns.len(), |i, j| {

@@ -146,7 +146,7 @@ fn woodbury_agrees_with_a_dense_solve() {
         let a = (identity(n) + outer(&z, &invert(&inverse))) * theta;
         let matrix = LowRankMatrix {
             theta,
-            columns: columns(&z),
+            columns: columns(&z).into_iter().map(Into::into).collect(),
             inverse,
         };
         let q = problem.constraints.dense_rows(n).unwrap();
@@ -243,7 +243,7 @@ fn held(active_set: &ActiveSet, count: usize) -> Vec<BlockMatrix> {
 fn sweep(active_set: &mut ActiveSet, z: &Mat<f64>, g: &[BlockMatrix], slack: f64, threads: usize) {
     let p = random_matrix(z.ncols(), 1, 7);
     let pass = Pass {
-        columns: &columns(z),
+        columns: &columns(z).into_iter().map(Into::into).collect::<Vec<_>>(),
         panels: &panels(z.nrows()).collect::<Vec<_>>(),
         weights: &entries(&p),
         slack,

@@ -243,7 +243,7 @@ impl Model for Whole {
         session.comm().unify(&mut gains)?;
         let matrix = LowRankMatrix {
             theta: shape.theta,
-            columns: columns(&vectors),
+            columns: columns(&vectors).into_iter().map(Into::into).collect(),
             inverse: gains,
         };
         let solution =

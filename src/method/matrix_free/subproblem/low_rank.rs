@@ -21,7 +21,7 @@ use faer::{Mat, MatRef};
 use std::ops::Range;
 
 /// On a large face, about so many contacts show how far the gaps have moved.
-const SAMPLED_CONTACTS: usize = 2000;
+const SAMPLED_CONTACTS: usize = 1000;
 
 /// What one model problem leaves to the next.
 pub(crate) struct Workspace {
@@ -107,7 +107,7 @@ impl Workspace {
             };
         let mut step = session.new_vector()?;
         set_difference(&mut step, 1.0, &next.point.x, &current.point.x);
-        let mut sums = inner_products(&[&columns[..], &[&step]].concat(), &step);
+        let mut sums = inner_products(&[&columns[..], &[step[..].into()]].concat(), &step);
         session.comm().sum(&mut sums)?;
         Ok(Solution {
             square: sums.pop().unwrap_or(0.0),
@@ -215,7 +215,7 @@ fn as_sparse(matrix: LowRankMatrix, session: &Session) -> Result<(BlockRows, Vec
     let (problem, compliance) = (&session.problem, session.separate_compliance());
     let mut columns = tall_zeros(problem.b.len(), matrix.columns.len())?;
     for (j, column) in matrix.columns.iter().enumerate() {
-        columns.col_as_slice_mut(j).copy_from_slice(column);
+        column.read(0, columns.col_as_slice_mut(j));
     }
     let term = Term {
         blocks: (0..problem.laws.len() as u32).collect(),
@@ -272,13 +272,11 @@ fn moving_panels(
 fn largest_move(problem: &Problem, current: &Iterate, active_set: &ActiveSet) -> f64 {
     // A sample is enough: a contact that is wrongly left out moves in the next step.
     let stride = (problem.laws.len() / SAMPLED_CONTACTS).max(group::BLOCKS - 1) | 1;
-    let is_closed = |block: &usize| {
-        let normal = active_set.slope(block / group::BLOCKS).matrices()[0][0];
-        normal.0[block % group::BLOCKS] > 0.0
-    };
     let moved = |block: usize| {
         (problem.gradient(&current.point, block)[0] - current.reaction[3 * block]).abs()
     };
-    let closed = (0..problem.laws.len()).step_by(stride).filter(is_closed);
+    let closed = (0..problem.laws.len())
+        .step_by(stride)
+        .filter(|&block| active_set.is_closed(block));
     closed.map(moved).reduce(f64::max).unwrap_or(f64::INFINITY)
 }

@@ -1,6 +1,7 @@
 //! Makes room among the recycled directions without losing the ones that matter.
 
 use super::directions::Directions;
+use super::kept::Kept;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Llt, columns, entries, product};
@@ -50,20 +51,20 @@ impl Directions {
         kept.reverse();
         let change = Mat::from_fn(count, kept.len(), |i, j| kept[j][i]);
         let last = self.pairs.split_off(count);
-        let size = (self.pairs[0].s.len(), change.as_ref());
-        recombine(
-            &mut self.pairs,
-            size,
-            |pairs, j| &pairs[j].s,
-            |pairs, j, rows, new| pairs[j].s[rows].copy_from_slice(new),
-        );
-        recombine(
-            &mut self.pairs,
-            size,
-            |pairs, j| &pairs[j].y,
-            |pairs, j, rows, new| pairs[j].y[rows].copy_from_slice(new),
-        );
-        let freed = self.pairs.split_off(kept.len());
+        let size = (self.pairs[0].len(), change.as_ref());
+        for which in 0..2 {
+            recombine(
+                &mut self.pairs,
+                size,
+                |pairs, j| pairs[j].columns()[which],
+                |pairs, j, rows, new| pairs[j].write(which, rows, new),
+            );
+        }
+        let freed = self
+            .pairs
+            .drain(kept.len()..)
+            .filter_map(Kept::into_double)
+            .collect();
         self.pairs.extend(last);
         let mut whole = change.clone();
         whole.resize_with(count + 1, kept.len() + 1, |i, j| {
@@ -71,6 +72,22 @@ impl Directions {
         });
         self.remeasure(whole.as_ref(), comm)?;
         Ok((freed, change))
+    }
+
+    /// Stores all pairs but the newest in single precision, as far as there is room for the copies.
+    pub fn narrow(&mut self, comm: &mut Communicator) -> Result<(), Error> {
+        for j in 0..self.len() - 1 {
+            if let Kept::Double(pair) = &self.pairs[j] {
+                let single = Kept::narrowed(pair);
+                match (comm.any(single.is_err())?, single) {
+                    (false, Ok(single)) => self.pairs[j] = single,
+                    _ => break,
+                }
+            }
+            self.error_bounds[j] =
+                self.error_bounds[j].max(f64::from(f32::EPSILON) * self.sizes[j]);
+        }
+        Ok(())
     }
 
     /// The unit vector along what S `weights` adds to an orthonormal basis, and that part's

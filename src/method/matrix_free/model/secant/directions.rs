@@ -3,7 +3,9 @@
 //! Directions have unit length but are orthogonalized only when they come close to the span of
 //! the others: that saves two passes over the memory for most products.
 
+use super::kept::Kept;
 use crate::error::Error;
+use crate::linear::column::Column;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::Llt;
 use crate::linear::tall::{add_combination, inner_products};
@@ -55,7 +57,7 @@ pub(super) struct Candidate {
 }
 
 pub(super) struct Directions {
-    pub(super) pairs: Vec<Pair>,
+    pub(super) pairs: Vec<Kept>,
     /// S'S.
     pub gram: Mat<f64>,
     /// Y'S.
@@ -112,13 +114,11 @@ impl Directions {
     }
 
     /// s0, y0, s1, y1, ...
-    pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
-        self.pairs
-            .iter()
-            .flat_map(|pair| [&pair.s[..], &pair.y[..]])
+    pub fn columns(&self) -> impl Iterator<Item = Column<'_>> {
+        self.pairs.iter().flat_map(Kept::columns)
     }
 
-    fn s_columns(&self) -> Vec<&[f64]> {
+    fn s_columns(&self) -> Vec<Column<'_>> {
         self.columns().step_by(2).collect()
     }
 
@@ -127,7 +127,7 @@ impl Directions {
         v: &[f64],
         comm: &mut Communicator,
     ) -> Result<InnerProducts, Error> {
-        let mut sums = inner_products(&self.columns().chain([v]).collect::<Vec<_>>(), v);
+        let mut sums = inner_products(&self.columns().chain([v.into()]).collect::<Vec<_>>(), v);
         comm.sum(&mut sums)?;
         Ok(InnerProducts::new(
             &sums[..2 * self.len()],
@@ -211,7 +211,11 @@ impl Directions {
         } else {
             self.len().saturating_sub(2)
         };
-        let columns = [&self.s_columns()[assumed..], &[&pair.s, &pair.y]].concat();
+        let columns = [
+            &self.s_columns()[assumed..],
+            &[pair.s[..].into(), pair.y[..].into()],
+        ]
+        .concat();
         let mut sums = inner_products(&columns, &pair.y);
         comm.sum(&mut sums)?;
         sums.splice(..0, known.with_y[..assumed].iter().copied());
@@ -254,7 +258,7 @@ impl Directions {
         );
         self.sizes.push(candidate.size);
         self.error_bounds.push(candidate.error_bound);
-        self.pairs.push(pair);
+        self.pairs.push(Kept::Double(pair));
     }
 
     /// The symmetric part of Y'S, plus `shift` times S'S.

@@ -7,6 +7,7 @@
 mod compression;
 mod directions;
 mod factors;
+mod kept;
 mod learning;
 mod storage;
 #[cfg(test)]
@@ -81,7 +82,8 @@ impl Secant {
     fn take_spectral(&mut self, comm: &mut Communicator) -> Result<Spectral, Error> {
         let mut spectral = Spectral::new(self.shape.slots(), self.pivots.theta(), false);
         self.spare.clear();
-        for Pair { s, y } in std::mem::take(&mut self.directions).pairs {
+        for pair in std::mem::take(&mut self.directions).pairs {
+            let Pair { s, y } = comm.agree(pair.widened())?;
             spectral.learn([&s, &y], None, 0.0, comm)?;
         }
         spectral.pivots = self.pivots.clone();

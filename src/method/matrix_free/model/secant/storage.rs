@@ -11,6 +11,9 @@ use crate::storage::ensure_room;
 /// How many square matrices as wide as the model exist at once, at most.
 const SMALL_MATRICES: usize = 7;
 
+/// The curvatures whose products single precision holds, with room for their smaller entries.
+const SINGLE_RANGE: std::ops::Range<f64> = 1e-15..1e15;
+
 fn small_bytes(directions: usize, session: &Session) -> usize {
     let constraints = &session.problem.constraints;
     let rows = if constraints.are_few() {
@@ -42,8 +45,16 @@ pub(super) fn capacity(session: &mut Session) -> Result<usize, Error> {
 impl Secant {
     /// Makes sure of a spare pair for the next product. Where there is no room, older directions make way.
     pub(super) fn make_room(&mut self, session: &mut Session) -> Result<(), Error> {
-        let count = self.directions.len();
-        if self.spare.is_empty() && count <= self.worthwhile(session) {
+        loop {
+            let limit = self.worthwhile(session);
+            if self.directions.len() > limit {
+                self.is_frugal = limit < self.capacity;
+                self.compress(limit, session.comm())?;
+            }
+            let count = self.directions.len();
+            if !self.spare.is_empty() {
+                return Ok(());
+            }
             let fresh = room_for(count + 1, session).and_then(|()| session.allocate_pair());
             match session.comm().agree(fresh) {
                 Ok(pair) => self.spare.push(pair),
@@ -52,12 +63,6 @@ impl Secant {
                 Err(_) => self.capacity = LEAST_DIRECTIONS.max(3 * count / 4),
             }
         }
-        let limit = self.worthwhile(session);
-        if count > limit {
-            self.is_frugal = limit < self.capacity;
-            self.compress(limit, session.comm())?;
-        }
-        Ok(())
     }
 
     /// Directions pay by taking out A's outlying eigenvalues. A compact solid has none: its spectrum
@@ -80,10 +85,13 @@ impl Secant {
         let newest = ((KEPT_NEWEST * capacity as f64) as usize)
             .max(2)
             .min(capacity);
-        let dominant = ((KEPT_DOMINANT * capacity as f64) as usize).min(capacity - newest);
+        let dominant = ((KEPT_DOMINANT * capacity as f64).round() as usize).min(capacity - newest);
         let (freed, change) = self.directions.compress(dominant, newest, comm)?;
         self.spare.extend(freed);
         self.spare.truncate(limit + 1 - self.directions.len());
+        if self.is_frugal && SINGLE_RANGE.contains(&self.pivots.largest) {
+            self.directions.narrow(comm)?;
+        }
         self.workspace.change_pairs(change.as_ref());
         self.factors = None;
         Ok(())

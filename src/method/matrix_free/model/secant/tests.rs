@@ -1,5 +1,6 @@
 use super::directions::Directions;
 use super::low_rank_matrix;
+use crate::linear::column::Column;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Llt, columns, entries};
 use crate::linear::testing::*;
@@ -25,23 +26,24 @@ fn directions_of(a: &Mat<f64>, steps: &Mat<f64>) -> Directions {
     directions
 }
 
+fn widened<'a>(columns: impl Iterator<Item = Column<'a>>) -> Mat<f64> {
+    let read = |column: Column| {
+        let mut entries = vec![0.0; SIZE];
+        column.read(0, &mut entries);
+        entries
+    };
+    from_columns(&columns.map(read).collect::<Vec<_>>())
+}
+
 /// S and Y.
 fn matrices(directions: &Directions) -> [Mat<f64>; 2] {
-    [0, 1].map(|first| {
-        from_columns(
-            &directions
-                .columns()
-                .skip(first)
-                .step_by(2)
-                .collect::<Vec<_>>(),
-        )
-    })
+    [0, 1].map(|first| widened(directions.columns().skip(first).step_by(2)))
 }
 
 fn model(directions: &Directions, theta: f64, shift: f64) -> Mat<f64> {
     let matrix = low_rank_matrix(directions, theta, shift);
-    (identity(SIZE) + outer(&from_columns(&matrix.columns), &invert(&matrix.inverse)))
-        * matrix.theta
+    let z = widened(matrix.columns.into_iter());
+    (identity(SIZE) + outer(&z, &invert(&matrix.inverse))) * matrix.theta
 }
 
 fn assert_exact_on_its_directions(directions: &Directions, a: &Mat<f64>) {
@@ -120,4 +122,31 @@ fn compression_keeps_them_when_the_directions_are_dependent() {
         assert!(Llt::new(directions.gram.clone()).is_none());
         assert_compression_keeps_what_matters(directions, &a);
     }
+}
+
+#[test]
+fn directions_in_single_precision_serve_as_the_others_do() {
+    let (a, comm) = (flexibility(SIZE, 1e3), &mut Communicator::default());
+    let (steps, v) = (
+        random_matrix(SIZE, 12, 1),
+        entries(&random_matrix(SIZE, 1, 2)),
+    );
+    let [mut single, mut double] = [(); 2].map(|()| directions_of(&a, &steps));
+    single.narrow(comm).unwrap();
+    assert_eq!(
+        single
+            .columns()
+            .filter(|column| matches!(column, Column::Single(_)))
+            .count(),
+        22
+    );
+    assert!(single.error_bound() > 0.0);
+    let [single, double] = [&mut single, &mut double].map(|directions| {
+        directions.compress(4, 3, comm).unwrap();
+        let mut sum = v.clone();
+        let weights = directions.along_directions(&v, comm).unwrap();
+        directions.add_products(&weights, &mut sum);
+        column(&sum)
+    });
+    assert_close(&single, &double, 1e-6);
 }

@@ -419,7 +419,7 @@ impl Spectral {
         recombine(
             &mut owner,
             (self.length, shape.vectors.as_ref()),
-            |owner, j| &owner.0.basis[j],
+            |owner, j| owner.0.basis[j][..].into(),
             |owner, j, rows, new| owner.1.col_as_slice_mut(j)[rows].copy_from_slice(new),
         );
         Ok(vectors)
@@ -498,7 +498,7 @@ impl Spectral {
         recombine(
             &mut self.basis,
             (self.length, weights.as_ref()),
-            |basis, j| &basis[j],
+            |basis, j| basis[j][..].into(),
             |basis, j, rows, new| basis[j][rows].copy_from_slice(new),
         );
         self.basis.truncate(weights.ncols());
