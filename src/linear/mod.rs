@@ -5,7 +5,6 @@ pub(crate) mod column;
 pub(crate) mod communicator;
 pub(crate) mod dense;
 pub(crate) mod parallel;
-pub(crate) mod prefetch;
 pub(crate) mod tall;
 #[cfg(test)]
 pub(crate) mod testing;

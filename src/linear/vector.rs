@@ -4,6 +4,7 @@
 use pulp::{Arch, Simd, WithSimd};
 
 /// Runs `work` with the processor's widest instructions. They reach only code that is inlined.
+/// A loop over many arrays belongs in a function of its own, whose arguments cannot overlap.
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(work)
@@ -45,7 +46,7 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     debug_assert_eq!(target.len(), source.len());
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (target, source) in target.iter_mut().zip(source) {
                 *target += factor * source;
             }
@@ -61,9 +62,58 @@ pub(crate) fn scale(target: &mut [f64], factor: f64) {
 
 /// target = factor * (to - from)
 pub(crate) fn set_difference(target: &mut [f64], factor: f64, to: &[f64], from: &[f64]) {
-    for ((entry, to), from) in target.iter_mut().zip(to).zip(from) {
-        *entry = factor * (to - from);
+    vectorized(
+        #[inline(always)]
+        move || {
+            for ((entry, to), from) in target.iter_mut().zip(to).zip(from) {
+                *entry = factor * (to - from);
+            }
+        },
+    );
+}
+
+/// target = from - factor * target
+pub(crate) fn subtract_from(target: &mut [f64], factor: f64, from: &[f64]) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            for (entry, from) in target.iter_mut().zip(from) {
+                *entry = from - factor * *entry;
+            }
+        },
+    );
+}
+
+/// Works out `target` entry by entry from the `sources`. One loop over them all keeps more of the
+/// memory's requests under way than a loop for each.
+#[inline(always)]
+pub(crate) fn set_each<const N: usize>(
+    target: &mut [f64],
+    sources: [&[f64]; N],
+    entry: impl Fn([f64; N]) -> f64,
+) {
+    #[inline(always)]
+    fn run<const N: usize>(
+        target: &mut [f64],
+        mut sources: [&[f64]; N],
+        entry: impl Fn([f64; N]) -> f64,
+    ) {
+        let count = target.len();
+        for source in &mut sources {
+            *source = &source[..count];
+        }
+        for i in 0..count {
+            let mut values = [0.0; N];
+            for j in 0..N {
+                values[j] = sources[j][i];
+            }
+            target[i] = entry(values);
+        }
     }
+    vectorized(
+        #[inline(always)]
+        || run(target, sources, entry),
+    );
 }
 
 /// target += factor * diagonal * source, entry by entry.

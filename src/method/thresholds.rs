@@ -30,7 +30,7 @@ pub const BELOW_OWN_DIAGONAL: f64 = 1.25;
 pub const DISPROVING_PIVOT: f64 = 1.0;
 /// So does a contact whose product with a random vector is under this share of it.
 pub const FAINT_CONTACT: f64 = 0.03;
-/// Or a group of contacts, which luck affects less, under this one.
+/// Or a patch of contacts, which luck affects less, under this one.
 pub const FAINT_PATCH: f64 = 0.5;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 /// x10: no change. /10: 4% more products in a typical solve.
@@ -44,11 +44,14 @@ pub const IDLE_ROUNDING: f64 = 1e-12;
 /// The test of visibility is passed when no entry of the planted error, about 1, is above this.
 /// x10: wrong answers pass. /10: 9% more products.
 pub const PLANTED_ERROR_LEFT: f64 = 0.5;
-/// Once it has taken this share of the solve's products, that need hold only for groups of contacts.
+/// Once it has taken this share of the solve's products, that need hold only for patches.
 /// x10: 4% more products. /10: under 2% change.
 pub const TEST_SHARE: f64 = 0.1;
 /// Nor does it end while one entry holds this share of the squares that are left.
 pub const CONCENTRATED: f64 = 0.2;
+/// The contacts in a patch.
+/// x10: 2 more solves fail. /10: 4% more products.
+pub const PATCH_CONTACTS: usize = 8;
 /// The products that the test keeps.
 /// x10: 5% fewer products, one more solve fails. /10: 6% more products.
 pub const TEST_IMAGES: usize = 6;
@@ -155,8 +158,8 @@ pub const FLAT: f64 = 30.0;
 pub const FEW_DIRECTIONS: usize = 7;
 /// The curvatures of a compact solid spread by less than this times the root of the unknowns' number.
 pub const COMPACT_SPREAD: f64 = 2.0;
-/// For such an A, the directions may hold this many entries if that is more than a few of them.
-pub const CHEAP_ENTRIES: usize = 1_550_000;
+/// For such an A, only a few directions are kept once they have grown to this many entries.
+pub const CHEAP_ENTRIES: usize = 2_300_000;
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 /// x10: no change. /10: no change.
 pub const BYTES_PER_FORMED_ENTRY: usize = 120;

@@ -1,4 +1,4 @@
-//! The nearest point of a friction disk or ellipse, with its derivatives.
+//! The nearest point of a friction ellipse, with its derivatives.
 
 use super::law::length;
 
@@ -16,25 +16,6 @@ impl Cut {
             by_y: [[1.0, 0.0], [0.0, 1.0]],
             by_bound: [0.0; 2],
         }
-    }
-}
-
-#[inline(always)]
-pub(super) fn project_on_disk(y: [f64; 2], bound: f64) -> Cut {
-    let square = y[0] * y[0] + y[1] * y[1];
-    if square < bound * bound {
-        return Cut::inside(y);
-    }
-    let size = square.sqrt();
-    let inverse = if size > 0.0 { 1.0 / size } else { 0.0 };
-    let (shrink, [c, s]) = (bound * inverse, y.map(|part| part * inverse));
-    Cut {
-        point: [shrink * y[0], shrink * y[1]],
-        by_y: [
-            [shrink * s * s, -shrink * c * s],
-            [-shrink * c * s, shrink * c * c],
-        ],
-        by_bound: [c, s],
     }
 }
 

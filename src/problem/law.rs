@@ -67,19 +67,51 @@ impl Law {
     /// P(y) and its derivative. Coulomb's law makes that unsymmetric.
     #[inline(always)]
     pub fn linearize(&self, y: Block) -> (Block, BlockMatrix) {
+        if self.axes == DISK {
+            return self.linearize_disk(y);
+        }
         let closed = if y[0] > self.lower { 1.0 } else { 0.0 };
         let normal = y[0].max(self.lower);
-        let bound = self.slip_bound(normal);
-        let cut = if self.axes == DISK {
-            ellipse::project_on_disk([y[1], y[2]], bound)
-        } else {
-            ellipse::project([y[1], y[2]], self.axes, bound)
-        };
+        let cut = ellipse::project([y[1], y[2]], self.axes, self.slip_bound(normal));
         let growth = if normal > 0.0 { closed * self.mu } else { 0.0 };
         let row = |j: usize| [growth * cut.by_bound[j], cut.by_y[j][0], cut.by_y[j][1]];
         (
             [normal, cut.point[0], cut.point[1]],
             [[closed, 0.0, 0.0], row(0), row(1)],
+        )
+    }
+
+    /// The same for a disk. It has no branch, so that a loop over contacts becomes vector code.
+    #[inline(always)]
+    pub fn linearize_disk(&self, y: Block) -> (Block, BlockMatrix) {
+        let either = |condition: bool, yes: f64, no: f64| if condition { yes } else { no };
+        let is_closed = y[0] > self.lower;
+        let normal = either(is_closed, y[0], self.lower);
+        let bound = self.cohesion + self.mu * either(normal > 0.0, normal, 0.0);
+        let square = y[1] * y[1] + y[2] * y[2];
+        let inverse = either(square > 0.0, 1.0 / square.sqrt(), 0.0);
+        let (shrink, c, s) = (bound * inverse, y[1] * inverse, y[2] * inverse);
+        let growth = either(is_closed & (normal > 0.0), self.mu, 0.0);
+        let sticks = square < bound * bound;
+        let (cut, across) = (
+            either(sticks, 1.0, shrink),
+            either(sticks, 0.0, -shrink * c * s),
+        );
+        (
+            [normal, cut * y[1], cut * y[2]],
+            [
+                [either(is_closed, 1.0, 0.0), 0.0, 0.0],
+                [
+                    either(sticks, 0.0, growth * c),
+                    either(sticks, 1.0, shrink * s * s),
+                    across,
+                ],
+                [
+                    either(sticks, 0.0, growth * s),
+                    across,
+                    either(sticks, 1.0, shrink * c * c),
+                ],
+            ],
         )
     }
 

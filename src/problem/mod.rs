@@ -7,12 +7,12 @@ pub(crate) mod constraints;
 pub(crate) mod contacts;
 pub(crate) mod coupling;
 mod ellipse;
-pub(crate) mod group;
 pub(crate) mod law;
 pub(crate) mod laws;
 pub(crate) mod residual;
 pub(crate) mod scaling;
 pub(crate) mod shape;
+pub(crate) mod slopes;
 
 /// A normal force and two friction forces, or three free unknowns.
 pub(crate) type Block = [f64; 3];

@@ -1,13 +1,14 @@
 //! The scaled problem, a point of it, and the sums that make up that point's residual.
 
 use super::constraints::Constraints;
-use super::group::{self, Rows};
 use super::laws::Laws;
 use super::{Block, blocks, blocks_mut};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::linear::vector::vectorized;
+use crate::linear::tall::{PANEL_ROWS, panels};
+use crate::linear::vector::{dot, set_difference, set_each, subtract_from};
 use crate::storage::zeroed;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Find x = P(x - (A x - b - Q' alpha)) with Q x = e.
@@ -105,48 +106,58 @@ impl Problem {
         [0, 1, 2].map(|j| x[j] - step * gradient[j])
     }
 
-    /// `gradient` on a group.
-    #[inline(always)]
-    pub fn gradients(&self, point: &Point, group: usize) -> Rows {
-        let elastic = Rows::load(&point.ax, group) - Rows::load(&self.b, group);
-        match self.constraints.is_empty() {
-            true => elastic,
-            false => elastic - self.rigid_motions(point, group),
+    /// Writes `gradient` for some rows.
+    pub fn gradients(&self, point: &Point, rows: Range<usize>, gradients: &mut [f64]) {
+        set_difference(
+            gradients,
+            1.0,
+            &point.ax[rows.clone()],
+            &self.b[rows.clone()],
+        );
+        if !self.constraints.is_empty() {
+            for (gradient, block) in blocks_mut(gradients)
+                .iter_mut()
+                .zip(rows.start / 3..rows.end / 3)
+            {
+                *gradient = self.gradient(point, block);
+            }
         }
     }
 
-    #[inline(never)]
-    fn rigid_motions(&self, point: &Point, group: usize) -> Rows {
-        Rows::from_blocks(|lane| match group::BLOCKS * group + lane {
-            block if block < self.laws.len() => {
-                self.constraints.combined(&point.multipliers, block)
-            }
-            _ => [0.0; 3],
-        })
+    /// Writes `trial` for some rows.
+    pub fn trials(&self, point: &Point, rows: Range<usize>, step: f64, y: &mut [f64]) {
+        let sources = [&point.x, &point.ax, &self.b].map(|vector| &vector[rows.clone()]);
+        if self.constraints.is_empty() {
+            set_each(y, sources, |[x, ax, b]| x - step * (ax - b));
+        } else {
+            self.gradients(point, rows, y);
+            subtract_from(y, step, sources[0]);
+        }
     }
 
-    /// x - P(y) on a group.
-    #[inline(always)]
-    pub fn errors(&self, point: &Point, group: usize, step: f64) -> Rows {
-        let x = Rows::load(&point.x, group);
-        let y = x - self.gradients(point, group).times(step);
-        (x - self.laws.project(group, y)).within(&point.x, group)
+    /// Writes x - P(y) for some rows.
+    pub fn errors(&self, point: &Point, rows: Range<usize>, step: f64, errors: &mut [f64]) {
+        let (x, errors) = (&point.x[rows.clone()], &mut errors[..rows.len()]);
+        self.trials(point, rows.clone(), step, errors);
+        self.laws.project(rows.start, errors);
+        subtract_from(errors, 1.0, x);
     }
 
     /// This rank's part of |x - P(y)|^2, |x|^2 and |A x|^2.
     pub fn residual_sums(&self, point: &Point, step: f64) -> [f64; 3] {
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut sums = [Rows::ZERO; 3];
-                for group in group::covering(&(0..self.b.len())) {
-                    let (x, ax) = (Rows::load(&point.x, group), Rows::load(&point.ax, group));
-                    let error = self.errors(point, group, step);
-                    sums = [sums[0] + error * error, sums[1] + x * x, sums[2] + ax * ax];
-                }
-                sums.map(Rows::sum)
-            },
-        )
+        let (mut sums, mut errors) = ([0.0; 3], [0.0; PANEL_ROWS]);
+        for rows in panels(self.b.len()) {
+            self.errors(point, rows.clone(), step, &mut errors);
+            let parts = [
+                &errors[..rows.len()],
+                &point.x[rows.clone()],
+                &point.ax[rows],
+            ];
+            for (sum, part) in sums.iter_mut().zip(parts) {
+                *sum += dot(part, part);
+            }
+        }
+        sums
     }
 
     /// r(x) with the diagonal times `curvature`, |x| and |A x|.

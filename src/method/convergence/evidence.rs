@@ -112,6 +112,24 @@ impl Evidence {
             && !self.has_even_rows
     }
 
+    /// A guess at theta, before any step.
+    pub fn first_theta(&self) -> f64 {
+        let is_usual = |mean: &f64| {
+            self.given != Given::Nothing
+                && (LEAST_USUAL_CURVATURE..=MOST_USUAL_CURVATURE).contains(mean)
+        };
+        self.mean.filter(|mean| !is_usual(mean)).unwrap_or(1.0)
+    }
+
+    /// Whether the diagonal seems to come from a K. It then lies below A's own.
+    pub fn stems_from_stiffness(&self) -> bool {
+        match self.given {
+            Given::Nothing => false,
+            Given::Diagonal => self.mean.is_some_and(|mean| mean >= BELOW_OWN_DIAGONAL),
+            Given::Bound => true,
+        }
+    }
+
     /// Whether the diagonal may be A's own, or larger.
     pub fn is_like_own_diagonal(&self) -> bool {
         self.mean.is_some_and(|mean| mean < COMPACT_CURVATURE)

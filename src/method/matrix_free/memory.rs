@@ -6,7 +6,6 @@ use super::{diagonal, probes};
 use crate::error::Error;
 use crate::method::convergence::evidence::{Evidence, Floor, Given};
 use crate::method::session::{Halt, Pair, Session};
-use crate::method::thresholds::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
 use std::sync::Arc;
 
 pub(crate) struct Memory {
@@ -161,15 +160,10 @@ impl Memory {
             let Pair { s, y } = probe.insert(probes::random_pair(session).await?);
             evidence.mean = Some(probes::curvature(s, y, session.comm())?);
         }
-        let is_usual = |mean: &f64| {
-            evidence.given != Given::Nothing
-                && (LEAST_USUAL_CURVATURE..=MOST_USUAL_CURVATURE).contains(mean)
-        };
-        let unit = evidence.mean.filter(|mean| !is_usual(mean)).unwrap_or(1.0);
         let (guess, previous) =
             guess.map_or((None, None), |(guess, previous)| (Some(guess), previous));
         Ok(Self {
-            model: model::choose(session, unit, may_split, guess, previous)?,
+            model: model::choose(session, &evidence, may_split, guess, previous)?,
             is_even: false,
             evidence,
             probe,

@@ -8,7 +8,6 @@ use crate::linear::vector::{add_scaled, dot, vectorized};
 use crate::method::convergence::evidence::Visibility;
 use crate::method::session::{Halt, Pair, Session};
 use crate::method::thresholds::*;
-use crate::problem::group::{self, Rows};
 use std::collections::VecDeque;
 
 fn clear_zero_rows(session: &Session, v: &mut [f64]) {
@@ -81,7 +80,7 @@ pub(super) fn is_felt_everywhere(
             })
     };
     Ok(!comm.any(
-        [(1, FAINT_CONTACT), (group::BLOCKS, FAINT_PATCH)]
+        [(1, FAINT_CONTACT), (PATCH_CONTACTS, FAINT_PATCH)]
             .into_iter()
             .any(is_faint),
     )?)
@@ -178,22 +177,22 @@ fn take_out(
     Ok(square)
 }
 
-/// The largest entry, the largest root mean square of the entries that a group has, and v'v.
+/// The largest entry, the largest root mean square of the entries that a patch has, and v'v.
 #[inline(always)]
 fn sizes(v: &[f64]) -> [f64; 3] {
-    let (mut entries, mut patch, mut square) = (Rows::ZERO, 0.0_f64, 0.0);
-    for group in group::covering(&(0..v.len())) {
-        let rows = Rows::load(v, group).abs();
+    let (mut largest, mut largest_patch, mut square) = (0.0_f64, 0.0_f64, 0.0);
+    for patch in v.chunks(3 * PATCH_CONTACTS) {
         let (own, count) = (
-            (rows * rows).sum(),
-            rows.if_above(Rows::ZERO, Rows::ONE, Rows::ZERO).sum(),
+            dot(patch, patch),
+            patch.iter().filter(|&&entry| entry != 0.0).count(),
         );
-        entries = rows.if_above(entries, rows, entries);
-        (patch, square) = (patch.max(own / count.max(1.0)), square + own);
+        // Few patches can hold the largest entry so far.
+        if own > largest * largest {
+            largest = patch
+                .iter()
+                .fold(largest, |most, entry| entry.abs().max(most));
+        }
+        (largest_patch, square) = (largest_patch.max(own / count.max(1) as f64), square + own);
     }
-    [
-        entries.0.into_iter().fold(0.0, f64::max),
-        patch.sqrt(),
-        square,
-    ]
+    [largest, largest_patch.sqrt(), square]
 }

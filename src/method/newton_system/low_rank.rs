@@ -3,16 +3,17 @@
 //! The columns Z are the equalities' rows, then those of the low-rank term. Every system comes down
 //! to one with C^-1 + Z' G Z, of the size of Z's width.
 
-use super::active_set::{ActiveSet, Found, Pass};
+use super::active_set::{ActiveSet, Pass};
 use crate::error::Error;
 use crate::linear::column::Column;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, entries};
 use crate::linear::tall::{PANEL_ROWS, add_combination, combine, inner_products, panels};
+use crate::linear::vector::scale;
 use crate::method::interior_point::System;
-use crate::problem::group::{self, Rows, Slope};
+use crate::problem::BlockMatrix;
 use crate::problem::residual::Problem;
-use crate::problem::{BlockMatrix, ZERO};
+use crate::problem::slopes::Slopes;
 use faer::Mat;
 use std::ops::Range;
 
@@ -130,7 +131,7 @@ impl System for LowRank<'_> {
         comm.max(&mut weights)?;
         av.copy_from_slice(v);
         add_combination(columns, &weights, av);
-        crate::linear::vector::scale(av, self.theta);
+        scale(av, self.theta);
         Ok(())
     }
 
@@ -139,18 +140,15 @@ impl System for LowRank<'_> {
             columns: &self.columns,
             panels: &self.all_panels(),
             weights: &[],
-            slack: 0.0,
+            slack: Some(0.0),
             threads: self.threads,
         };
         // A barrier's G shrinks by many orders, and updates would leave their rounding behind.
         self.active_set.clear();
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
-        self.active_set.sweep(&pass, outputs, |group, zero| {
-            let jacobian = |lane| *jacobians.get(group::BLOCKS * group + lane).unwrap_or(&ZERO);
-            Found {
-                v: zero,
-                slope: Slope::from_fn(jacobian),
-                outputs: None,
+        self.active_set.sweep(&pass, outputs, |rows, _, slopes, _| {
+            for (i, &jacobian) in jacobians[rows.start / 3..rows.end / 3].iter().enumerate() {
+                slopes.set(i, jacobian);
             }
         });
         self.factor_core(&mut [], comm)
@@ -169,15 +167,14 @@ impl System for LowRank<'_> {
             .for_each(|(sum, miss)| *sum -= miss);
         let mut weights = self.solve_core(&sums);
         comm.max(&mut weights)?;
-        let mut buffer = [0.0; PANEL_ROWS];
+        let (mut buffer, mut slopes) = ([0.0; PANEL_ROWS], Slopes::new());
         for rows in panels(r.len()) {
             let combined = &mut buffer[..rows.len()];
             combined.fill(0.0);
             combine(&self.columns, rows.clone(), &weights, combined);
-            for (i, group) in group::covering(&rows).enumerate() {
-                let correction = self.active_set.slope(group).times(Rows::load(combined, i));
-                (Rows::load(r, group) - correction).store(r, group);
-            }
+            scale(combined, -1.0);
+            self.active_set.held.all().read(&rows, &mut slopes);
+            slopes.add_product(combined, &mut r[rows]);
         }
         imbalance
             .iter_mut()

@@ -1,4 +1,4 @@
-use super::active_set::{ActiveSet, Found, Pass};
+use super::active_set::{ActiveSet, Pass};
 use super::block_rows::BlockRows;
 use super::low_rank::{LowRank, LowRankMatrix};
 use super::sparse::{SparseSystem, Term};
@@ -9,12 +9,12 @@ use crate::linear::testing::*;
 use crate::method::interior_point::System;
 use crate::operator::matrix::Matrix;
 use crate::problem::constraints::{Constraints, Equalities};
-use crate::problem::group::{self, Slope};
 use crate::problem::law::Law;
 use crate::problem::laws::Laws;
 use crate::problem::residual::Problem;
 use crate::problem::scaling::Scaling;
 use crate::problem::shape::{Layout, Shape};
+use crate::problem::slopes::Slopes;
 use crate::problem::{BlockMatrix, blocks, times};
 use crate::random::Random;
 use faer::Mat;
@@ -228,15 +228,13 @@ fn rebuilt(z: &Mat<f64>, g: &[BlockMatrix]) -> Mat<f64> {
     multiply(&transpose(z), &restricted)
 }
 
-fn held(active_set: &ActiveSet, count: usize) -> Vec<BlockMatrix> {
-    (0..count)
-        .map(|block| {
-            group::block_matrix(
-                &active_set.slope(block / group::BLOCKS).matrices(),
-                block % group::BLOCKS,
-            )
-        })
-        .collect()
+fn held(active_set: &mut ActiveSet, count: usize) -> Vec<BlockMatrix> {
+    let (mut slopes, mut all) = (Slopes::new(), Vec::new());
+    for rows in panels(3 * count) {
+        active_set.held.all().read(&rows, &mut slopes);
+        all.extend((0..rows.len() / 3).map(|i| slopes.get(i)));
+    }
+    all
 }
 
 /// Sweeps with v = Z p, and checks the sums that come back.
@@ -246,21 +244,18 @@ fn sweep(active_set: &mut ActiveSet, z: &Mat<f64>, g: &[BlockMatrix], slack: f64
         columns: &columns(z).into_iter().map(Into::into).collect::<Vec<_>>(),
         panels: &panels(z.nrows()).collect::<Vec<_>>(),
         weights: &entries(&p),
-        slack,
+        slack: Some(slack),
         threads,
     };
     let (mut first, mut second) = (vec![0.0; z.nrows()], vec![0.0; z.nrows()]);
-    let sums = active_set.sweep(&pass, [&mut first, &mut second], |group, v| {
-        let slope = Slope::from_fn(|lane| g[(group::BLOCKS * group + lane).min(g.len() - 1)]);
-        let known = [Slope::Zero, Slope::Identity]
-            .into_iter()
-            .find(|known| known.matrices() == slope.matrices());
-        Found {
-            v,
-            slope: known.unwrap_or(slope),
-            outputs: Some([v; 2]),
-        }
-    });
+    let sums = active_set.sweep(
+        &pass,
+        [&mut first, &mut second],
+        |rows, v, slopes, [output, _]| {
+            output.copy_from_slice(v);
+            (0..rows.len() / 3).for_each(|i| slopes.set(i, g[rows.start / 3 + i]));
+        },
+    );
     let v = multiply(z, &p);
     assert_close(&column(&first), &v, 1e-14);
     let expected = [
@@ -285,7 +280,7 @@ fn the_updated_small_matrix_equals_a_rebuilt_one() {
                 .for_each(|block| g[block] = changed[block]);
             let z = all.subcols(0, width).to_owned();
             sweep(&mut active_set, &z, &g, 0.0, threads);
-            assert!(held(&active_set, count) == g);
+            assert!(held(&mut active_set, count) == g);
             assert_close(&active_set.coupling, &rebuilt(&z, &g), 1e-12);
         }
     }
@@ -302,7 +297,7 @@ fn with_slack_the_small_matrix_is_that_of_the_blocks_that_are_held() {
     let mut active_set = ActiveSet::new(200).unwrap();
     sweep(&mut active_set, &all.subcols(0, 4).to_owned(), &old, 0.1, 1);
     sweep(&mut active_set, &all, &new, 0.1, 1);
-    let g = held(&active_set, 200);
+    let g = held(&mut active_set, 200);
     assert!(g[..100] == old[..100] && g[100..] != old[100..]);
     assert_close(&active_set.coupling, &rebuilt(&all, &g), 1e-13);
 }

@@ -3,8 +3,8 @@
 
 use super::Session;
 use crate::error::Error;
-use crate::linear::vector::{move_towards, vectorized};
-use crate::problem::group::{self, Rows};
+use crate::linear::tall::{PANEL_ROWS, panels};
+use crate::linear::vector::{dot, move_towards, subtract_from};
 use crate::problem::residual::{Point, Problem};
 
 impl Session<'_> {
@@ -12,10 +12,7 @@ impl Session<'_> {
     /// so all between them is.
     pub fn blend(&mut self, point: &Point) -> Result<(), Error> {
         let (step, best) = (self.criterion.scale.factor().recip(), &mut self.best.point);
-        let sums = vectorized(
-            #[inline(always)]
-            || line_sums(&self.problem, best, point, step),
-        );
+        let sums = line_sums(&self.problem, best, point, step);
         let [descent, square] = self.hooks.comm.sums(sums)?;
         if !(descent > 0.0 && square > 0.0) {
             return Ok(());
@@ -31,13 +28,14 @@ impl Session<'_> {
 }
 
 /// r'd and d'd, where r is the residual vector of `from`, and r - d that of `to`.
-#[inline(always)]
 fn line_sums(problem: &Problem, from: &Point, to: &Point, step: f64) -> [f64; 2] {
-    let (mut descent, mut square) = (Rows::ZERO, Rows::ZERO);
-    for group in group::covering(&(0..problem.b.len())) {
-        let first = problem.errors(from, group, step);
-        let change = first - problem.errors(to, group, step);
-        (descent, square) = (descent + first * change, square + change * change);
+    let (mut sums, [mut first, mut change]) = ([0.0; 2], [[0.0; PANEL_ROWS]; 2]);
+    for rows in panels(problem.b.len()) {
+        let (first, change) = (&mut first[..rows.len()], &mut change[..rows.len()]);
+        problem.errors(from, rows.clone(), step, first);
+        problem.errors(to, rows, step, change);
+        subtract_from(change, 1.0, first);
+        sums = [sums[0] + dot(first, change), sums[1] + dot(change, change)];
     }
-    [descent.sum(), square.sum()]
+    sums
 }

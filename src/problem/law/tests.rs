@@ -1,7 +1,8 @@
 use super::{DISK, Law};
 use crate::problem::Block;
-use crate::problem::group::{BLOCKS, Rows, block_matrix};
+use crate::problem::blocks;
 use crate::problem::laws::Laws;
+use crate::problem::slopes::Slopes;
 use crate::random::Random;
 
 /// Every kind of bound, friction and axes, in all combinations.
@@ -89,7 +90,7 @@ fn scaling_commutes_with_the_projection() {
 }
 
 #[test]
-fn a_group_gets_what_its_blocks_do() {
+fn a_panel_gets_what_its_blocks_do() {
     let values = [-2.0, -0.1, 0.0, 0.2, 3.0];
     let point =
         |index: usize| [index / 25 % 5, index / 5 % 5, index % 5].map(|digit| values[digit]);
@@ -113,24 +114,20 @@ fn a_group_gets_what_its_blocks_do() {
         .map(|law| vec![law])
         .chain([mixed, laws().collect()]);
     for list in lists {
-        let all = Laws::new(250, |block| list[block % list.len()]).unwrap();
-        for block in 0..all.len() {
-            let (group, lane) = (block / BLOCKS, block % BLOCKS);
-            let (law, y) = (
-                all[block],
-                Rows::from_blocks(|lane| point(BLOCKS * group + lane)),
+        let all = Laws::new(300, |block| list[block % list.len()]).unwrap();
+        let (y, mut slopes): (Vec<_>, _) = ((50..300).flat_map(point).collect(), Slopes::new());
+        let (mut forces, mut projected) = (y.clone(), y.clone());
+        all.linearize(150, &y, &mut forces, &mut slopes);
+        all.project(150, &mut projected);
+        for (i, &y) in blocks(&y).iter().enumerate() {
+            let law = all[50 + i];
+            assert_eq!(
+                (blocks(&forces)[i], slopes.get(i)),
+                law.linearize(y),
+                "{law:?} at {y:?}"
             );
-            let (force, slope) = all.linearize(group, y);
-            let expected = law.linearize(point(block));
-            let found = (force.block(lane), block_matrix(&slope.matrices(), lane));
-            assert_eq!(found, expected, "{law:?} at {:?}", point(block));
-            assert_near(
-                all.project(group, y).block(lane),
-                expected.0,
-                1e-14,
-                law,
-                point(block),
-            );
+            assert_near(blocks(&forces)[i], law.project(y), 1e-14, law, y);
+            assert_near(blocks(&projected)[i], law.project(y), 1e-14, law, y);
         }
     }
 }

@@ -17,7 +17,7 @@ mod whole;
 use super::subproblem::{Accuracy, Iterate, Solver};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::convergence::evidence::Curvatures;
+use crate::method::convergence::evidence::{Curvatures, Evidence};
 use crate::method::session::{Pair, Session};
 use crate::method::settings::Settings;
 use crate::method::thresholds::LEAST_DIRECTIONS;
@@ -144,14 +144,15 @@ pub(crate) enum Guess {
     Bodies(Vec<(Vec<u32>, Modes)>),
 }
 
-/// The kind of model that suits the job. `unit` is a first guess at theta.
+/// The kind of model that suits the job.
 pub(super) fn choose(
     session: &mut Session,
-    unit: f64,
+    evidence: &Evidence,
     may_split: bool,
     guess: Option<Guess>,
     previous: Previous,
 ) -> Result<Box<dyn Model>, Error> {
+    let unit = evidence.first_theta();
     let is_plain = session.scaled.springs.is_none() && session.is_symmetric();
     let is_one_diagonal_body = |interface: &crate::operator::model::interface::Interface| {
         interface.bodies.len() <= 1 && interface.is_nearly_diagonal
@@ -172,7 +173,11 @@ pub(super) fn choose(
             unit,
             Some((shape, modes, previous)),
         )?),
-        _ if is_plain => Box::new(secant::Secant::new(session, unit)?),
+        _ if is_plain => Box::new(secant::Secant::new(
+            session,
+            unit,
+            !evidence.stems_from_stiffness(),
+        )?),
         _ => Box::new(whole::Whole::new(session, unit, None)?),
     })
 }

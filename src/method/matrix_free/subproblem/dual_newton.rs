@@ -8,11 +8,11 @@ use super::Accuracy;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense;
-use crate::linear::vector::{add_scaled, dot};
-use crate::method::newton_system::active_set::{Found, GroupRule, Pass};
+use crate::linear::tall::PANEL_ROWS;
+use crate::linear::vector::{add_scaled, dot, set_difference, set_each};
+use crate::method::newton_system::active_set::{PanelRule, Pass};
 use crate::method::newton_system::low_rank::LowRank;
 use crate::method::thresholds::*;
-use crate::problem::group::Rows;
 use crate::problem::residual::Point;
 use std::ops::Range;
 
@@ -52,9 +52,15 @@ impl DualNewton<'_, '_> {
     /// Starts from the active set of the point y = current - reaction / theta.
     pub fn solve(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Trial, Error> {
         let weights = self.predict(reaction, comm)?;
-        let mut trial = self.evaluate(weights, JACOBIAN_SLACK, comm)?;
+        // Most predictions are good enough, and the next one will bring G up to date.
+        let slack = weights.is_empty().then_some(JACOBIAN_SLACK);
+        let mut trial = self.evaluate(weights, slack, comm)?;
+        if self.is_finished(&trial) {
+            return Ok(trial);
+        }
+        trial = self.evaluate(trial.weights, Some(JACOBIAN_SLACK), comm)?;
         let (mut slack, mut sweeps) = (JACOBIAN_SLACK, 1);
-        while (trial.mismatch > self.goal(&trial) || !trial.is_solved) && sweeps < MOST_SWEEPS {
+        while !self.is_finished(&trial) && sweeps < MOST_SWEEPS {
             self.model.factor_core(&mut [], comm)?;
             let (step, size) = self.correction(&trial, comm)?;
             if !size.is_finite() {
@@ -64,7 +70,7 @@ impl DualNewton<'_, '_> {
             let next = loop {
                 let mut weights = trial.weights.clone();
                 add_scaled(&mut weights, -length, &step);
-                let next = self.evaluate(weights, slack, comm)?;
+                let next = self.evaluate(weights, Some(slack), comm)?;
                 sweeps += 1;
                 // Deuflhard's natural monotonicity test does not depend on the model's scaling.
                 let is_closer =
@@ -89,7 +95,7 @@ impl DualNewton<'_, '_> {
 
     /// An error within the span costs no product, since the next model removes it. Only a step
     /// that may be the last must be free of it.
-    fn goal(&self, trial: &Trial) -> f64 {
+    fn is_finished(&self, trial: &Trial) -> bool {
         let Accuracy {
             closing,
             amplification,
@@ -97,10 +103,11 @@ impl DualNewton<'_, '_> {
             ..
         } = *self.accuracy;
         let unexplored = trial.unexplored;
-        match unexplored <= closing {
+        let goal = match unexplored <= closing {
             true => 0.3 * unexplored.max(negligible) / amplification,
             false => unexplored,
-        }
+        };
+        trial.is_solved && trial.mismatch <= goal
     }
 
     /// A Newton step with the contact law linearized at the given reaction.
@@ -109,21 +116,17 @@ impl DualNewton<'_, '_> {
             return Ok(Vec::new());
         }
         let (problem, current, step) = (self.model.problem, self.current, self.model.theta.recip());
-        let mut sums = self.sweep(
-            &[],
-            JACOBIAN_SLACK,
-            #[inline(always)]
-            |group, _| {
-                let (x, old) = (Rows::load(&current.x, group), Rows::load(reaction, group));
-                let change = (old - problem.gradients(current, group)).times(step);
-                let (force, slope) = problem.laws.linearize(group, x - old.times(step));
-                Found {
-                    v: force - x + slope.times(change),
-                    slope,
-                    outputs: None,
-                }
-            },
-        );
+        let mut sums = self.sweep(&[], Some(JACOBIAN_SLACK), |rows, v, slopes, _| {
+            let (x, old) = (&current.x[rows.clone()], &reaction[rows.clone()]);
+            let mut work = [[0.0; PANEL_ROWS]; 2];
+            let [y, change] = work.each_mut().map(|work| &mut work[..rows.len()]);
+            set_each(y, [x, old], |[x, old]| x - step * old);
+            problem.gradients(current, rows.clone(), v);
+            set_difference(change, step, old, v);
+            problem.laws.linearize(rows.start, y, v, slopes);
+            add_scaled(v, -1.0, x);
+            slopes.add_product(change, v);
+        });
         self.model.factor_core(&mut sums, comm)?;
         sums.iter_mut()
             .zip(self.imbalance)
@@ -139,26 +142,22 @@ impl DualNewton<'_, '_> {
     fn evaluate(
         &mut self,
         weights: Vec<f64>,
-        slack: f64,
+        slack: Option<f64>,
         comm: &mut Communicator,
     ) -> Result<Trial, Error> {
         let (problem, current, theta) = (self.model.problem, self.current, self.model.theta);
         let step = theta.recip();
-        let mut sums = self.sweep(
-            &weights,
-            slack,
-            #[inline(always)]
-            |group, combined| {
-                let x = Rows::load(&current.x, group);
-                let y = x - problem.gradients(current, group).times(step) - combined;
-                let (force, slope) = problem.laws.linearize(group, y);
-                Found {
-                    v: force - x,
-                    slope,
-                    outputs: Some([force, (force - y).times(theta)]),
-                }
-            },
-        );
+        let mut sums = self.sweep(&weights, slack, |rows, v, slopes, [forces, reaction]| {
+            let (x, y) = (
+                &current.x[rows.clone()],
+                &mut [0.0; PANEL_ROWS][..rows.len()],
+            );
+            problem.trials(current, rows.clone(), step, y);
+            add_scaled(y, -1.0, v);
+            problem.laws.linearize(rows.start, y, forces, slopes);
+            set_difference(reaction, theta, forces, y);
+            set_difference(v, 1.0, forces, x);
+        });
         comm.sum(&mut sums)?;
         let (first, width) = (self.imbalance.len(), weights.len());
         let mut defect = dense::times(&self.model.base, &weights);
@@ -221,7 +220,7 @@ impl DualNewton<'_, '_> {
         Ok((step, size))
     }
 
-    fn sweep(&mut self, weights: &[f64], slack: f64, rule: impl GroupRule) -> Vec<f64> {
+    fn sweep(&mut self, weights: &[f64], slack: Option<f64>, rule: impl PanelRule) -> Vec<f64> {
         let model = &mut *self.model;
         let pass = Pass {
             columns: &model.columns,

@@ -1,27 +1,23 @@
 //! The contact problem of a model that is theta I plus a term of low rank.
 
 use super::dual_newton::{DualNewton, Norms};
-use super::{Accuracy, Iterate, Solver, follow_paths, sparse};
+use super::{Accuracy, Iterate, Solver, follow_paths, moving, sparse};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::tall_zeros;
-use crate::linear::tall::{PANEL_ROWS, inner_products};
-use crate::linear::vector::{add_scaled, set_difference, vectorized};
+use crate::linear::tall::inner_products;
+use crate::linear::vector::{add_scaled, set_difference};
 use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
 use crate::method::newton_system::sparse::Term;
 use crate::method::session::Session;
 use crate::method::thresholds::{LEAST_PROXIMAL_WEIGHT, MULTIPLIER_WEIGHT};
-use crate::problem::group::{self, Lanes, Rows};
 use crate::problem::residual::Problem;
 use crate::problem::{blocks, blocks_mut};
 use crate::sparse::elimination::Elimination;
 use faer::{Mat, MatRef};
 use std::ops::Range;
-
-/// On a large face, about so many contacts show how far the gaps have moved.
-const SAMPLED_CONTACTS: usize = 1000;
 
 /// What one model problem leaves to the next.
 pub(crate) struct Workspace {
@@ -129,12 +125,8 @@ impl Workspace {
         // Springs need the model's motion at open contacts too.
         let may_skip = session.scaled.springs.is_none() && !self.was_known;
         let (problem, comm) = session.problem_and_comm();
-        let moving = may_skip.then(|| {
-            vectorized(
-                #[inline(always)]
-                || moving_panels(problem, current, &self.active_set, theta, next),
-            )
-        });
+        let moving =
+            may_skip.then(|| moving::panels(problem, current, &self.active_set.held, theta, next));
         let proximal =
             (MULTIPLIER_WEIGHT / accuracy.amplification.powi(2)).max(LEAST_PROXIMAL_WEIGHT);
         let outputs = [&mut next.point.x[..], &mut next.reaction[..]];
@@ -229,54 +221,4 @@ fn as_sparse(matrix: LowRankMatrix, session: &Session) -> Result<(BlockRows, Vec
         })?,
         vec![term],
     ))
-}
-
-/// The rows to visit. Contacts that are open, and further apart than the gradient has moved,
-/// are left as they are for this step; they are copied to `next`.
-#[inline(always)]
-fn moving_panels(
-    problem: &Problem,
-    current: &Iterate,
-    active_set: &ActiveSet,
-    theta: f64,
-    next: &mut Iterate,
-) -> Vec<Range<usize>> {
-    let (height, step) = (problem.b.len(), theta.recip());
-    let margin = Lanes::ONE.times(2.0 * largest_move(problem, current, active_set));
-    let mut panels: Vec<Range<usize>> = Vec::new();
-    for group in group::covering(&(0..height)) {
-        if active_set.is_zero(group)
-            && Rows::load(&current.reaction, group).split()[0].is_all_above(margin)
-        {
-            let (x, gradient) = (
-                Rows::load(&current.point.x, group),
-                problem.gradients(&current.point, group),
-            );
-            let change = x - problem.laws.project(group, x - gradient.times(step));
-            if gradient.split()[0].is_all_above(margin) && !change.abs().is_any_above(Rows::ZERO) {
-                x.store(&mut next.point.x, group);
-                gradient.store(&mut next.reaction, group);
-                continue;
-            }
-        }
-        let rows = group::ROWS * group..height.min(group::ROWS * (group + 1));
-        match panels.last_mut() {
-            Some(last) if last.end == rows.start && last.len() < PANEL_ROWS => last.end = rows.end,
-            _ => panels.push(rows),
-        }
-    }
-    panels
-}
-
-/// How far the gap of a closed contact has moved from what the last model expected.
-fn largest_move(problem: &Problem, current: &Iterate, active_set: &ActiveSet) -> f64 {
-    // A sample is enough: a contact that is wrongly left out moves in the next step.
-    let stride = (problem.laws.len() / SAMPLED_CONTACTS).max(group::BLOCKS - 1) | 1;
-    let moved = |block: usize| {
-        (problem.gradient(&current.point, block)[0] - current.reaction[3 * block]).abs()
-    };
-    let closed = (0..problem.laws.len())
-        .step_by(stride)
-        .filter(|&block| active_set.is_closed(block));
-    closed.map(moved).reduce(f64::max).unwrap_or(f64::INFINITY)
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod dual_newton;
 pub(super) mod low_rank;
+mod moving;
 pub(super) mod sparse;
 
 use crate::error::Error;

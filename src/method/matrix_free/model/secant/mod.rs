@@ -45,6 +45,8 @@ pub(super) struct Secant {
     unknowns: usize,
     /// Whether some directions come from an earlier solve.
     has_inherited: bool,
+    /// False where a product is known to be a solve with K, which dwarfs the cost of any direction.
+    may_be_cheap: bool,
     /// Whether directions have been given up for their time, though there was room.
     is_frugal: bool,
     workspace: Workspace,
@@ -55,7 +57,7 @@ pub(super) struct Secant {
 }
 
 impl Secant {
-    pub fn new(session: &mut Session, unit: f64) -> Result<Self, Error> {
+    pub fn new(session: &mut Session, unit: f64, may_be_cheap: bool) -> Result<Self, Error> {
         let workspace = Workspace::new(&session.problem);
         Ok(Self {
             shape: session.job.contacts.shape,
@@ -71,6 +73,7 @@ impl Secant {
                 .sums([session.job.contacts.shape.unknowns() as f64])?[0]
                 as usize,
             has_inherited: false,
+            may_be_cheap,
             is_frugal: false,
             workspace: session.comm().agree(workspace)?,
             step: None,

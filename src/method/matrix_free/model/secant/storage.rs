@@ -46,10 +46,10 @@ impl Secant {
     /// Makes sure of a spare pair for the next product. Where there is no room, older directions make way.
     pub(super) fn make_room(&mut self, session: &mut Session) -> Result<(), Error> {
         loop {
-            let limit = self.worthwhile(session);
+            let limit = self.worthwhile();
             if self.directions.len() > limit {
                 self.is_frugal = limit < self.capacity;
-                self.compress(limit, session.comm())?;
+                self.compress(self.worthwhile(), session.comm())?;
             }
             let count = self.directions.len();
             if !self.spare.is_empty() {
@@ -65,19 +65,18 @@ impl Secant {
         }
     }
 
-    /// Directions pay by taking out A's outlying eigenvalues. A compact solid has none: its spectrum
-    /// spreads evenly, by the root of the contacts' number. There each further direction gains under
-    /// a percent of the products, and on a large face costs more than that. A host that gives K's
-    /// diagonal solves with K for a product, which dwarfs any such cost.
-    fn worthwhile(&self, session: &Session) -> usize {
+    /// Directions pay by taking out A's outlying eigenvalues. A compact solid has only a few: the rest
+    /// of its spectrum spreads evenly, by the root of the contacts' number. There each further direction
+    /// gains under a percent of the products, and on a large face costs more than that.
+    fn worthwhile(&self) -> usize {
         let is_compact = self.pivots.largest
             <= COMPACT_SPREAD * (self.unknowns as f64).sqrt() * self.pivots.theta();
-        match is_compact && session.job.interface.is_none() {
-            true => self
-                .capacity
-                .min((CHEAP_ENTRIES / self.unknowns.max(1)).max(FEW_DIRECTIONS)),
-            false => self.capacity,
-        }
+        let limit = match (self.may_be_cheap && is_compact, self.is_frugal) {
+            (false, _) => self.capacity,
+            (true, false) => (CHEAP_ENTRIES / self.unknowns.max(1)).max(FEW_DIRECTIONS),
+            (true, true) => FEW_DIRECTIONS,
+        };
+        limit.min(self.capacity)
     }
 
     fn compress(&mut self, limit: usize, comm: &mut Communicator) -> Result<(), Error> {
