@@ -61,6 +61,22 @@ static void sweep(way how) {
     free(ratios);
 }
 
+/* Under its own scaling, each of these has a part whose error lies below the rounding of the rest.
+   The last two also form A. */
+LARGE_TEST(a_diagonal_far_too_large_hides_no_part) {
+    const int seeds[] = {5052, 5110, 5261, 5175, 5230};
+    for (int i = 0; i < COUNT(seeds); i++) {
+        describe("seed %d", seeds[i]);
+        network *n = network_create(seeds[i]);
+        stickslip_solver *solver = connect(n, WRONG_PART, seeds[i]);
+        double *x = reals(n->p->n);
+        if (CHECK_OK(stickslip_solve(solver, n->p->b, x))) CHECK_AT_MOST(network_force_error(n, x), 100 * TOLERANCE);
+        stickslip_destroy(solver);
+        network_destroy(n);
+        free(x);
+    }
+}
+
 TEST(model_matrix) { sweep(MODEL_MATRIX); }
 TEST(model) { sweep(MODEL); }
 TEST(usual_diagonal) { sweep(USUAL_DIAGONAL); }

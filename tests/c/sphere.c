@@ -36,6 +36,37 @@ LARGE_TEST(the_sphere_matches_theory_in_45_products) {
     }
 }
 
+/* Those few are stored in single precision, which must serve a later load and a changed A too. */
+LARGE_TEST(a_large_face_keeps_few_directions) {
+    fixture f = set_up(sphere_problem(256));
+    if (CHECK_FIXTURE(f)) check_theory(f, 256);
+    CHECK_AT_MOST(integer_result(f.solver, "products"), 72);
+    CHECK_AT_MOST(integer_result(f.solver, "directions"), 8);
+
+    CHECK_OK(stickslip_set_integer(f.solver, "warm_start", 1));
+    CHECK_OK(stickslip_set_real(f.solver, "tolerance", 1e-10));
+    if (CHECK_FIXTURE(f)) check_theory(f, 256);
+    CHECK_OK(stickslip_set_real(f.solver, "tolerance", 1e-4));
+    for (int is_set_again = 0; is_set_again < 2; is_set_again++) {
+        for (int64_t c = 0; c < f.p->contacts; c++) f.p->b[3 * c + 1] *= 0.9;
+        if (is_set_again) CHECK_OK(stickslip_set_operator(f.solver, problem_matvec, problem_diagonal, f.p));
+        CHECK_FIXTURE(f);
+        double stuck_share = 1 - 0.5 * pow(0.9, 1 + is_set_again);
+        CHECK_CLOSE(problem_sum(f.p, f.x, 1), 0.3 * SPHERE_NORMAL_LOAD * (1 - pow(stuck_share, 1.5)), 2e-3);
+    }
+    tear_down(f);
+}
+
+/* A diagonal well below A's own is that of a host with a K, for whom only products count. */
+LARGE_TEST(a_diagonal_from_a_stiffness_keeps_them_all) {
+    problem *p = sphere_problem(256);
+    for (int64_t i = 0; i < p->n; i++) p->diagonal[i] *= 0.4;
+    fixture f = set_up(p);
+    if (CHECK_FIXTURE(f)) check_theory(f, 256);
+    CHECK(integer_result(f.solver, "directions") >= integer_result(f.solver, "iterations") - 5);
+    tear_down(f);
+}
+
 TEST(ten_directions_are_enough) {
     fixture f = set_up(sphere_problem(small_run() ? 8 : 32));
     CHECK_OK(stickslip_set_integer(f.solver, "max_directions", 10));

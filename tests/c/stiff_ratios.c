@@ -49,8 +49,8 @@ TEST(the_papers_methods_pass_no_wrong_share) {
 }
 
 /* A brick with one more contact, last in the list, on a node of its own that a penalty clamps. */
-static structure *with_a_clamped_contact(double penalty, double overlap_in_gaps) {
-    structure *brick = structure_of_box(steel_brick(small_run() ? 1 : 3), 0.3);
+static structure *with_a_clamped_contact(int k, double penalty, double overlap_in_gaps) {
+    structure *brick = structure_of_box(steel_brick(k), 0.3);
     structure_plant(brick, 1);
     int64_t n = brick->p->n, dofs = brick->dofs;
     structure *s = structure_create(3, brick->p->contacts + 1, dofs + 3);
@@ -67,20 +67,22 @@ static structure *with_a_clamped_contact(double penalty, double overlap_in_gaps)
 }
 
 TEST(a_clamped_contact_may_overlap_by_rounding) {
-    for (double penalty = 1e30; penalty < 1e45; penalty *= 1e10)
-        for (route way = 0; way < ROUTES; way++) {
-            describe("penalty %g, %s", penalty, ROUTE_NAMES[way]);
-            structure *s = with_a_clamped_contact(penalty, 1e-13);
-            CHECK_ROUTE(s, way);
-            structure_destroy(s);
-        }
+    /* Without a diagonal, the smallest brick is explored before one is estimated. */
+    for (int k = 1; k <= (small_run() ? 1 : 3); k++)
+        for (double penalty = 1e30; penalty < 1e45; penalty *= 1e10)
+            for (route way = 0; way < ROUTES; way++) {
+                describe("k = %d, penalty %g, %s", k, penalty, ROUTE_NAMES[way]);
+                structure *s = with_a_clamped_contact(k, penalty, 1e-13);
+                CHECK_ROUTE(s, way);
+                structure_destroy(s);
+            }
 }
 
 TEST(a_clamped_contact_that_really_overlaps_is_named) {
     for (double overlap = 0.1; overlap < 1e4; overlap *= 1e3)
         for (route way = 0; way < ROUTES; way++) {
             describe("overlap %g, %s", overlap, ROUTE_NAMES[way]);
-            structure *s = with_a_clamped_contact(1e30, overlap);
+            structure *s = with_a_clamped_contact(small_run() ? 1 : 3, 1e30, overlap);
             stickslip_solver *solver = route_solver(s, way);
             char name[32];
             snprintf(name, sizeof name, "contact %d", (int)s->p->contacts - 1);
