@@ -25,7 +25,9 @@ pub const FAR_TOO_SMALL: f64 = 1e7;
 /// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
 /// x10: 4% more products. /10: wrong answers pass.
 pub const BELOW_OWN_DIAGONAL: f64 = 1.25;
-/// A pivot under this shows that it does not.
+/// The unexplored share of the unknowns counts as at least this: a small rest is mostly luck.
+pub const LEAST_UNEXPLORED: f64 = 0.75;
+/// A pivot under this shows that a diagonal does not stand for those.
 /// x10: 10% more products. /10: one more solve fails.
 pub const DISPROVING_PIVOT: f64 = 1.0;
 /// So does a contact whose product with a random vector is under this share of it.
@@ -62,6 +64,8 @@ pub const USUAL_NEW_SHARE: f64 = 0.3;
 pub const HIDDEN_CURVATURE: f64 = 1e-4;
 /// Past its budget it goes on while each product leaves under this share of the squares.
 pub const STEADY_TEST: f64 = 0.95;
+/// But never for more than this many budgets.
+pub const LONGEST_TEST: usize = 3;
 /// It may always take this many products.
 /// x10: 45% more products. /10: 2% fewer products, but more on a reused handle.
 pub const LEAST_TEST_PRODUCTS: usize = 12;
@@ -144,9 +148,16 @@ pub const WILD_START: f64 = 1e6;
 /// No change of course before this many iterations, which most solves never reach.
 /// x10: one case takes over 6 times the time. /10: 11% more products.
 pub const GRACE: usize = 60;
-/// A solve has stalled if the last half of at least this many iterations gained under a tenth.
+/// A solve has stalled if the last half of at least this many iterations gained under `LEAST_PROGRESS`.
 /// x10: one case takes over 6 times the time. /10: 11% more products.
 pub const STALL_PATIENCE: usize = 400;
+/// That gain, as the logarithm of the factor by which the level fell.
+pub const LEAST_PROGRESS: f64 = 0.1;
+/// A is formed after this many iterations for each unknown at the earliest. The forecast of those
+/// that remain can be several times too high, and forming then adds under a third to the products.
+pub const FORMING_WAIT: f64 = 10.0 / 3.0;
+/// On a flat spectrum the directions gain nothing later, so the forecast can be believed sooner.
+pub const FLAT_FORMING_WAIT: f64 = 0.125;
 /// The most that a flat spectrum adds to that.
 /// x10: no change. /10: no change.
 pub const FLAT_PATIENCE: usize = 100_000;
@@ -353,6 +364,10 @@ pub const MOST_PROXIMAL_WEIGHT: f64 = 100.0;
 /// The steps in which the error around one centre must halve.
 /// x10: under 2% change. /10: 50% more factorizations.
 pub const STEPS_PER_CENTRE: usize = 6;
+/// The factor on the proximal weight when it has halved in one step, in two, or in more.
+pub const WEIGHT_CUTS: [f64; 3] = [0.1, 0.2, 0.5];
+/// And when it has not.
+pub const WEIGHT_GROWTH: f64 = 3.0;
 /// The factorizations that may pass without gain on a quick try.
 /// x10: 13% more factorizations. /10: under 2% change.
 pub const QUICK_PATIENCE: usize = 3;

@@ -9,7 +9,7 @@ use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, set_difference};
 use crate::method::interior_point::System;
 use crate::method::newton_system::sparse::SparseSystem;
-use crate::method::thresholds::{LEAST_PROXIMAL_WEIGHT, MOST_PROXIMAL_WEIGHT, STEPS_PER_CENTRE};
+use crate::method::thresholds::*;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
 use crate::storage::filled;
@@ -138,15 +138,14 @@ impl Newton {
         add_scaled(&mut self.point.ax, 1.0, &origin.ax);
         self.steps += 1;
         let error = self.linearize(problem, theta)?;
-        // The sooner the error halves, the faster the weight falls.
         let growth = match self.steps {
-            1 if error <= 0.5 * self.first_error => 0.1,
-            2 if error <= 0.5 * self.first_error => 0.2,
-            _ if error <= 0.5 * self.first_error => 0.5,
+            steps if error <= 0.5 * self.first_error => {
+                WEIGHT_CUTS[steps.min(WEIGHT_CUTS.len()) - 1]
+            }
             steps if steps < STEPS_PER_CENTRE && error.is_finite() => return Ok(()),
             _ => {
                 self.point.copy_from(&self.centre);
-                3.0
+                WEIGHT_GROWTH
             }
         };
         self.recentre(problem, growth * self.weight, theta)

@@ -32,15 +32,16 @@ pub(super) fn is_due(memory: &Memory, is_near: bool) -> bool {
 pub(super) async fn improve(
     session: &mut Session<'_>,
     memory: &mut Memory,
-    unknowns: usize,
 ) -> Result<Option<Vec<f64>>, Halt> {
     memory.is_even = true;
     match memory.evidence.given {
         // The directions span so much that the rest says little, and the model is nearly exact.
-        Given::Nothing if 2 * memory.model.directions() >= unknowns => match &memory.probe {
-            Some(probe) => Ok(with_zero_rows(session, probe)?),
-            None => Ok(None),
-        },
+        Given::Nothing if 2 * memory.model.directions() >= session.all_unknowns => {
+            match &memory.probe {
+                Some(probe) => Ok(with_zero_rows(session, probe)?),
+                None => Ok(None),
+            }
+        }
         Given::Nothing => estimate(session, &mut *memory.model).await,
         _ => Ok(evened(session)?),
     }

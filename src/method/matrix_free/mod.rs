@@ -58,7 +58,7 @@ async fn iterate(
     mut lesson: Lesson,
     gives_up_soon: bool,
 ) -> Result<Ending, Halt> {
-    let (mut progress, mut judge) = (Progress::new(session)?, Judge::new());
+    let (mut progress, mut judge) = (Progress::new(session), Judge::new());
     let (mut unreported, mut failed_models) = (None, 0);
     loop {
         match lesson {
@@ -104,7 +104,7 @@ async fn iterate(
             if !progress.note_failed_check(verdict.measure.level()) {
                 // The rounding may be of our own making, in A's null space.
                 let is_cheap =
-                    verdict.is_at_rounding && progress.unknowns as u64 <= 2 * session.products();
+                    verdict.is_at_rounding && session.all_unknowns as u64 <= 2 * session.products();
                 let formed = if is_cheap && progress.try_forming() {
                     forming::form(session).await?
                 } else {
@@ -124,7 +124,7 @@ async fn iterate(
             }
         }
         if diagonal::is_due(memory, needs_probes) {
-            if let Some(better) = diagonal::improve(session, memory, progress.unknowns).await? {
+            if let Some(better) = diagonal::improve(session, memory).await? {
                 return Ok(Ending::Uneven(better));
             }
             points.is_fresh &= session.best.is_latest;
@@ -141,7 +141,7 @@ async fn iterate(
             return Ok(Ending::Formed(a));
         } else if progress.is_creeping_in(&verdict) && points.smooth(session, progress.target())? {
             verify(session, &mut points.current).await?;
-            points.is_fresh = true;
+            (points.is_fresh, progress.may_smooth) = (true, false);
             (Lesson::Learnt, None)
         } else {
             let speculates = progress.speculates

@@ -57,8 +57,8 @@ pub(super) fn bulk_curvature(
     rest.copy_from_slice(&probe.s);
     model.unexplained_product(&mut rest, &probe.y, session.comm())?;
     // The rest is zero along the explored directions, which must not count in its mean.
-    let [unknowns] = session.hooks.comm.sums([session.job.b.len() as f64])?;
-    let unexplored = (1.0 - model.directions() as f64 / unknowns).max(0.75);
+    let unexplored =
+        (1.0 - model.directions() as f64 / session.all_unknowns as f64).max(LEAST_UNEXPLORED);
     Ok(curvature(&probe.s, &rest, session.comm())? / unexplored)
 }
 
@@ -101,12 +101,11 @@ pub(super) async fn test_visibility(
     let (mut direction, mut images) = (session.new_vector()?, VecDeque::<Image>::new());
     let (mut lowest, mut last_largest, mut verdict) = (theta, f64::INFINITY, Visibility::Partial);
     // Two keep the method conjugate. More make up for rounding, where they take little memory.
-    let [unknowns] = session.comm().sums([left.len() as f64])?;
-    let most_images = (CHEAP_ENTRIES / (unknowns as usize).max(1)).clamp(2, TEST_IMAGES);
+    let most_images = (CHEAP_ENTRIES / session.all_unknowns.max(1)).clamp(2, TEST_IMAGES);
     // Failing costs about as many products again as the solve has taken, so half of that is worth a try.
     // While every product takes out a good share, it may go on for longer.
     let (budget, mut last_square) = ((spent / 2).max(LEAST_TEST_PRODUCTS), f64::INFINITY);
-    for count in 0..=3 * budget {
+    for count in 0..=LONGEST_TEST * budget {
         let mut length = 0.0;
         if count > 0 {
             model.precondition(session, &left, &mut direction)?;

@@ -1,7 +1,6 @@
 //! Judges the progress of the main loop, by counts alone so that runs repeat.
 
 use super::judge::Verdict;
-use crate::error::Error;
 use crate::method::convergence::Measure;
 use crate::method::convergence::evidence::Curvatures;
 use crate::method::session::Session;
@@ -19,9 +18,11 @@ pub(super) enum Advice {
 
 pub(super) struct Progress {
     /// Of all ranks.
-    pub unknowns: usize,
+    unknowns: usize,
     /// Whether the difference of two fresh products is exact enough to learn from.
     pub speculates: bool,
+    /// False once a smoothed point has been tried: a second try would return to it.
+    pub may_smooth: bool,
     /// Whether the last product was spent on a point that seemed to have converged.
     pub is_checking: bool,
     tolerance: f64,
@@ -38,10 +39,10 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub fn new(session: &mut Session) -> Result<Self, Error> {
-        let unknowns = session.job.contacts.shape.unknowns() as f64;
-        Ok(Self {
-            unknowns: session.comm().sums([unknowns])?[0] as usize,
+    pub fn new(session: &Session) -> Self {
+        Self {
+            unknowns: session.all_unknowns,
+            may_smooth: true,
             speculates: true,
             is_checking: false,
             tolerance: session.tolerance(),
@@ -51,8 +52,8 @@ impl Progress {
             failed_checks: None,
             target: session.tolerance(),
             last_growth: 1.0,
-            may_form: !session.comm().is_distributed() && session.scaled.springs.is_none(),
-        })
+            may_form: !session.hooks.comm.is_distributed() && session.scaled.springs.is_none(),
+        }
     }
 
     /// The level, from the updated A x, at which a fresh product is worth its price.
@@ -103,7 +104,8 @@ impl Progress {
             .records
             .last_chunk::<11>()
             .is_some_and(|last| last[10] > SLOW_GAIN * last[0]);
-        is_slow
+        self.may_smooth
+            && is_slow
             && estimate <= 0.5 * ALLOWED_ERROR * self.target
             && residual <= SMOOTHED * self.target
     }
@@ -134,20 +136,19 @@ impl Progress {
         }
         let gain = (self.records[count / 2] / record).ln().max(f64::EPSILON);
         let remaining = (count / 2) as f64 * (record / self.tolerance).ln() / gain;
-        let (is_flat, is_stuck) = (seen.largest < FLAT * seen.theta, gain < 0.1);
+        let (is_flat, is_stuck) = (seen.largest < FLAT * seen.theta, gain < LEAST_PROGRESS);
         // CG on a flat spectrum can show no gain for about as many steps as there are unknowns.
         let patience = if is_flat {
             (4 * self.unknowns).min(FLAT_PATIENCE)
         } else {
             STALL_PATIENCE
         };
-        // Where directions do their work, `remaining` can be several times too high. Waiting until
-        // forming adds under a third to the products so far bounds the loss.
-        let has_paid = if is_flat {
-            8 * self.iterations >= self.unknowns
+        let wait = if is_flat {
+            FLAT_FORMING_WAIT
         } else {
-            3 * self.iterations >= 10 * self.unknowns
+            FORMING_WAIT
         };
+        let has_paid = self.iterations as f64 >= wait * self.unknowns as f64;
         if is_stuck && count >= patience.max(GRACE) {
             Advice::GiveUp
         } else if self.may_form && has_paid && remaining > self.unknowns as f64 {

@@ -63,6 +63,8 @@ pub(super) struct Scaled {
 /// One solve. A method returns `Ok` right after `accept` has said yes.
 pub(super) struct Session<'a> {
     pub job: Job,
+    /// Of all ranks.
+    pub all_unknowns: usize,
     pub problem: Problem,
     pub scaling: Scaling,
     pub scaled: Scaled,

@@ -56,6 +56,7 @@ impl<'a> Session<'a> {
         let (start, point) = comm.agree(points)?;
         let tolerance = job.settings.tolerance;
         Ok(Self {
+            all_unknowns: comm.sums([job.b.len() as f64])?[0] as usize,
             criterion: Criterion::new(tolerance, ResidualScale::new(start, has_springs, tolerance)),
             job,
             problem,

@@ -67,11 +67,7 @@ impl Secant {
             factors: None,
             spare: Vec::new(),
             capacity: 0,
-            unknowns: session
-                .hooks
-                .comm
-                .sums([session.job.contacts.shape.unknowns() as f64])?[0]
-                as usize,
+            unknowns: session.all_unknowns,
             has_inherited: false,
             may_be_cheap,
             is_frugal: false,
