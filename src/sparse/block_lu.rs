@@ -4,10 +4,10 @@
 //! matrices that are near to positive definite, with their constraints eliminated late.
 
 use super::PURPOSE;
+use super::buckets::Buckets;
 use super::elimination::Elimination;
 use crate::error::Error;
-use crate::linear::vector::vectorized;
-use crate::linear::vector::{add_scaled, dot};
+use crate::linear::vector::{add_scaled, dot, vectorized};
 use crate::storage::{ensure_room, filled, reserved};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
@@ -46,6 +46,8 @@ pub(crate) struct BlockLu {
     unknown: Vec<u32>,
     panels: Vec<Panel>,
     panel_of: Vec<u32>,
+    /// By panel: the earlier ones that update it.
+    sources: Buckets<u32>,
     rows: Vec<u32>,
     values: Vec<f64>,
     /// By column: the row of its diagonal block that became its pivot.
@@ -119,6 +121,14 @@ impl BlockLu {
         for (column, &place) in first_column.iter_mut().zip(&elimination.position) {
             *column = starts[place as usize];
         }
+        let sources = Buckets::new(panels.len(), PURPOSE, |put| {
+            for (index, panel) in panels.iter().enumerate() {
+                let target = |row: &u32| panel_of[*row as usize];
+                for same in rows[panel.rows.clone()].chunk_by(|a, b| target(a) == target(b)) {
+                    put(target(&same[0]) as usize, index as u32);
+                }
+            }
+        })?;
         let tallest = panels.iter().map(Panel::height).max().unwrap_or(0);
         let entries = panels.last().map_or(0, |last| last.values().end);
         Ok(Self {
@@ -126,6 +136,7 @@ impl BlockLu {
             unknown,
             panels,
             panel_of,
+            sources,
             rows,
             values: filled(entries, 0.0, PURPOSE)?,
             pivots: filled(order, 0, PURPOSE)?,
@@ -182,6 +193,34 @@ impl BlockLu {
         self.values[block.first + row * block.row_step + column * block.column_step] += value;
     }
 
+    /// Adds `values` to a row of the block, and `mirrored` to that column of the block `across`.
+    #[inline(always)]
+    pub fn add_cross(
+        &mut self,
+        [block, across]: [Place; 2],
+        index: usize,
+        [values, mirrored]: [&[f64]; 2],
+    ) {
+        let lines = [
+            (
+                block.first + index * block.row_step,
+                block.column_step,
+                values,
+            ),
+            (
+                across.first + index * across.column_step,
+                across.row_step,
+                mirrored,
+            ),
+        ];
+        for (first, step, values) in lines {
+            match step {
+                1 => add_scaled(&mut self.values[first..first + values.len()], 1.0, values),
+                _ => (0..values.len()).for_each(|j| self.values[first + j * step] += values[j]),
+            }
+        }
+    }
+
     /// Replaces the matrix by its factors.
     pub fn factor(&mut self) -> Result<(), Error> {
         let widest = self
@@ -199,8 +238,11 @@ impl BlockLu {
         );
         ensure_room(0, PURPOSE)?;
         for index in 0..self.panels.len() {
+            // Taking all its updates at once keeps the panel in the cache.
+            for source in 0..self.sources[index].len() {
+                self.update(index, self.sources[index][source] as usize, &mut runs);
+            }
             self.factor_panel(index, &mut places, MemStack::new(&mut scratch));
-            self.update_later_panels(index, &mut runs);
         }
         Ok(())
     }
@@ -245,9 +287,9 @@ impl BlockLu {
         );
     }
 
-    /// Subtracts the panel's part of L U from the panels that hold its rows.
-    fn update_later_panels(&mut self, index: usize, runs: &mut Vec<Run>) {
-        let panel = &self.panels[index];
+    /// Subtracts the source's part of L U from a later panel.
+    fn update(&mut self, target: usize, source: usize, runs: &mut Vec<Run>) {
+        let (target, panel) = (&self.panels[target], &self.panels[source]);
         let (width, height) = (panel.columns.len(), panel.height());
         let (rows, end_of_done) = (&self.rows[panel.rows.clone()], panel.values().end);
         let (done, later) = self.values.split_at_mut(end_of_done);
@@ -255,55 +297,51 @@ impl BlockLu {
         let lower =
             MatRef::from_column_major_slice(lower, height, width).subrows(width, rows.len());
         let upper = MatRef::from_column_major_slice(upper, rows.len(), width);
-        let mut start = 0;
-        while start < rows.len() {
-            let target = &self.panels[self.panel_of[rows[start] as usize] as usize];
-            let (first_column, its_width) = (target.columns.start, target.columns.len());
-            let end = rows.partition_point(|&row| (row as usize) < target.columns.end);
-            runs.clear();
-            add_runs(runs, rows, start..end, |row| row as usize - first_column);
-            let (own_runs, its_rows) = (runs.len(), &self.rows[target.rows.clone()]);
-            add_runs(runs, rows, end..rows.len(), |row| {
-                its_width + its_rows.partition_point(|&other| other < row)
-            });
-            let values = &mut later[target.first_value - end_of_done..];
-            let (its_lower, its_upper) = values.split_at_mut(target.height() * its_width);
-            for (left, right, top, runs, values, skipped) in [
-                (lower, upper, start, &runs[..], its_lower, 0),
-                (upper, lower, end, &runs[own_runs..], its_upper, its_width),
-            ] {
-                let (count, stride) = (rows.len() - top, target.height() - skipped);
-                for first in (start..end).step_by(UPDATE_COLUMNS).filter(|_| count > 0) {
-                    let columns = UPDATE_COLUMNS.min(end - first);
-                    let product = &mut self.work[..count * columns];
-                    matmul(
-                        MatMut::from_column_major_slice_mut(product, count, columns),
-                        Accum::Replace,
-                        left.subrows(top, count),
-                        right.subrows(first, columns).transpose(),
-                        1.0,
-                        Par::Seq,
-                    );
-                    vectorized(
-                        #[inline(always)]
-                        || {
-                            for (product, &column) in product.chunks(count).zip(&rows[first..]) {
-                                let values = &mut values
-                                    [(column as usize - first_column) * stride..][..stride];
-                                for Run { from, to } in runs {
-                                    let product = &product[from.start - top..from.end - top];
-                                    let values = &mut values[to - skipped..][..product.len()];
-                                    values
-                                        .iter_mut()
-                                        .zip(product)
-                                        .for_each(|(value, change)| *value -= change);
-                                }
+        let start = rows.partition_point(|&row| (row as usize) < target.columns.start);
+        let (first_column, its_width) = (target.columns.start, target.columns.len());
+        let end = rows.partition_point(|&row| (row as usize) < target.columns.end);
+        runs.clear();
+        add_runs(runs, rows, start..end, |row| row as usize - first_column);
+        let (own_runs, its_rows) = (runs.len(), &self.rows[target.rows.clone()]);
+        add_runs(runs, rows, end..rows.len(), |row| {
+            its_width + its_rows.partition_point(|&other| other < row)
+        });
+        let values = &mut later[target.first_value - end_of_done..];
+        let (its_lower, its_upper) = values.split_at_mut(target.height() * its_width);
+        for (left, right, top, runs, values, skipped) in [
+            (lower, upper, start, &runs[..], its_lower, 0),
+            (upper, lower, end, &runs[own_runs..], its_upper, its_width),
+        ] {
+            let (count, stride) = (rows.len() - top, target.height() - skipped);
+            for first in (start..end).step_by(UPDATE_COLUMNS).filter(|_| count > 0) {
+                let columns = UPDATE_COLUMNS.min(end - first);
+                let product = &mut self.work[..count * columns];
+                matmul(
+                    MatMut::from_column_major_slice_mut(product, count, columns),
+                    Accum::Replace,
+                    left.subrows(top, count),
+                    right.subrows(first, columns).transpose(),
+                    1.0,
+                    Par::Seq,
+                );
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (product, &column) in product.chunks(count).zip(&rows[first..]) {
+                            let values =
+                                &mut values[(column as usize - first_column) * stride..][..stride];
+                            for Run { from, to } in runs {
+                                let product = &product[from.start - top..from.end - top];
+                                let values = &mut values[to - skipped..][..product.len()];
+                                values
+                                    .iter_mut()
+                                    .zip(product)
+                                    .for_each(|(value, change)| *value -= change);
                             }
-                        },
-                    );
-                }
+                        }
+                    },
+                );
             }
-            start = end;
         }
     }
 

@@ -117,15 +117,24 @@ impl SparseSystem {
 
     /// Adds the blocks between a vertex with these `columns`, and the blocks of dx that they act on.
     fn add_border(&mut self, vertex: usize, its_blocks: &[u32], columns: &[&[f64]], sign: f64) {
+        let width = columns.len();
+        let (mut plain, mut restricted) = (vec![0.0; 3 * width], vec![0.0; 3 * width]);
         for (place, block) in its_blocks.iter().map(|&block| block as usize).enumerate() {
-            let (right, below) = (self.lu.place(block, vertex), self.lu.place(vertex, block));
+            let jacobian = self.jacobians[block].map(|row| row.map(|entry| sign * entry));
             for (j, column) in columns.iter().enumerate() {
                 let entry = blocks(column)[place];
-                let restricted = times(&self.jacobians[block], entry);
-                for i in 0..self.shape.block_size(block) {
-                    self.lu.add(right, i, j, sign * restricted[i]);
-                    self.lu.add(below, j, i, entry[i]);
-                }
+                [plain[j], plain[width + j], plain[2 * width + j]] = entry;
+                [
+                    restricted[j],
+                    restricted[width + j],
+                    restricted[2 * width + j],
+                ] = times(&jacobian, entry);
+            }
+            let places = [self.lu.place(block, vertex), self.lu.place(vertex, block)];
+            for i in 0..self.shape.block_size(block) {
+                let row = i * width..(i + 1) * width;
+                self.lu
+                    .add_cross(places, i, [&restricted[row.clone()], &plain[row]]);
             }
         }
     }

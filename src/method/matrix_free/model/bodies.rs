@@ -19,6 +19,7 @@ use crate::method::session::{Pair, Session};
 use crate::method::thresholds::*;
 use crate::operator::model::interface::Interface;
 use crate::problem::coupling::Coupling;
+use crate::problem::{Block, blocks_mut};
 use crate::sparse::elimination::Elimination;
 use crate::storage::{collected, ensure_room, filled, reserved};
 use faer::Mat;
@@ -32,6 +33,8 @@ struct Body {
     dofs: Range<usize>,
     /// The blocks of x that load it, in ascending order.
     blocks: Arc<[u32]>,
+    /// Its part of B, as (its own dof, the place in `blocks`, that block's rows).
+    entries: Vec<(u32, u32, Block)>,
     spectral: Spectral,
     /// The model as it stands, if it has been computed.
     shape: Option<Shape>,
@@ -81,20 +84,21 @@ impl Body {
     }
 
     /// B_b U V and its gains: first the modes so soft that they are like rigid ones, then the others.
-    fn terms(&self, shape: &Shape, coupling: &Coupling) -> Result<[Term; 2], Error> {
+    fn terms(&self, shape: &Shape) -> Result<[Term; 2], Error> {
         let vectors = self.spectral.vectors(shape)?;
         let soft = shape
             .values
             .partition_point(|&value| value > SOFT_MODE * shape.theta);
         let term = |modes: Range<usize>, is_late: bool| {
             let mut columns = tall_zeros(3 * self.blocks.len(), modes.len())?;
-            for (local, dof) in self.dofs.clone().enumerate() {
-                for (block, entry) in &coupling.by_dof[dof] {
-                    let first = 3 * self.blocks.partition_point(|other| other < block);
-                    for (column, mode) in modes.clone().enumerate() {
-                        let rows = &mut columns.col_as_slice_mut(column)[first..first + 3];
-                        (0..3).for_each(|j| rows[j] += entry[j] * vectors[(local, mode)]);
-                    }
+            for (column, mode) in modes.clone().enumerate() {
+                let (rows, vector) = (
+                    blocks_mut(columns.col_as_slice_mut(column)),
+                    vectors.col_as_slice(mode),
+                );
+                for &(dof, place, entry) in &self.entries {
+                    let (row, motion) = (&mut rows[place as usize], vector[dof as usize]);
+                    (0..3).for_each(|j| row[j] += entry[j] * motion);
                 }
             }
             let gain = |i: usize| shape.gains[(modes.start + i, modes.start + i)];
@@ -131,6 +135,16 @@ impl Bodies {
             let mut blocks = collected(entries.iter().map(|entry| entry.0), PURPOSE)?;
             blocks.sort_unstable();
             blocks.dedup();
+            let mut listed = reserved(entries.len(), PURPOSE)?;
+            for (local, dof) in dofs.clone().enumerate() {
+                listed.extend(coupling.by_dof[dof].iter().map(|(block, entry)| {
+                    (
+                        local as u32,
+                        blocks.partition_point(|other| other < block) as u32,
+                        *entry,
+                    )
+                }));
+            }
             let (own, mut spectral) = (
                 &interface.dofs[dofs.clone()],
                 Spectral::new(dofs.len(), SOLID_CURVATURE, false),
@@ -163,6 +177,7 @@ impl Bodies {
             bodies.push(Body {
                 dofs,
                 blocks: blocks.into(),
+                entries: listed,
                 spectral,
                 shape: None,
             });
@@ -304,7 +319,7 @@ impl Model for Bodies {
         for body in &mut self.bodies {
             let shape = body.shape(self.most_columns)?;
             thetas[body.dofs.clone()].fill(shape.theta);
-            terms.extend(body.terms(&shape, coupling(session)?)?);
+            terms.extend(body.terms(&shape)?);
             body.shape = Some(shape);
         }
         let base = BlockRows::coupled(
