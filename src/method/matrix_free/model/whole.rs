@@ -141,13 +141,17 @@ impl Whole {
             .learn([&self.pair.s, &self.pair.y], springs, error, comm)?;
         self.computed = None;
         // The first product tests the guess's smooth modes, and the pivots its theta.
-        let has_stiffened = self
+        let theta = self.spectral.theta();
+        if self
             .guessed_theta
-            .is_some_and(|guessed| self.spectral.theta() < RELATED * guessed);
-        if has_stiffened
-            || sample
-                .fit
-                .is_some_and(|fit| !is_related(fit, springs.is_some()))
+            .take_if(|guessed| theta < RELATED * *guessed)
+            .is_some()
+        {
+            self.spectral.drop_guess();
+        }
+        if sample
+            .fit
+            .is_some_and(|fit| !is_related(fit, springs.is_some()))
         {
             return Ok(Lesson::Unrelated);
         }

@@ -126,6 +126,11 @@ impl Spectral {
         Ok(())
     }
 
+    /// Goes on from theta I. The pairs stay: they are of the present A, and may be many by now.
+    pub fn drop_guess(&mut self) {
+        self.guessed.clear();
+    }
+
     pub fn width(&self) -> usize {
         self.basis.len()
     }
