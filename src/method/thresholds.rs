@@ -153,6 +153,9 @@ pub const GRACE: usize = 60;
 pub const STALL_PATIENCE: usize = 400;
 /// That gain, as the logarithm of the factor by which the level fell.
 pub const LEAST_PROGRESS: f64 = 0.1;
+/// It has also stalled after this many idle steps in a row along known directions. They take no
+/// product, so the model that has failed stays as it is.
+pub const KNOWN_STEPS: usize = 30;
 /// A is formed after this many iterations for each unknown at the earliest. The forecast of those
 /// that remain can be several times too high, and forming then adds under a third to the products.
 pub const FORMING_WAIT: f64 = 10.0 / 3.0;

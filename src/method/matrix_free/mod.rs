@@ -238,7 +238,7 @@ async fn watch(
     if progress.is_running_away(scale.size / scale.first_error()) {
         unbounded::check(session, &points.current.point.x).await?;
     }
-    let advice = progress.advise(verdict, memory.model.curvatures());
+    let advice = progress.advise(verdict, memory.model.curvatures(), session.products());
     if advice == Advice::Lighten {
         memory.model.limit_directions(FEW_DIRECTIONS);
     }

@@ -35,6 +35,8 @@ pub(super) struct Progress {
     failed_checks: Option<(f64, usize)>,
     target: f64,
     last_growth: f64,
+    /// The count of products, and the idle iterations for which it has stood still.
+    circling: (u64, usize),
     may_form: bool,
 }
 
@@ -52,6 +54,7 @@ impl Progress {
             failed_checks: None,
             target: session.tolerance(),
             last_growth: 1.0,
+            circling: (0, 0),
             may_form: !session.hooks.comm.is_distributed() && session.scaled.springs.is_none(),
         }
     }
@@ -120,7 +123,7 @@ impl Progress {
         std::mem::take(&mut self.may_form)
     }
 
-    pub fn advise(&mut self, verdict: &Verdict, seen: Curvatures) -> Advice {
+    pub fn advise(&mut self, verdict: &Verdict, seen: Curvatures, products: u64) -> Advice {
         if verdict.curvature < 0.1 * self.curvature {
             // The measure has become stricter, and the old records would pass for a stall.
             self.records.clear();
@@ -130,6 +133,11 @@ impl Progress {
         let record = self.records.last().map_or(level, |last| last.min(level));
         self.records.push(record);
         self.iterations += 1;
+        let is_circling = products == self.circling.0 && self.is_idle();
+        self.circling = (products, if is_circling { self.circling.1 + 1 } else { 0 });
+        if self.circling.1 >= KNOWN_STEPS {
+            return Advice::GiveUp;
+        }
         let count = self.records.len();
         if count < GRACE.min(10 + 2 * self.unknowns) {
             return Advice::GoOn;
