@@ -1,7 +1,7 @@
 //! Theta, from the pivots: the curvature that each new direction has beyond the earlier ones.
 
 use crate::method::convergence::evidence::Curvatures;
-use crate::method::thresholds::{MOST_USUAL_CURVATURE, RUN_AHEAD, THETA_BELOW_MEDIAN};
+use crate::method::thresholds::{MOST_USUAL_CURVATURE, NOISY, RUN_AHEAD, THETA_BELOW_MEDIAN};
 
 #[derive(Clone)]
 pub(super) struct Pivots {
@@ -37,12 +37,14 @@ impl Pivots {
         }
     }
 
-    pub fn push(&mut self, pivot: f64) {
+    /// `error` bounds that of the products. A pivot counts as low only beyond it.
+    pub fn push(&mut self, pivot: f64, error: f64) {
         if self.motions_left > 0 && pivot > MOST_USUAL_CURVATURE {
             self.motions_left -= 1;
             return;
         }
-        (self.count, self.lowest) = (self.count + 1, self.lowest.min(pivot));
+        self.count += 1;
+        self.lowest = self.lowest.min(pivot + error.min(NOISY * pivot));
         self.latest.push(pivot);
         if self.latest.len() > 5 {
             self.latest.remove(0);

@@ -190,7 +190,7 @@ impl Secant {
                 self.pivots.largest,
                 comm,
             )? {
-                self.pivots.push(pivot);
+                self.pivots.push(pivot, self.directions.error_bound());
             }
             self.factors = Some(factors);
         }

@@ -269,7 +269,7 @@ impl Spectral {
             ERROR_BOUND_MARGIN * error_bound,
         )?;
         if springs.is_none() && pivot > 0.0 {
-            self.pivots.push(pivot);
+            self.pivots.push(pivot, error_bound);
         }
         sample.is_learnt = true;
         Ok(sample)
