@@ -291,6 +291,8 @@ pub const MODEL_ACCURACY: f64 = 1e-3;
 /// And a sparse or a spectral one, at this share.
 /// x10: 8% more products. /10: 7% more factorizations, one more solve fails.
 pub const SPARSE_MODEL_ACCURACY: f64 = 1e-2;
+/// Made feasible, a sparse model's solution must still cut the residual to this share.
+pub const FEASIBLE_GAIN: f64 = 0.1;
 /// The proximal term on the multipliers, which open contacts leave undetermined.
 /// x10: under 2% change. /10: no change.
 pub const MULTIPLIER_WEIGHT: f64 = 1e-9;

@@ -30,6 +30,7 @@ pub(super) struct Judge {
     displacement: Option<f64>,
     /// The length of each step so far.
     lengths: Vec<f64>,
+    least_theta: f64,
 }
 
 pub(super) struct Verdict {
@@ -54,6 +55,7 @@ impl Judge {
             norm_ratio: 1.0,
             displacement: None,
             lengths: Vec::new(),
+            least_theta: f64::INFINITY,
         }
     }
 
@@ -119,7 +121,14 @@ impl Judge {
         } else {
             unexplained
         };
-        let curvature = floor.curvature(seen.theta, self.product_size, allowed * self.size);
+        self.least_theta = self.least_theta.min(seen.theta);
+        // Theta may rise again, but the small curvatures that it has followed are still there.
+        let theta = if floor == Floor::Exhausted {
+            self.least_theta
+        } else {
+            seen.theta
+        };
+        let curvature = floor.curvature(theta, self.product_size, allowed * self.size);
         // With no floor under the curvature, one short step may be luck. A run of them is not.
         let length = step.length * step.share_in_range;
         self.lengths.push(length);

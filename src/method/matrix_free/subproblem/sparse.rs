@@ -3,7 +3,7 @@
 use super::{Accuracy, Iterate, PathEnd, Solver, follow_paths};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::linear::vector::{dot, squared_distance};
+use crate::linear::vector::{add_scaled, dot, set_difference, squared_distance};
 use crate::method::assembled::newton::Newton;
 use crate::method::interior_point::System;
 use crate::method::newton_system::block_rows::BlockRows;
@@ -82,7 +82,7 @@ fn finish(
     current: &Point,
     accuracy: &Accuracy,
 ) -> Result<bool, Error> {
-    let (mut record, mut steps_left) = (f64::INFINITY, MODEL_PATIENCE);
+    let (mut record, mut steps_left, mut is_solved) = (f64::INFINITY, MODEL_PATIENCE, false);
     let (first_error, size) =
         problem.error_and_size(current, system.curvature(), &mut Communicator::default())?;
     while steps_left > 0 {
@@ -97,11 +97,16 @@ fn finish(
         // Between nearly redundant contacts, a tiny overlap can stand for a large change of forces.
         let is_settled =
             !newton.has_switched || newton.stride <= enough || length > accuracy.closing;
-        if error <= enough && is_settled {
+        is_solved = error <= enough && is_settled;
+        let error = match is_solved {
+            true => feasible_error(problem, system, &newton.point, current)?,
+            false => error,
+        };
+        if is_solved && error <= enough.max(FEASIBLE_GAIN * first_error) {
             return Ok(true);
         }
         // A step that has let a body go is never made good.
-        if error.min(length) > RUNAWAY * first_error.max(size) {
+        if !is_solved && error.min(length) > RUNAWAY * first_error.max(size) {
             break;
         }
         (record, steps_left) = if error < 0.5 * record {
@@ -110,5 +115,24 @@ fn finish(
             (record, steps_left - 1)
         };
     }
-    Ok(false)
+    Ok(is_solved)
+}
+
+/// The model's error once the point has been made feasible. On weak supports, that tiny change of the
+/// forces can move a body further than the whole step does.
+fn feasible_error(
+    problem: &Problem,
+    system: &mut SparseSystem,
+    point: &Point,
+    current: &Point,
+) -> Result<f64, Error> {
+    let (mut feasible, mut change) = (problem.origin()?, problem.vector()?);
+    let (theta, comm) = (system.curvature(), &mut Communicator::default());
+    feasible.copy_from(point);
+    problem.project(&mut feasible.x);
+    problem.settle(&mut feasible, theta);
+    set_difference(&mut change, 1.0, &feasible.x, &current.x);
+    system.multiply(&change, &mut feasible.ax, comm)?;
+    add_scaled(&mut feasible.ax, 1.0, &current.ax);
+    Ok(problem.error_and_size(&feasible, theta, comm)?.0)
 }
