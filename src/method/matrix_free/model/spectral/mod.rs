@@ -221,38 +221,29 @@ impl Spectral {
             ..self.compare(z, y, error)
         };
 
-        let mut squared_error = (error + f64::EPSILON * size).powi(2);
-        for earlier in self.pairs.iter().chain(&self.pairs) {
-            let along = inner(&earlier.vectors[0], &pair[0]);
-            pair.iter_mut()
-                .zip(&earlier.vectors)
-                .for_each(|(v, old)| subtract(v, along, old));
-            squared_error += (along * earlier.error_bound).powi(2);
-        }
-        let (orthogonal, new_size) = (
-            inner(&pair[0], &pair[0]).sqrt(),
-            inner(&pair[1], &pair[1]).sqrt(),
-        );
-        let noise = squared_error.sqrt().max(sample.skew);
-        // Cancellation must leave a product that still tells something.
-        let is_plain = error == 0.0 && orthogonal > 0.5 * length;
-        if orthogonal <= IN_SPAN * length
-            || !(is_plain
-                || noise
-                    <= NOISY
-                        * new_size
-                            .min(MAX_GROWTH * self.theta() * orthogonal)
-                            .max(self.theta() * orthogonal))
-        {
+        // An earlier pair with a large error spoils all later ones that have a part along it. The
+        // new pair may then take its place.
+        let spoilt =
+            |pair: &Explored, z: &[f64]| (inner(&pair.vectors[0], z) * pair.error_bound).abs();
+        let worst = (0..self.pairs.len())
+            .max_by(|&i, &j| {
+                spoilt(&self.pairs[i], &pair[0]).total_cmp(&spoilt(&self.pairs[j], &pair[0]))
+            })
+            .filter(|&i| spoilt(&self.pairs[i], &pair[0]) > error + f64::EPSILON * size);
+        let new_part = |replaced| {
+            Some((
+                self.new_part(pair.clone(), [error, sample.skew], replaced)?,
+                replaced,
+            ))
+        };
+        let Some((new, replaced)) = new_part(None).or_else(|| new_part(Some(worst?))) else {
             return Ok(sample);
+        };
+        if let Some(index) = replaced {
+            self.pairs.remove(index);
         }
-        pair.iter_mut().for_each(|v| scale(v, orthogonal.recip()));
         self.pivots.largest = self.pivots.largest.max(size / length);
-        self.pairs.push(Explored {
-            vectors: pair,
-            size: new_size / orthogonal,
-            error_bound: noise / orthogonal,
-        });
+        self.pairs.push(new);
         let [z, y, _] = self.pair_matrices();
         self.energies = Energies::new(&z, &y, self.null_curvature(), self.is_unsymmetric)?;
         let [lowest, pivot] = comm.maxima([
@@ -273,6 +264,44 @@ impl Spectral {
         }
         sample.is_learnt = true;
         Ok(sample)
+    }
+
+    /// What a pair adds to the earlier ones, but for the one that it may replace. `None` if that is
+    /// nothing, or lost in its errors.
+    fn new_part(
+        &self,
+        mut pair: [Vec<f64>; 3],
+        [error, skew]: [f64; 2],
+        replaced: Option<usize>,
+    ) -> Option<Explored> {
+        let lengths = |pair: &[Vec<f64>; 3]| [0, 1].map(|j| inner(&pair[j], &pair[j]).sqrt());
+        let [length, size] = lengths(&pair);
+        let mut squared_error = (error + f64::EPSILON * size).powi(2);
+        let others = self
+            .pairs
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| Some(*index) != replaced);
+        for (_, earlier) in others.clone().chain(others) {
+            let along = inner(&earlier.vectors[0], &pair[0]);
+            pair.iter_mut()
+                .zip(&earlier.vectors)
+                .for_each(|(v, old)| subtract(v, along, old));
+            squared_error += (along * earlier.error_bound).powi(2);
+        }
+        let ([orthogonal, new_size], noise) = (lengths(&pair), squared_error.sqrt().max(skew));
+        // Cancellation must leave a product that still tells something.
+        let is_plain = error == 0.0 && orthogonal > 0.5 * length;
+        let least = self.theta() * orthogonal;
+        let is_telling = is_plain || noise <= NOISY * new_size.min(MAX_GROWTH * least).max(least);
+        (orthogonal > IN_SPAN * length && is_telling).then(|| {
+            pair.iter_mut().for_each(|v| scale(v, orthogonal.recip()));
+            Explored {
+                vectors: pair,
+                size: new_size / orthogonal,
+                error_bound: noise / orthogonal,
+            }
+        })
     }
 
     /// What a check taught served for the last small steps, but long ones would magnify its error.
