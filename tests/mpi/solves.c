@@ -88,7 +88,9 @@ TEST(no_diagonal) {
         CHECK_OK(stickslip_solve(alone, s->whole->b, s->all));
         CHECK_OK(stickslip_set_operator(s->solver, problem_matvec, NULL, s->own));
         CHECK_OK(stickslip_solve(s->solver, s->own->b, s->x));
-        CHECK_CLOSE(s->own->products, s->whole->products, 0.1);
+        /* Another deal draws another random vector, whose test may end sooner. */
+        CHECK_CLOSE(integer_result(s->solver, "iterations"), integer_result(alone, "iterations"), 0.1);
+        CHECK_AT_MOST(s->own->products, 1.1 * s->whole->products);
         share_gather(s, s->x, s->all);
         CHECK_AT_MOST(relative_error(s->whole->n, s->all, expected), 2e-5);
         stickslip_destroy(alone);

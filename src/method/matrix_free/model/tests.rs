@@ -165,3 +165,20 @@ fn compression_keeps_the_dominant_modes() {
     let expected = multiply(&a, &kept) + (identity(SIZE) - kept) * THETA;
     assert_close(&model(&spectral), &expected, 1e-10);
 }
+
+#[test]
+fn an_exact_pair_replaces_one_whose_error_would_spoil_it() {
+    let (a, comm) = (operator(false), &mut Communicator::default());
+    let (first, error) = (sines(SIZE).subcols(0, 1).to_owned(), 1.0);
+    let mut spectral = Spectral::new(SIZE, 1.0, false);
+    let inexact = multiply(&a, &first) + &first * error;
+    let pair = [first.col_as_slice(0), inexact.col_as_slice(0)];
+    assert!(spectral.learn(pair, None, error, comm).unwrap().is_learnt);
+    let second = &first + sines(SIZE).subcols(SIZE - 1, 1) * 1e-3;
+    teach(&mut spectral, &a, &second, None);
+    assert_close(
+        &multiply(&model(&spectral), &second),
+        &multiply(&a, &second),
+        1e-6,
+    );
+}
