@@ -26,13 +26,16 @@ pub const FAR_TOO_SMALL: f64 = 1e7;
 /// x10: 4% more products. /10: wrong answers pass.
 pub const BELOW_OWN_DIAGONAL: f64 = 1.25;
 /// The unexplored share of the unknowns counts as at least this: a small rest is mostly luck.
+/// x10: meaningless, as it is a share. /10: no change.
 pub const LEAST_UNEXPLORED: f64 = 0.75;
 /// A pivot under this shows that a diagonal does not stand for those.
 /// x10: 10% more products. /10: one more solve fails.
 pub const DISPROVING_PIVOT: f64 = 1.0;
 /// So does a contact whose product with a random vector is under this share of it.
+/// x10: no change. /10: no change.
 pub const FAINT_CONTACT: f64 = 0.03;
 /// Or a patch of contacts, which luck affects less, under this one.
+/// x10: 4% more products. /10: no change.
 pub const FAINT_PATCH: f64 = 0.5;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 /// x10: no change. /10: 4% more products in a typical solve.
@@ -50,6 +53,7 @@ pub const PLANTED_ERROR_LEFT: f64 = 0.5;
 /// x10: 4% more products. /10: under 2% change.
 pub const TEST_SHARE: f64 = 0.1;
 /// Nor does it end while one entry holds this share of the squares that are left.
+/// x10: 2% fewer products. /10: 15% more products.
 pub const CONCENTRATED: f64 = 0.2;
 /// The contacts in a patch.
 /// x10: 2 more solves fail. /10: 4% more products.
@@ -58,13 +62,16 @@ pub const PATCH_CONTACTS: usize = 8;
 /// x10: 5% fewer products, one more solve fails. /10: 6% more products.
 pub const TEST_IMAGES: usize = 6;
 /// At least this share of a product is new, unless A has scales that lie far apart.
+/// x10: under 2% change. /10: under 2% change.
 pub const USUAL_NEW_SHARE: f64 = 0.3;
 /// It has failed once that error's curvature is this far below theta.
 /// x10: under 2% change. /10: under 2% change.
 pub const HIDDEN_CURVATURE: f64 = 1e-4;
 /// Past its budget it goes on while each product leaves under this share of the squares.
+/// x10: 32% more products. /10: under 2% change.
 pub const STEADY_TEST: f64 = 0.95;
 /// But never for more than this many budgets.
+/// x10: no change. /10: under 2% change.
 pub const LONGEST_TEST: usize = 3;
 /// It may always take this many products.
 /// x10: 45% more products. /10: 2% fewer products, but more on a reused handle.
@@ -133,8 +140,10 @@ pub const FAILED_MODELS: usize = 3;
 /// x10: under 2% change. /10: 3% more products.
 pub const CLOSING: f64 = 5.0;
 /// Ten iterations that leave this share of the residual are slow enough for smoothing to pay.
+/// x10: 6% more products on a large sphere. /10: under 2% change.
 pub const SLOW_GAIN: f64 = 0.03;
 /// Smoothing starts at this many tolerances. It gains a factor of about three.
+/// x10: under 2% change. /10: under 2% change.
 pub const SMOOTHED: f64 = 10.0;
 /// A spectral model converges faster, and looks this much further ahead.
 /// x10: under 2% change. /10: under 2% change.
@@ -152,14 +161,18 @@ pub const GRACE: usize = 60;
 /// x10: one case takes over 6 times the time. /10: 11% more products.
 pub const STALL_PATIENCE: usize = 400;
 /// That gain, as the logarithm of the factor by which the level fell.
+/// x10: no change. /10: no change.
 pub const LEAST_PROGRESS: f64 = 0.1;
 /// It has also stalled after this many idle steps in a row along known directions. They take no
 /// product, so the model that has failed stays as it is.
+/// x10: no change. /10: no change.
 pub const KNOWN_STEPS: usize = 30;
 /// A is formed after this many iterations for each unknown at the earliest. The forecast of those
 /// that remain can be several times too high, and forming then adds under a third to the products.
+/// x10: under 2% change. /10: under 2% change.
 pub const FORMING_WAIT: f64 = 10.0 / 3.0;
 /// On a flat spectrum the directions gain nothing later, so the forecast can be believed sooner.
+/// x10: 30% more products. /10: 9% fewer products.
 pub const FLAT_FORMING_WAIT: f64 = 0.125;
 /// The most that a flat spectrum adds to that.
 /// x10: no change. /10: no change.
@@ -168,11 +181,13 @@ pub const FLAT_PATIENCE: usize = 100_000;
 /// x10: no change. /10: two cases take over 6 times the time.
 pub const FLAT: f64 = 30.0;
 /// The directions that keep the method conjugate where more of them gain nothing.
-/// x10: same products, about twice the time. /10: under 2% change.
+/// x10: 13% fewer products on a large sphere, twice the memory. At 4: 28% more products there.
 pub const FEW_DIRECTIONS: usize = 7;
 /// The curvatures of a compact solid spread by less than this times the root of the unknowns' number.
+/// x10: no change on the sphere. /10: no change on the sphere.
 pub const COMPACT_SPREAD: f64 = 2.0;
 /// For such an A, only a few directions are kept once they have grown to this many entries.
+/// x10: 13% fewer products on a large sphere, twice the memory. /10: 9% more on a smaller one.
 pub const CHEAP_ENTRIES: usize = 2_300_000;
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 /// x10: no change. /10: no change.
@@ -272,6 +287,7 @@ pub const SOFT_MODE: f64 = 1e4;
 /// x10: no change. /10: no change.
 pub const COUPLED: f64 = 1e-3;
 /// The bodies' models are given up after this many products in a row that gained nothing.
+/// x10: under 2% change. /10: under 2% change.
 pub const BARREN_PRODUCTS: usize = 8;
 
 // The model's contact problem.
@@ -292,6 +308,7 @@ pub const MODEL_ACCURACY: f64 = 1e-3;
 /// x10: 8% more products. /10: 7% more factorizations, one more solve fails.
 pub const SPARSE_MODEL_ACCURACY: f64 = 1e-2;
 /// Made feasible, a sparse model's solution must still cut the residual to this share.
+/// x10: 8% more products. /10: 8% more products.
 pub const FEASIBLE_GAIN: f64 = 0.1;
 /// The proximal term on the multipliers, which open contacts leave undetermined.
 /// x10: under 2% change. /10: no change.
@@ -372,6 +389,7 @@ pub const STEPS_PER_CENTRE: usize = 6;
 /// The factor on the proximal weight when it has halved in one step, in two, or in more.
 pub const WEIGHT_CUTS: [f64; 3] = [0.1, 0.2, 0.5];
 /// And when it has not.
+/// x10: under 2% change. /10: under 2% change.
 pub const WEIGHT_GROWTH: f64 = 3.0;
 /// The factorizations that may pass without gain on a quick try.
 /// x10: 13% more factorizations. /10: under 2% change.
