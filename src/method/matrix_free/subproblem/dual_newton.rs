@@ -46,6 +46,7 @@ pub(super) struct DualNewton<'a, 'm> {
     pub imbalance: &'a [f64],
     pub panels: &'a [Range<usize>],
     pub accuracy: &'a Accuracy,
+    pub is_frugal: bool,
 }
 
 impl DualNewton<'_, '_> {
@@ -53,12 +54,11 @@ impl DualNewton<'_, '_> {
     pub fn solve(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Trial, Error> {
         let weights = self.predict(reaction, comm)?;
         // Most predictions are good enough, and the next one will bring G up to date.
-        let slack = weights.is_empty().then_some(JACOBIAN_SLACK);
-        let mut trial = self.evaluate(weights, slack, comm)?;
-        if self.is_finished(&trial) {
-            return Ok(trial);
+        let is_lazy = self.is_frugal && !weights.is_empty();
+        let mut trial = self.evaluate(weights, (!is_lazy).then_some(JACOBIAN_SLACK), comm)?;
+        if is_lazy && !self.is_finished(&trial) {
+            trial = self.evaluate(trial.weights, Some(JACOBIAN_SLACK), comm)?;
         }
-        trial = self.evaluate(trial.weights, Some(JACOBIAN_SLACK), comm)?;
         let (mut slack, mut sweeps) = (JACOBIAN_SLACK, 1);
         while !self.is_finished(&trial) && sweeps < MOST_SWEEPS {
             self.model.factor_core(&mut [], comm)?;

@@ -24,6 +24,8 @@ pub(crate) struct Workspace {
     pub active_set: ActiveSet,
     /// Whether the last step was all known. Leaving open contacts out could then go round in circles.
     pub was_known: bool,
+    /// Whether the passes over memory count for as much as the products.
+    pub is_frugal: bool,
     /// A few equalities, as dense rows.
     rows: Vec<Vec<f64>>,
     /// For many.
@@ -43,6 +45,7 @@ impl Workspace {
         Ok(Self {
             active_set: ActiveSet::new(problem.laws.len())?,
             was_known: false,
+            is_frugal: false,
             rows: Vec::new(),
             elimination: None,
         })
@@ -151,6 +154,7 @@ impl Workspace {
                 imbalance: &imbalance,
                 panels,
                 accuracy,
+                is_frugal: self.is_frugal,
             }
             .solve(reaction, comm)
         };

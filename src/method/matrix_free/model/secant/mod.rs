@@ -47,8 +47,6 @@ pub(super) struct Secant {
     has_inherited: bool,
     /// False where a product is known to be a solve with K, which dwarfs the cost of any direction.
     may_be_cheap: bool,
-    /// Whether directions have been given up for their time, though there was room.
-    is_frugal: bool,
     workspace: Workspace,
     /// The last step, until it has been learnt from.
     step: Option<(InnerProducts, Place)>,
@@ -70,7 +68,6 @@ impl Secant {
             unknowns: session.all_unknowns,
             has_inherited: false,
             may_be_cheap,
-            is_frugal: false,
             workspace: session.comm().agree(workspace)?,
             step: None,
             parts: (Vec::new(), 0.0),
@@ -216,7 +213,7 @@ impl Model for Secant {
         z: &mut [f64],
     ) -> Result<(), Error> {
         // So few directions spare no product, and would double the work.
-        if self.is_frugal {
+        if self.workspace.is_frugal {
             z.copy_from_slice(r);
             return Ok(());
         }

@@ -48,7 +48,7 @@ impl Secant {
         loop {
             let limit = self.worthwhile();
             if self.directions.len() > limit {
-                self.is_frugal = limit < self.capacity;
+                self.workspace.is_frugal = limit < self.capacity;
                 self.compress(self.worthwhile(), session.comm())?;
             }
             let count = self.directions.len();
@@ -71,7 +71,7 @@ impl Secant {
     fn worthwhile(&self) -> usize {
         let is_compact = self.pivots.largest
             <= COMPACT_SPREAD * (self.unknowns as f64).sqrt() * self.pivots.theta();
-        let limit = match (self.may_be_cheap && is_compact, self.is_frugal) {
+        let limit = match (self.may_be_cheap && is_compact, self.workspace.is_frugal) {
             (false, _) => self.capacity,
             (true, false) => (CHEAP_ENTRIES / self.unknowns.max(1)).max(FEW_DIRECTIONS),
             (true, true) => FEW_DIRECTIONS,
@@ -88,7 +88,7 @@ impl Secant {
         let (freed, change) = self.directions.compress(dominant, newest, comm)?;
         self.spare.extend(freed);
         self.spare.truncate(limit + 1 - self.directions.len());
-        if self.is_frugal && SINGLE_RANGE.contains(&self.pivots.largest) {
+        if self.workspace.is_frugal && SINGLE_RANGE.contains(&self.pivots.largest) {
             self.directions.narrow(comm)?;
         }
         self.workspace.change_pairs(change.as_ref());
