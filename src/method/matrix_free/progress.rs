@@ -25,6 +25,8 @@ pub(super) struct Progress {
     pub may_smooth: bool,
     /// Whether the last product was spent on a point that seemed to have converged.
     pub is_checking: bool,
+    /// Whether ten iterations have gained little, at any time since the residual became the last hurdle.
+    is_slow: bool,
     tolerance: f64,
     /// The least level up to each iteration.
     records: Vec<f64>,
@@ -45,6 +47,7 @@ impl Progress {
         Self {
             unknowns: session.all_unknowns,
             may_smooth: true,
+            is_slow: false,
             speculates: true,
             is_checking: false,
             tolerance: session.tolerance(),
@@ -103,12 +106,8 @@ impl Progress {
     /// Whether only the residual is still too large, though not by much, and falls slowly.
     pub fn is_creeping_in(&self, verdict: &Verdict) -> bool {
         let Measure { residual, estimate } = verdict.measure;
-        let is_slow = self
-            .records
-            .last_chunk::<11>()
-            .is_some_and(|last| last[10] > SLOW_GAIN * last[0]);
         self.may_smooth
-            && is_slow
+            && self.is_slow
             && estimate <= 0.5 * ALLOWED_ERROR * self.target
             && residual <= SMOOTHED * self.target
     }
@@ -133,6 +132,9 @@ impl Progress {
         let record = self.records.last().map_or(level, |last| last.min(level));
         self.records.push(record);
         self.iterations += 1;
+        let last_ten = self.records.last_chunk::<11>();
+        self.is_slow = verdict.measure.estimate <= ALLOWED_ERROR * self.target
+            && (self.is_slow || last_ten.is_some_and(|last| last[10] > SLOW_GAIN * last[0]));
         let is_circling = products == self.circling.0 && self.is_idle();
         self.circling = (products, if is_circling { self.circling.1 + 1 } else { 0 });
         if self.circling.1 >= KNOWN_STEPS {
