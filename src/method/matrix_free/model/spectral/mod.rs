@@ -225,11 +225,12 @@ impl Spectral {
         // new pair may then take its place.
         let spoilt =
             |pair: &Explored, z: &[f64]| (inner(&pair.vectors[0], z) * pair.error_bound).abs();
+        let harmless = error + f64::EPSILON * size + IN_SPAN * self.theta() * length;
         let worst = (0..self.pairs.len())
             .max_by(|&i, &j| {
                 spoilt(&self.pairs[i], &pair[0]).total_cmp(&spoilt(&self.pairs[j], &pair[0]))
             })
-            .filter(|&i| spoilt(&self.pairs[i], &pair[0]) > error + f64::EPSILON * size);
+            .filter(|&i| spoilt(&self.pairs[i], &pair[0]) > harmless);
         let new_part = |replaced| {
             Some((
                 self.new_part(pair.clone(), [error, sample.skew], replaced)?,
