@@ -1,6 +1,6 @@
 //! Sparse direct solvers and their ordering. This library knows nothing of contact.
 //!
-//! It takes its symbolic analysis and its dense kernels from faer. The rest is here because:
+//! It takes its symbolic analysis and most dense kernels from faer. The rest is here because:
 //!
 //! - faer orders by minimum degree alone. Nested dissection gives a solid mesh a much smaller
 //!   factor. METIS has it, but keeps global state, installs signal handlers and aborts.

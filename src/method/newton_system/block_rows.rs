@@ -13,26 +13,46 @@ const PURPOSE: &str = "the sparse Newton system";
 /// Each row starts with its diagonal block.
 pub(crate) struct BlockRows(Buckets<(u32, BlockMatrix)>);
 
-/// Gives the block in a column of the row that is being built, to add to.
-type Row<'a> = &'a mut dyn FnMut(usize, &dyn Fn(&mut BlockMatrix));
+/// The row that is being built.
+struct Row {
+    blocks: Vec<(u32, BlockMatrix)>,
+    /// By column, its place among those. It is stale where the block there has another column.
+    places: Vec<u32>,
+}
+
+impl Row {
+    #[inline]
+    fn block(&mut self, column: u32) -> &mut BlockMatrix {
+        let place = &mut self.places[column as usize];
+        if self
+            .blocks
+            .get(*place as usize)
+            .is_none_or(|entry| entry.0 != column)
+        {
+            *place = self.blocks.len() as u32;
+            self.blocks.push((column, ZERO));
+        }
+        &mut self.blocks[*place as usize].1
+    }
+}
 
 impl BlockRows {
-    fn new(count: usize, mut fill_row: impl FnMut(usize, Row)) -> Result<Self, Error> {
-        let mut merged: Vec<Option<BlockMatrix>> = filled(count, None, PURPOSE)?;
-        let mut columns = reserved(count, PURPOSE)?;
+    /// A diagonal matrix, given by slot, plus what `fill` adds to each row.
+    fn new(
+        count: usize,
+        diagonal: impl Fn(usize) -> f64,
+        fill: impl Fn(usize, &mut Row),
+    ) -> Result<Self, Error> {
+        let mut row = Row {
+            blocks: reserved(count, PURPOSE)?,
+            places: filled(count, 0, PURPOSE)?,
+        };
         let rows = Buckets::new(count, PURPOSE, |put| {
-            for row in 0..count {
-                merged[row] = Some(ZERO);
-                columns.push(row);
-                fill_row(row, &mut |column, add| {
-                    add(merged[column].get_or_insert_with(|| {
-                        columns.push(column);
-                        ZERO
-                    }));
-                });
-                for column in columns.drain(..) {
-                    put(row, (column as u32, merged[column].take().unwrap_or(ZERO)));
-                }
+            for index in 0..count {
+                let own = row.block(index as u32);
+                (0..3).for_each(|j| own[j][j] = diagonal(3 * index + j));
+                fill(index, &mut row);
+                row.blocks.drain(..).for_each(|entry| put(index, entry));
             }
         });
         rows.map(Self)
@@ -40,7 +60,7 @@ impl BlockRows {
 
     /// A diagonal matrix, given by slot.
     pub fn diagonal(count: usize, entry: impl Fn(usize) -> f64) -> Result<Self, Error> {
-        Self::new(count, |row, add| add_diagonal(row, add, &entry))
+        Self::new(count, entry, |_, _| ())
     }
 
     /// The host's A, scaled, plus a diagonal.
@@ -52,16 +72,12 @@ impl BlockRows {
     ) -> Result<Self, Error> {
         let mut index_of = filled(shape.slots(), 0, PURPOSE)?;
         shape.for_each_unknown(|index, slot| index_of[slot] = index);
-        Self::new(shape.blocks(), |row, add| {
-            add_diagonal(row, add, &|slot| {
-                diagonal.map_or(0.0, |diagonal| diagonal[slot])
-            });
-            for slot in 3 * row..3 * row + shape.block_size(row) {
+        Self::new(shape.blocks(), by_slot(diagonal), |block, row| {
+            for slot in 3 * block..3 * block + shape.block_size(block) {
                 for (index, value) in a.row(index_of[slot]).filter(|entry| entry.1 != 0.0) {
                     let column = shape.slot(index);
-                    add(column / 3, &|block| {
-                        block[slot % 3][column % 3] += factors[slot] * value * factors[column]
-                    });
+                    row.block((column / 3) as u32)[slot % 3][column % 3] +=
+                        factors[slot] * value * factors[column];
                 }
             }
         })
@@ -81,17 +97,13 @@ impl BlockRows {
                     .for_each(|&(block, entry)| put(block as usize, (dof, entry)));
             }
         })?;
-        Self::new(count, |row, add| {
-            add_diagonal(row, add, &|slot| {
-                diagonal.map_or(0.0, |diagonal| diagonal[slot])
-            });
-            for &(dof, left) in &by_block[row] {
+        Self::new(count, by_slot(diagonal), |block, row| {
+            for &(dof, left) in &by_block[block] {
+                let left = left.map(|entry| entry * weights[dof]);
                 for &(column, right) in &coupling.by_dof[dof] {
-                    add(column as usize, &|block| {
-                        for (i, row) in block.iter_mut().enumerate() {
-                            (0..3).for_each(|j| row[j] += left[i] * weights[dof] * right[j]);
-                        }
-                    });
+                    for (sums, left) in row.block(column).iter_mut().zip(left) {
+                        (0..3).for_each(|j| sums[j] += left * right[j]);
+                    }
                 }
             }
         })
@@ -154,8 +166,6 @@ impl BlockRows {
     }
 }
 
-fn add_diagonal(row: usize, add: Row, entry: &impl Fn(usize) -> f64) {
-    add(row, &|block| {
-        (0..3).for_each(|j| block[j][j] += entry(3 * row + j))
-    });
+fn by_slot(diagonal: Option<&[f64]>) -> impl Fn(usize) -> f64 {
+    move |slot| diagonal.map_or(0.0, |diagonal| diagonal[slot])
 }

@@ -14,7 +14,7 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Lu, columns};
 use crate::linear::tall::{add_combination, inner_products};
-use crate::linear::vector::{add_scaled, dot, scale};
+use crate::linear::vector::{add_scaled, dot, scale, vectorized};
 use crate::method::interior_point::System;
 use crate::method::thresholds::{EXACT_SOLVE, LEAST_PROXIMAL_WEIGHT};
 use crate::problem::constraints::Constraints;
@@ -118,25 +118,27 @@ impl SparseSystem {
     /// Adds the blocks between a vertex with these `columns`, and the blocks of dx that they act on.
     fn add_border(&mut self, vertex: usize, its_blocks: &[u32], columns: &[&[f64]], sign: f64) {
         let width = columns.len();
-        let (mut plain, mut restricted) = (vec![0.0; 3 * width], vec![0.0; 3 * width]);
-        for (place, block) in its_blocks.iter().map(|&block| block as usize).enumerate() {
-            let jacobian = self.jacobians[block].map(|row| row.map(|entry| sign * entry));
-            for (j, column) in columns.iter().enumerate() {
-                let entry = blocks(column)[place];
-                [plain[j], plain[width + j], plain[2 * width + j]] = entry;
-                [
-                    restricted[j],
-                    restricted[width + j],
-                    restricted[2 * width + j],
-                ] = times(&jacobian, entry);
-            }
-            let places = [self.lu.place(block, vertex), self.lu.place(vertex, block)];
-            for i in 0..self.shape.block_size(block) {
-                let row = i * width..(i + 1) * width;
-                self.lu
-                    .add_cross(places, i, [&restricted[row.clone()], &plain[row]]);
-            }
-        }
+        let mut lines = vec![0.0; 4 * width];
+        let (plain, restricted) = lines.split_at_mut(3 * width);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (place, block) in its_blocks.iter().map(|&block| block as usize).enumerate() {
+                    for (j, column) in columns.iter().enumerate() {
+                        [plain[j], plain[width + j], plain[2 * width + j]] = blocks(column)[place];
+                    }
+                    let plain = [0, 1, 2].map(|i| &plain[i * width..][..width]);
+                    let places = [self.lu.place(block, vertex), self.lu.place(vertex, block)];
+                    for i in 0..self.shape.block_size(block) {
+                        let weights = self.jacobians[block][i].map(|entry| sign * entry);
+                        for (j, entry) in restricted[..width].iter_mut().enumerate() {
+                            *entry = inner(weights, plain.map(|line| line[j]));
+                        }
+                        self.lu.add_cross(places, i, [restricted, plain[i]]);
+                    }
+                }
+            },
+        );
     }
 
     /// Solves with the factors, for a = dalpha / theta.

@@ -2,6 +2,7 @@
 
 mod panel;
 mod pattern;
+mod prefetch;
 mod schedule;
 mod sweep;
 

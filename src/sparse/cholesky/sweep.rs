@@ -1,9 +1,11 @@
 //! The two triangular solves, for one right-hand side. Memory limits them, so each reads several
-//! columns of a panel at once, which keeps more loads in flight than faer's solve does.
+//! columns of a panel at once, and asks for the next ones ahead of time. That keeps more loads in
+//! flight than faer's solve does.
 
 use pulp::{Simd, WithSimd};
 
 use super::pattern::Pattern;
+use super::prefetch::Prefetcher;
 
 const GROUP: usize = 8;
 
@@ -22,9 +24,17 @@ impl WithSimd for Sweeps<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let forward = self.panels.iter().map(|&panel| (panel, true));
-        let backward = self.panels.iter().rev().map(|&panel| (panel, false));
-        for (panel, is_forward) in forward.chain(backward) {
+        // Each tree is finished while its root is still in the cache.
+        let is_root = |&panel: &u32| {
+            let panel = &self.pattern.panels[panel as usize];
+            self.pattern.rows(panel).len() == panel.columns.len()
+        };
+        let visits = self.panels.split_inclusive(is_root).flat_map(|tree| {
+            let forward = tree.iter().map(|&panel| (panel, true));
+            forward.chain(tree.iter().rev().map(|&panel| (panel, false)))
+        });
+        let prefetcher = Prefetcher::new();
+        for (panel, is_forward) in visits {
             let panel = &self.pattern.panels[panel as usize];
             let (rows, width) = (self.pattern.rows(panel), panel.columns.len());
             let block = &self.values[panel.values.clone()];
@@ -36,16 +46,16 @@ impl WithSimd for Sweeps<'_> {
             let eights = width - width % GROUP;
             let threes = width - (width - eights) % 3;
             if is_forward {
-                forward_groups::<S, GROUP>(simd, block, 0..eights, x);
-                forward_groups::<S, 3>(simd, block, eights..threes, x);
-                forward_groups::<S, 1>(simd, block, threes..width, x);
+                forward_groups::<S, GROUP>(simd, prefetcher, block, 0..eights, x);
+                forward_groups::<S, 3>(simd, prefetcher, block, eights..threes, x);
+                forward_groups::<S, 1>(simd, prefetcher, block, threes..width, x);
                 for (gathered, &row) in x.iter().zip(rows) {
                     self.x[row as usize] = *gathered;
                 }
             } else {
-                backward_groups::<S, 1>(simd, block, threes..width, x);
-                backward_groups::<S, 3>(simd, block, eights..threes, x);
-                backward_groups::<S, GROUP>(simd, block, 0..eights, x);
+                backward_groups::<S, 1>(simd, prefetcher, block, threes..width, x);
+                backward_groups::<S, 3>(simd, prefetcher, block, eights..threes, x);
+                backward_groups::<S, GROUP>(simd, prefetcher, block, 0..eights, x);
                 self.x[panel.columns.clone()].copy_from_slice(&x[..width]);
             }
         }
@@ -79,10 +89,12 @@ impl<'a, S: Simd, const N: usize> Group<'a, S, N> {
 #[inline(always)]
 fn forward_groups<S: Simd, const N: usize>(
     simd: S,
+    prefetcher: Prefetcher,
     block: &[f64],
     columns: std::ops::Range<usize>,
     x: &mut [f64],
 ) {
+    let ahead = (N * x.len()) as isize;
     for first in columns.step_by(N) {
         let group = Group::<S, N>::new(block, x.len(), first);
         let (own, rest) = x[first..].split_at_mut(N);
@@ -101,6 +113,7 @@ fn forward_groups<S: Simd, const N: usize>(
         for (i, x) in vectors.iter_mut().enumerate() {
             let mut sum = *x;
             for (column, &factor) in group.vectors.iter().zip(&factors) {
+                prefetcher.fetch(&column[i], ahead);
                 sum = simd.mul_add_e_f64s(column[i], factor, sum);
             }
             *x = sum;
@@ -111,10 +124,12 @@ fn forward_groups<S: Simd, const N: usize>(
 #[inline(always)]
 fn backward_groups<S: Simd, const N: usize>(
     simd: S,
+    prefetcher: Prefetcher,
     block: &[f64],
     columns: std::ops::Range<usize>,
     x: &mut [f64],
 ) {
+    let ahead = -((N * x.len()) as isize);
     for first in columns.step_by(N).rev() {
         let group = Group::<S, N>::new(block, x.len(), first);
         let (own, rest) = x[first..].split_at_mut(N);
@@ -122,6 +137,7 @@ fn backward_groups<S: Simd, const N: usize>(
         let (vectors, tail) = S::as_simd_f64s(rest);
         for (i, &x) in vectors.iter().enumerate() {
             for (column, sum) in group.vectors.iter().zip(&mut sums) {
+                prefetcher.fetch(&column[i], ahead);
                 *sum = simd.mul_add_e_f64s(column[i], x, *sum);
             }
         }

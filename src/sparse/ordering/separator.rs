@@ -12,6 +12,9 @@ use crate::storage::{collected, filled, reserved};
 const COARSEST_VERTICES: usize = 60;
 const STARTS_ON_COARSEST: usize = 4;
 
+/// Attempts start from a graph this many times smaller. The finer ones cost most, and decide least.
+const SHARED_COARSENING: usize = 6;
+
 /// The best of `attempts` multilevel splits and of one grown from an end of the graph.
 pub(super) fn find_split(
     graph: &Graph,
@@ -20,38 +23,50 @@ pub(super) fn find_split(
 ) -> Result<Split, Error> {
     let mut refiner = Refiner::new(graph.vertices())?;
     let far_end = breadth_first(graph, 0)?[graph.vertices() - 1];
-    let mut best = grown_split(graph, far_end, &mut refiner)?;
-    for _ in 0..attempts {
-        best = cheaper(best, multilevel_split(graph, &mut refiner, random)?);
-    }
-    Ok(best)
+    let grown = grown_split(graph, far_end, &mut refiner)?;
+    let from_coarsest = |coarsest: &Graph, refiner: &mut Refiner, random: &mut Random| {
+        best_of(STARTS_ON_COARSEST, || {
+            grown_split(coarsest, random.below(coarsest.vertices()) as u32, refiner)
+        })
+    };
+    let from_middle = |middle: &Graph, refiner: &mut Refiner, random: &mut Random| {
+        best_of(attempts, || {
+            multilevel_split(middle, COARSEST_VERTICES, refiner, random, from_coarsest)
+        })
+    };
+    let middle = (graph.vertices() / SHARED_COARSENING).max(COARSEST_VERTICES);
+    let split = multilevel_split(graph, middle, &mut refiner, random, from_middle)?;
+    Ok(cheaper(grown, split))
+}
+
+fn best_of(count: usize, mut split: impl FnMut() -> Result<Split, Error>) -> Result<Split, Error> {
+    (1..count).try_fold(split()?, |best, _| Ok(cheaper(best, split()?)))
 }
 
 fn cheaper(old: Split, new: Split) -> Split {
     if new.cost() < old.cost() { new } else { old }
 }
 
+/// Coarsens to about `vertices`, splits there, and refines that split on the way back.
 fn multilevel_split(
     graph: &Graph,
+    vertices: usize,
     refiner: &mut Refiner,
     random: &mut Random,
+    split_coarse: impl FnOnce(&Graph, &mut Refiner, &mut Random) -> Result<Split, Error>,
 ) -> Result<Split, Error> {
     let max_weight = 2 * graph.total_weight().div_ceil(COARSEST_VERTICES as u32);
     let mut levels: Vec<Coarse> = Vec::new();
     let mut coarsest = graph;
     let mut shrinks = true;
-    while shrinks && coarsest.vertices() > COARSEST_VERTICES {
+    while shrinks && coarsest.vertices() > vertices {
         let coarse = coarsen(coarsest, max_weight, random)?;
         // A star has few pairs to merge, and would take a level for each.
         shrinks = coarse.graph.vertices() < coarsest.vertices() / 10 * 9;
         levels.push(coarse);
         coarsest = &levels[levels.len() - 1].graph;
     }
-    let mut start = || grown_split(coarsest, random.below(coarsest.vertices()) as u32, refiner);
-    let mut split = start()?;
-    for _ in 1..STARTS_ON_COARSEST {
-        split = cheaper(split, start()?);
-    }
+    let mut split = split_coarse(coarsest, refiner, random)?;
     while let Some(Coarse { merged_into, .. }) = levels.pop() {
         let finer = levels.last().map_or(graph, |level| &level.graph);
         let sides = merged_into.iter().map(|&into| split.side[into as usize]);

@@ -3,21 +3,20 @@
 //! Rows are exchanged only within a supernode, so the pattern is fixed. That is stable for
 //! matrices that are near to positive definite, with their constraints eliminated late.
 
+mod update;
+
 use super::PURPOSE;
 use super::buckets::Buckets;
 use super::elimination::Elimination;
 use crate::error::Error;
-use crate::linear::vector::{add_scaled, dot, vectorized};
+use crate::linear::vector::{add_scaled, dot};
 use crate::storage::{ensure_room, filled, reserved};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
-use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve as triangular;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, Par};
 use std::ops::Range;
-
-/// The most columns of one update, which bounds the work space.
-const UPDATE_COLUMNS: usize = 96;
+use update::{Operand, PADDING, Update};
 
 /// A supernode's values: its columns of L under the diagonal block, which holds both triangles,
 /// then its rows of U beyond that block, transposed.
@@ -63,24 +62,6 @@ pub(crate) struct Place {
     column_step: usize,
 }
 
-/// Rows of one panel that follow each other in another as well, from row `to` on.
-struct Run {
-    from: Range<usize>,
-    to: usize,
-}
-
-fn add_runs(runs: &mut Vec<Run>, rows: &[u32], part: Range<usize>, place: impl Fn(u32) -> usize) {
-    let (mut start, first_run) = (part.start, runs.len());
-    for chunk in rows[part].chunk_by(|row, next| row + 1 == *next) {
-        let (from, to) = (start..start + chunk.len(), place(chunk[0]));
-        start = from.end;
-        match runs[first_run..].last_mut() {
-            Some(last) if last.to + last.from.len() == to => last.from.end = from.end,
-            _ => runs.push(Run { from, to }),
-        }
-    }
-}
-
 impl BlockLu {
     /// A matrix of zeros, whose vertices have `sizes` unknowns.
     pub fn new(elimination: &Elimination, sizes: &[usize]) -> Result<Self, Error> {
@@ -113,7 +94,7 @@ impl BlockLu {
                 panels.push(Panel {
                     columns,
                     rows: first_row..rows.len(),
-                    first_value: panels.last().map_or(0, |last| last.values().end),
+                    first_value: panels.last().map_or(0, |last| last.values().end + PADDING),
                 });
             }
         }
@@ -140,7 +121,7 @@ impl BlockLu {
             rows,
             values: filled(entries, 0.0, PURPOSE)?,
             pivots: filled(order, 0, PURPOSE)?,
-            work: filled(order + tallest * UPDATE_COLUMNS, 0.0, PURPOSE)?,
+            work: filled(order + tallest, 0.0, PURPOSE)?,
         })
     }
 
@@ -215,7 +196,8 @@ impl BlockLu {
         ];
         for (first, step, values) in lines {
             match step {
-                1 => add_scaled(&mut self.values[first..first + values.len()], 1.0, values),
+                1 => (self.values[first..].iter_mut().zip(values))
+                    .for_each(|(sum, value)| *sum += value),
                 _ => (0..values.len()).for_each(|j| self.values[first + j * step] += values[j]),
             }
         }
@@ -232,17 +214,24 @@ impl BlockLu {
         let scratch =
             lu_in_place_scratch::<usize, f64>(widest, widest, Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(scratch).map_err(|_| Error::OutOfMemory(PURPOSE))?;
-        let (mut places, mut runs) = (
-            filled(widest, 0, PURPOSE)?,
-            reserved(self.unknown.len(), PURPOSE)?,
-        );
+        let mut inverse = filled(widest, 0, PURPOSE)?;
+        let mut place_of = filled(self.unknown.len(), 0, PURPOSE)?;
+        let mut places = reserved(self.unknown.len(), PURPOSE)?;
         ensure_room(0, PURPOSE)?;
         for index in 0..self.panels.len() {
             // Taking all its updates at once keeps the panel in the cache.
-            for source in 0..self.sources[index].len() {
-                self.update(index, self.sources[index][source] as usize, &mut runs);
+            let panel = &self.panels[index];
+            let below = self.rows[panel.rows.clone()]
+                .iter()
+                .map(|&row| row as usize);
+            for (row, place) in panel.columns.clone().chain(below).zip(0..) {
+                place_of[row] = place;
             }
-            self.factor_panel(index, &mut places, MemStack::new(&mut scratch));
+            for source in 0..self.sources[index].len() {
+                let source = self.sources[index][source] as usize;
+                self.update([index, source], &place_of, &mut places);
+            }
+            self.factor_panel(index, &mut inverse, MemStack::new(&mut scratch));
         }
         Ok(())
     }
@@ -287,61 +276,45 @@ impl BlockLu {
         );
     }
 
-    /// Subtracts the source's part of L U from a later panel.
-    fn update(&mut self, target: usize, source: usize, runs: &mut Vec<Run>) {
+    /// Subtracts the source's part of L U from a later panel, whose rows `place_of` locates.
+    fn update(&mut self, [target, source]: [usize; 2], place_of: &[u32], places: &mut Vec<u32>) {
         let (target, panel) = (&self.panels[target], &self.panels[source]);
         let (width, height) = (panel.columns.len(), panel.height());
-        let (rows, end_of_done) = (&self.rows[panel.rows.clone()], panel.values().end);
-        let (done, later) = self.values.split_at_mut(end_of_done);
-        let (lower, upper) = done[panel.first_value..].split_at(height * width);
-        let lower =
-            MatRef::from_column_major_slice(lower, height, width).subrows(width, rows.len());
-        let upper = MatRef::from_column_major_slice(upper, rows.len(), width);
+        let rows = &self.rows[panel.rows.clone()];
         let start = rows.partition_point(|&row| (row as usize) < target.columns.start);
-        let (first_column, its_width) = (target.columns.start, target.columns.len());
-        let end = rows.partition_point(|&row| (row as usize) < target.columns.end);
-        runs.clear();
-        add_runs(runs, rows, start..end, |row| row as usize - first_column);
-        let (own_runs, its_rows) = (runs.len(), &self.rows[target.rows.clone()]);
-        add_runs(runs, rows, end..rows.len(), |row| {
-            its_width + its_rows.partition_point(|&other| other < row)
-        });
-        let values = &mut later[target.first_value - end_of_done..];
-        let (its_lower, its_upper) = values.split_at_mut(target.height() * its_width);
-        for (left, right, top, runs, values, skipped) in [
-            (lower, upper, start, &runs[..], its_lower, 0),
-            (upper, lower, end, &runs[own_runs..], its_upper, its_width),
+        let own = rows[start..].partition_point(|&row| (row as usize) < target.columns.end);
+        places.clear();
+        places.extend(rows[start..].iter().map(|&row| place_of[row as usize]));
+        let (done, later) = self.values.split_at_mut(target.first_value);
+        let lower = Operand {
+            values: &done[panel.first_value + width + start..],
+            stride: height,
+        };
+        let upper = Operand {
+            values: &done[panel.first_value + height * width + start..],
+            stride: rows.len(),
+        };
+        // The rows of U have no diagonal block above them.
+        let first_upper = (target.height() - 1) * target.columns.len();
+        for (left, right, rows, first, stride) in [
+            (lower, upper, &places[..], 0, target.height()),
+            (
+                upper.from(own, 0),
+                lower,
+                &places[own..],
+                first_upper,
+                target.rows.len(),
+            ),
         ] {
-            let (count, stride) = (rows.len() - top, target.height() - skipped);
-            for first in (start..end).step_by(UPDATE_COLUMNS).filter(|_| count > 0) {
-                let columns = UPDATE_COLUMNS.min(end - first);
-                let product = &mut self.work[..count * columns];
-                matmul(
-                    MatMut::from_column_major_slice_mut(product, count, columns),
-                    Accum::Replace,
-                    left.subrows(top, count),
-                    right.subrows(first, columns).transpose(),
-                    1.0,
-                    Par::Seq,
-                );
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (product, &column) in product.chunks(count).zip(&rows[first..]) {
-                            let values =
-                                &mut values[(column as usize - first_column) * stride..][..stride];
-                            for Run { from, to } in runs {
-                                let product = &product[from.start - top..from.end - top];
-                                let values = &mut values[to - skipped..][..product.len()];
-                                values
-                                    .iter_mut()
-                                    .zip(product)
-                                    .for_each(|(value, change)| *value -= change);
-                            }
-                        }
-                    },
-                );
-            }
+            pulp::Arch::new().dispatch(Update {
+                left,
+                right,
+                depth: width,
+                rows,
+                columns: &places[..own],
+                target: &mut later[first..],
+                stride,
+            });
         }
     }
 
