@@ -12,8 +12,13 @@ use std::ops::Range;
 /// and would only mislead the search for them. AMD has the same rule.
 const DENSE: f64 = 10.0;
 
-/// It depends on the graph alone, so it serves blocks of any size.
+/// Once the blocks' sizes have changed by this share, other separators may be much smaller.
+const OUTGROWN: f64 = 0.15;
+
+/// It serves blocks of any size, and is best for those that the graph's weights give.
 pub(crate) struct Elimination {
+    /// The vertices whose weights decided the order, with those weights.
+    dissected: Vec<(u32, u32)>,
     /// The vertex at each position.
     pub(super) order: Vec<u32>,
     pub(super) position: Vec<u32>,
@@ -58,7 +63,9 @@ impl Elimination {
         }
         let count = supernodes.n_supernodes();
         let own = |s: usize| supernodes.supernode_begin()[s]..supernodes.supernode_end()[s];
+        let weighted = |&vertex: &u32| (vertex, graph.weight[vertex as usize]);
         Ok(Self {
+            dissected: collected(sparse.iter().map(weighted), PURPOSE)?,
             order,
             position,
             own: collected((0..count).map(own), PURPOSE)?,
@@ -69,5 +76,15 @@ impl Elimination {
                 }
             })?,
         })
+    }
+
+    /// Whether the order is still good for blocks of these sizes.
+    pub fn suits(&self, sizes: &[usize]) -> bool {
+        let (mut change, mut total) = (0, 0);
+        for &(vertex, weight) in &self.dissected {
+            change += sizes[vertex as usize].max(1).abs_diff(weight as usize);
+            total += weight as usize;
+        }
+        change as f64 <= OUTGROWN * total as f64
     }
 }

@@ -62,7 +62,7 @@ pub(crate) struct SparseSystem {
 }
 
 impl SparseSystem {
-    /// `elimination` is found if it is missing. It serves again for the same blocks and pattern.
+    /// `elimination` serves again for the same pattern, until the terms have outgrown it.
     pub fn new(
         (base, terms): (BlockRows, Vec<Term>),
         shape: Shape,
@@ -76,6 +76,7 @@ impl SparseSystem {
         sizes.extend((0..base.count()).map(|block| shape.block_size(block)));
         sizes.extend(terms.iter().map(|term| term.columns.ncols()));
         sizes.extend(constraints.groups.iter().map(|group| group.rows.len()));
+        elimination.take_if(|known| !known.suits(&sizes));
         let elimination = match elimination {
             Some(known) => known,
             None => elimination.insert(eliminate(&base, &terms, &constraints, &sizes)?),
@@ -220,16 +221,7 @@ fn eliminate(
                 graph.add_edge(other, 1);
             }
         }
-        // A term grows as the solve goes on, to about as many columns as it has rows.
-        let grows = vertex >= base.count() && !is_late(vertex);
-        graph.end_vertex(
-            if grows {
-                2 * both_ways[vertex].len().min(32)
-            } else {
-                size
-            }
-            .max(1) as u32,
-        );
+        graph.end_vertex(size.max(1) as u32);
     }
     Elimination::new(&graph, |vertex| is_late(vertex as usize))
 }
