@@ -13,7 +13,7 @@ use sprs::CsMat;
 pub(crate) use self::pattern::Pattern;
 use super::PURPOSE;
 use crate::error::Error;
-use crate::storage::{collected, filled};
+use crate::storage::{collected, filled, zeroed};
 
 pub(crate) struct Cholesky {
     pattern: Arc<Pattern>,
@@ -51,7 +51,7 @@ impl Cholesky {
         threads: usize,
     ) -> Result<Result<Self, BadPivot>, Error> {
         debug_assert!(pattern.fits(matrix));
-        let mut values = filled(pattern.entries(), 0.0, PURPOSE)?;
+        let mut values = zeroed(pattern.entries(), PURPOSE)?;
         let outcome = schedule::factorize(matrix, &pattern, raising, &mut values, threads)?;
         Ok(outcome.map(|raised| Self {
             pattern,
