@@ -5,12 +5,16 @@ use super::buckets::Buckets;
 use super::ordering::{Graph, NONE, dissect};
 use super::supernodes::find_supernodes;
 use crate::error::Error;
-use crate::storage::{collected, filled};
+use crate::storage::{collected, filled, reserved};
 use std::ops::Range;
 
 /// A vertex with more neighbours than this times the root of all vertices is in every separator,
 /// and would only mislead the search for them. AMD has the same rule.
 const DENSE: f64 = 10.0;
+
+/// Supernodes that meet the same later ones are merged up to this many columns. Many thin ones
+/// would each pass over the same dense block.
+const SIBLINGS_WIDTH: u32 = 18;
 
 /// Once the blocks' sizes have changed by this share, other separators may be much smaller.
 const OUTGROWN: f64 = 0.15;
@@ -62,17 +66,40 @@ impl Elimination {
             position[vertex as usize] = place as u32;
         }
         let count = supernodes.n_supernodes();
-        let own = |s: usize| supernodes.supernode_begin()[s]..supernodes.supernode_end()[s];
+        let pattern = |s: usize| supernodes.supernode(s).pattern();
+        let (mut own, mut merged) = (
+            reserved::<Range<usize>>(count, PURPOSE)?,
+            reserved(count, PURPOSE)?,
+        );
+        let mut width = 0;
+        for s in 0..count {
+            let places = supernodes.supernode_begin()[s]..supernodes.supernode_end()[s];
+            let weights = order[places.clone()]
+                .iter()
+                .map(|&vertex| graph.weight[vertex as usize]);
+            let weight: u32 = weights.sum();
+            match own.last_mut() {
+                Some(last) if width + weight <= SIBLINGS_WIDTH && pattern(s) == pattern(s - 1) => {
+                    (last.end, width) = (places.end, width + weight);
+                }
+                _ => {
+                    own.push(places);
+                    merged.push(s);
+                    width = weight;
+                }
+            }
+        }
         let weighted = |&vertex: &u32| (vertex, graph.weight[vertex as usize]);
         Ok(Self {
             dissected: collected(sparse.iter().map(weighted), PURPOSE)?,
             order,
             position,
-            own: collected((0..count).map(own), PURPOSE)?,
-            below: Buckets::new(count, PURPOSE, |put| {
-                for s in 0..count {
-                    let pattern = supernodes.supernode(s).pattern();
-                    pattern.iter().for_each(|&place| put(s, place as u32));
+            own,
+            below: Buckets::new(merged.len(), PURPOSE, |put| {
+                for (index, &s) in merged.iter().enumerate() {
+                    pattern(s)
+                        .iter()
+                        .for_each(|&place| put(index, place as u32));
                 }
             })?,
         })

@@ -95,30 +95,68 @@ fn a_raised_pivot_gives_a_generalized_inverse_and_a_negative_one_is_refused() {
     );
 }
 
-/// A grid of unsymmetric blocks of sizes 0 to 3, and one constraint on all with a zero diagonal.
 #[test]
 fn block_lu_finds_a_planted_solution_of_a_saddle_point_system() {
+    check_block_lu(&grid(15, 0.0), 2);
+}
+
+/// The first fills whole tiles of an update. In the second, separate blocks share a supernode.
+#[test]
+fn block_lu_takes_a_wide_border() {
+    check_block_lu(&grid(15, 0.0), 41);
+    check_block_lu(&CsMat::eye(225), 41);
+}
+
+#[test]
+fn an_elimination_is_outgrown_by_its_dissected_blocks_alone() {
     let (mesh, last) = (grid(15, 0.0), 225);
-    let neighbours = |vertex: usize| match mesh.outer_view(vertex) {
-        Some(row) => [row.indices(), &[last]].concat(),
-        None => (0..last).collect(),
-    };
-    let sizes: Vec<usize> = (0..last).map(|vertex| vertex % 4).chain([2]).collect();
+    let elimination = Elimination::new(&bordered_graph(&mesh), |_| false).unwrap();
+    let mut sizes = vec![2; last + 1];
+    sizes[last] = 1000;
+    assert!(elimination.suits(&sizes));
+    sizes[..last / 2].fill(4);
+    assert!(!elimination.suits(&sizes));
+}
+
+/// One more vertex, the last, meets all of the mesh's.
+fn bordered_neighbours(mesh: &CsMat<f64>, vertex: usize) -> Vec<usize> {
+    match mesh.outer_view(vertex) {
+        Some(row) => [row.indices(), &[mesh.rows()]].concat(),
+        None => (0..mesh.rows()).collect(),
+    }
+}
+
+fn bordered_graph(mesh: &CsMat<f64>) -> Graph {
+    let last = mesh.rows();
     let mut graph = Graph::with_capacity(last + 1, mesh.nnz() + 2 * last).unwrap();
     for vertex in 0..=last {
-        let others = neighbours(vertex)
+        let others = bordered_neighbours(mesh, vertex)
             .into_iter()
             .filter(|&other| other != vertex);
         others.for_each(|other| graph.add_edge(other as u32, 1));
         graph.end_vertex(2);
     }
-    let elimination = Elimination::new(&graph, |vertex| vertex as usize == last).unwrap();
+    graph
+}
+
+/// Unsymmetric blocks of sizes 0 to 3 on a mesh, and constraints on all with a zero diagonal.
+fn check_block_lu(mesh: &CsMat<f64>, constraints: usize) {
+    let last = mesh.rows();
+    let sizes: Vec<usize> = (0..last)
+        .map(|vertex| vertex % 4)
+        .chain([constraints])
+        .collect();
+    let elimination =
+        Elimination::new(&bordered_graph(mesh), |vertex| vertex as usize == last).unwrap();
     let mut lu = BlockLu::new(&elimination, &sizes).unwrap();
     let first = |vertex: usize| sizes[..vertex].iter().sum::<usize>();
     let (planted, mut random) = (noise(first(last + 1)), Random::new(2));
     let mut x = vec![0.0; planted.len()];
     for i in (0..=last).filter(|&i| sizes[i] > 0) {
-        for j in neighbours(i).into_iter().filter(|&j| sizes[j] > 0) {
+        for j in bordered_neighbours(mesh, i)
+            .into_iter()
+            .filter(|&j| sizes[j] > 0)
+        {
             let place = lu.place(i, j);
             for (r, c) in (0..sizes[i]).flat_map(|r| (0..sizes[j]).map(move |c| (r, c))) {
                 // The large entries lie off the diagonal, so that rows must be exchanged.

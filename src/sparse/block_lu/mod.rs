@@ -10,7 +10,7 @@ use super::buckets::Buckets;
 use super::elimination::Elimination;
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot};
-use crate::storage::{ensure_room, filled, reserved};
+use crate::storage::{ensure_room, filled, reserved, zeroed};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::linalg::triangular_solve as triangular;
@@ -119,7 +119,7 @@ impl BlockLu {
             panel_of,
             sources,
             rows,
-            values: filled(entries, 0.0, PURPOSE)?,
+            values: zeroed(entries, PURPOSE)?,
             pivots: filled(order, 0, PURPOSE)?,
             work: filled(order + tallest, 0.0, PURPOSE)?,
         })
