@@ -58,6 +58,10 @@ pub const CONCENTRATED: f64 = 0.2;
 /// The contacts in a patch.
 /// x10: 2 more solves fail. /10: 4% more products.
 pub const PATCH_CONTACTS: usize = 8;
+/// That test takes smaller ones where there would be fewer patches than this. Two nearly equal
+/// contacts can hide in a patch, and among few contacts their error is a large share of the forces.
+/// x10: under 2% change. /10: 2% fewer products, more errors over 10 tolerances.
+pub const LEAST_PATCHES: usize = 32;
 /// The products that the test keeps.
 /// x10: 5% fewer products, one more solve fails. /10: 6% more products.
 pub const TEST_IMAGES: usize = 6;

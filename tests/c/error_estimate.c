@@ -61,20 +61,30 @@ static void sweep(way how) {
     free(ratios);
 }
 
-/* Under its own scaling, each of these has a part whose error lies below the rounding of the rest.
-   The last two also form A. */
-LARGE_TEST(a_diagonal_far_too_large_hides_no_part) {
-    const int seeds[] = {5052, 5110, 5261, 5175, 5230};
-    for (int i = 0; i < COUNT(seeds); i++) {
+static void check_seeds(way how, const int *seeds, int count) {
+    for (int i = 0; i < count; i++) {
         describe("seed %d", seeds[i]);
         network *n = network_create(seeds[i]);
-        stickslip_solver *solver = connect(n, WRONG_PART, seeds[i]);
+        stickslip_solver *solver = connect(n, how, seeds[i]);
         double *x = reals(n->p->n);
         if (CHECK_OK(stickslip_solve(solver, n->p->b, x))) CHECK_AT_MOST(network_force_error(n, x), 100 * TOLERANCE);
         stickslip_destroy(solver);
         network_destroy(n);
         free(x);
     }
+}
+
+/* Under its own scaling, each of these has a part whose error lies below the rounding of the rest.
+   The last two also form A. */
+LARGE_TEST(a_diagonal_far_too_large_hides_no_part) {
+    const int seeds[] = {5052, 5110, 5261, 5175, 5230};
+    check_seeds(WRONG_PART, seeds, COUNT(seeds));
+}
+
+/* What these leave of a planted error is on one pair of contacts, and small in the mean over eight. */
+LARGE_TEST(two_nearly_equal_contacts_among_few_are_told_apart) {
+    const int seeds[] = {22363, 33380, 86189};
+    check_seeds(USUAL_DIAGONAL, seeds, COUNT(seeds));
 }
 
 TEST(model_matrix) { sweep(MODEL_MATRIX); }

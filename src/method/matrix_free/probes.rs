@@ -102,6 +102,7 @@ pub(super) async fn test_visibility(
     let (mut lowest, mut last_largest, mut verdict) = (theta, f64::INFINITY, Visibility::Partial);
     // Two keep the method conjugate. More make up for rounding, where they take little memory.
     let most_images = (CHEAP_ENTRIES / session.all_unknowns.max(1)).clamp(2, TEST_IMAGES);
+    let patch_contacts = (session.all_unknowns / (3 * LEAST_PATCHES)).clamp(1, PATCH_CONTACTS);
     // Failing costs about as many products again as the solve has taken, so half of that is worth a try.
     // While every product takes out a good share, it may go on for longer.
     let (budget, mut last_square) = ((spent / 2).max(LEAST_TEST_PRODUCTS), f64::INFINITY);
@@ -130,7 +131,7 @@ pub(super) async fn test_visibility(
 
         let [largest, largest_patch, square] = vectorized(
             #[inline(always)]
-            || sizes(&left),
+            || sizes(&left, patch_contacts),
         );
         let [largest, largest_patch] = session.comm().maxima([largest, largest_patch])?;
         let [square] = session.comm().sums([square])?;
@@ -178,9 +179,9 @@ fn take_out(
 
 /// The largest entry, the largest root mean square of the entries that a patch has, and v'v.
 #[inline(always)]
-fn sizes(v: &[f64]) -> [f64; 3] {
+fn sizes(v: &[f64], patch_contacts: usize) -> [f64; 3] {
     let (mut largest, mut largest_patch, mut square) = (0.0_f64, 0.0_f64, 0.0);
-    for patch in v.chunks(3 * PATCH_CONTACTS) {
+    for patch in v.chunks(3 * patch_contacts) {
         let (own, count) = (
             dot(patch, patch),
             patch.iter().filter(|&&entry| entry != 0.0).count(),
