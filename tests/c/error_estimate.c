@@ -75,9 +75,9 @@ static void check_seeds(way how, const int *seeds, int count) {
 }
 
 /* Under its own scaling, each of these has a part whose error lies below the rounding of the rest.
-   The last two also form A. */
+   In the first three, that part seems to be A's null space. The last two also form A. */
 LARGE_TEST(a_diagonal_far_too_large_hides_no_part) {
-    const int seeds[] = {5052, 5110, 5261, 5175, 5230};
+    const int seeds[] = {6223, 110029, 122918, 5052, 5110, 5261, 5175, 5230};
     check_seeds(WRONG_PART, seeds, COUNT(seeds));
 }
 

@@ -53,7 +53,7 @@ pub(crate) struct Evidence {
     /// `None` also if some contacts hardly felt that vector.
     pub bulk: Option<f64>,
     pub visibility: Option<Visibility>,
-    /// Whether the scaled rows are alike in size, where that test was made.
+    /// Whether the rows, scaled by the host's diagonal, are alike in size.
     pub has_even_rows: bool,
     is_exhausted: bool,
 }
@@ -103,13 +103,12 @@ impl Evidence {
         }
     }
 
-    /// Whether an answer at rounding may still be wrong. A diagonal that is too large for a part, and
-    /// not because it is A's own, can put that part's residual under the rounding of the others.
-    pub fn may_hide_a_part(&self, seen: Curvatures) -> bool {
-        self.given == Given::Diagonal
-            && self.floor(seen) == Floor::Exhausted
-            && seen.lowest < LEAST_USUAL_CURVATURE
-            && !self.has_even_rows
+    /// Whether an answer may still be wrong. A diagonal that is too large for a part, and not because
+    /// it is A's own, can put that part under the rounding of the others. The part then gives small
+    /// pivots, or seems to be A's null space, in which the forces drift.
+    pub fn may_hide_a_part(&self, seen: Curvatures, is_drifting: bool) -> bool {
+        let is_small = self.floor(seen) == Floor::Exhausted && seen.lowest < LEAST_USUAL_CURVATURE;
+        self.given == Given::Diagonal && !self.has_even_rows && (is_small || is_drifting)
     }
 
     /// A guess at theta, before any step.

@@ -42,6 +42,8 @@ pub(super) struct Verdict {
     pub is_near: bool,
     /// Whether the step is no longer than rounding makes it.
     pub is_at_rounding: bool,
+    /// Whether the step would fail the test, but for its part in the model's null space.
+    pub is_drifting: bool,
     /// The error that rounding alone leaves.
     pub rounding: f64,
 }
@@ -190,6 +192,7 @@ impl Judge {
             is_near: scaled <= CLOSING * allowed,
             is_at_rounding: error_in_gaps.min(step.length * seen.theta)
                 <= 100.0 * ROUNDING * (self.product_size + seen.theta * self.size),
+            is_drifting: step.length > allowed * self.size,
             rounding,
         })
     }

@@ -121,7 +121,6 @@ impl Memory {
                 // The test is of the operator that the host multiplies by, which is smaller than A.
                 session.multiply(&probe.s, &mut probe.y).await?;
             }
-            self.evidence.has_even_rows = diagonal::evens_the_rows(&probe, session.comm())?;
             self.evidence.visibility =
                 Some(probes::test_visibility(session, &mut *self.model, probe).await?);
         }
@@ -156,9 +155,11 @@ impl Memory {
         let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);
         if let Some(earlier) = earlier.filter(|earlier| earlier.given == evidence.given) {
             (evidence.mean, evidence.bulk) = (earlier.mean, earlier.bulk);
+            evidence.has_even_rows = earlier.has_even_rows;
         } else if evidence.given != Given::Bound {
-            let Pair { s, y } = probe.insert(probes::random_pair(session).await?);
-            evidence.mean = Some(probes::curvature(s, y, session.comm())?);
+            let probe = probe.insert(probes::random_pair(session).await?);
+            evidence.mean = Some(probes::curvature(&probe.s, &probe.y, session.comm())?);
+            evidence.has_even_rows = diagonal::evens_the_rows(probe, session.comm())?;
         }
         let (guess, previous) =
             guess.map_or((None, None), |(guess, previous)| (Some(guess), previous));

@@ -90,7 +90,8 @@ async fn iterate(
         let needs_probes = !is_judged && (verdict.is_near || step.may_be_last);
 
         if is_judged && points.is_fresh && session.accept(verdict.measure) {
-            let is_doubtful = memory.evidence.may_hide_a_part(memory.model.curvatures());
+            let seen = memory.model.curvatures();
+            let is_doubtful = memory.evidence.may_hide_a_part(seen, verdict.is_drifting);
             return Ok(if is_doubtful {
                 Ending::Doubtful
             } else {
