@@ -104,8 +104,9 @@ TEST(no_diagonal_in_extreme_units) {
         CHECK_OK(stickslip_set_operator(solver, problem_matvec, NULL, p));
         CHECK_OK(stickslip_set_integer(solver, "warm_start", 1));
         CHECK_OK(stickslip_solve(solver, p->b, expected));
-        /* Without a diagonal, a start is not accepted before a search for hidden scales. */
-        CHECK_AT_MOST(integer_result(solver, "products"), 10);
+        /* Without a diagonal, a start is not accepted before a search for hidden scales.
+           Among few contacts that search looks at each one, which takes longer. */
+        CHECK_AT_MOST(integer_result(solver, "products"), small_run() ? 20 : 10);
         stickslip_destroy(solver);
         free(expected);
         problem_destroy(p);
