@@ -61,10 +61,11 @@ static void sweep(way how) {
     free(ratios);
 }
 
-static void check_seeds(way how, const int *seeds, int count) {
+static void check_seeds(way how, double diagonal_factor, const int *seeds, int count) {
     for (int i = 0; i < count; i++) {
         describe("seed %d", seeds[i]);
         network *n = network_create(seeds[i]);
+        for (int64_t row = 0; row < n->p->n; row++) n->p->diagonal[row] *= diagonal_factor;
         stickslip_solver *solver = connect(n, how, seeds[i]);
         double *x = reals(n->p->n);
         if (CHECK_OK(stickslip_solve(solver, n->p->b, x))) CHECK_AT_MOST(network_force_error(n, x), 100 * TOLERANCE);
@@ -78,13 +79,19 @@ static void check_seeds(way how, const int *seeds, int count) {
    In the first three, that part seems to be A's null space. The last two also form A. */
 LARGE_TEST(a_diagonal_far_too_large_hides_no_part) {
     const int seeds[] = {6223, 110029, 122918, 5052, 5110, 5261, 5175, 5230};
-    check_seeds(WRONG_PART, seeds, COUNT(seeds));
+    check_seeds(WRONG_PART, 1, seeds, COUNT(seeds));
 }
 
 /* What these leave of a planted error is on one pair of contacts, and small in the mean over eight. */
 LARGE_TEST(two_nearly_equal_contacts_among_few_are_told_apart) {
     const int seeds[] = {22363, 33380, 86189};
-    check_seeds(USUAL_DIAGONAL, seeds, COUNT(seeds));
+    check_seeds(USUAL_DIAGONAL, 1, seeds, COUNT(seeds));
+}
+
+/* Such a diagonal makes every pivot look like one of a compact body. The last two have weak supports too. */
+LARGE_TEST(a_diagonal_a_little_too_small_hides_no_nearly_equal_contacts) {
+    const int seeds[] = {22309, 300419, 303209, 301958, 302849};
+    check_seeds(USUAL_DIAGONAL, 0.3, seeds, COUNT(seeds));
 }
 
 TEST(model_matrix) { sweep(MODEL_MATRIX); }

@@ -55,6 +55,8 @@ pub(crate) struct Evidence {
     pub visibility: Option<Visibility>,
     /// Whether the rows, scaled by the host's diagonal, are alike in size.
     pub has_even_rows: bool,
+    /// This solve's products over the number of unknowns.
+    pub explored_share: f64,
     is_exhausted: bool,
 }
 
@@ -66,6 +68,7 @@ impl Evidence {
             bulk: None,
             visibility: None,
             has_even_rows: false,
+            explored_share: 0.0,
             is_exhausted: false,
         }
     }
@@ -135,7 +138,7 @@ impl Evidence {
     }
 
     /// Whether the diagonal stands for A's small eigenvalues, as that of B diag(K)^-1 B' does. It
-    /// then lies below A's own, and the steps have come down to it but not far below.
+    /// then lies below A's own, and a few steps have come down to it but not far below.
     fn is_lower_bound(&self, seen: Curvatures) -> bool {
         let Some((mean, bulk)) = self
             .mean
@@ -145,7 +148,9 @@ impl Evidence {
             return false;
         };
         let most = (0.5 * mean).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
-        bulk >= BELOW_OWN_DIAGONAL && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
+        self.explored_share < MOST_EXPLORED_SHARE
+            && bulk >= BELOW_OWN_DIAGONAL
+            && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
     }
 
     /// The curvature for the residual. A diagonal that seems too small stands until it is disproved.

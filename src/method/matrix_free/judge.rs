@@ -66,10 +66,11 @@ impl Judge {
     pub fn measure(
         &mut self,
         session: &mut Session,
-        memory: &Memory,
+        memory: &mut Memory,
         points: &mut Points,
         target: f64,
     ) -> Result<Accuracy, Error> {
+        memory.evidence.explored_share = session.products() as f64 / session.all_unknowns as f64;
         let (seen, point) = (memory.model.curvatures(), &points.current.point);
         session.calibrate(memory.evidence.residual_curvature(seen))?;
         self.residual = session.residual(point)?;
