@@ -39,7 +39,7 @@ pub const FAINT_CONTACT: f64 = 0.03;
 pub const FAINT_PATCH: f64 = 0.5;
 /// Nor is it believed once the products exceed this share of the unknowns. The bodies that it suits
 /// need far fewer, and among so few contacts two nearly equal ones can hide a large error.
-/// x10: wrong answers pass. /10: 15 to 40% more products on the brick.
+/// x10: wrong answers pass. /10: about 20% more products on a finely meshed brick.
 pub const MOST_EXPLORED_SHARE: f64 = 0.33;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 /// x10: no change. /10: 4% more products in a typical solve.

@@ -40,12 +40,26 @@ LARGE_TEST(under_trescas_law) {
 
 LARGE_TEST(without_friction) { check_all_springs(brick(0)); }
 
-TEST(with_equalities) {
+static structure *brick_with_equalities(void) {
     structure *s = brick(0.3);
     s->p->g = triplets_create(2, s->p->n, s->p->n), s->p->e = reals(2);
     for (int64_t i = 0; i < s->p->n; i++)
         if (i % 3 < 2) triplets_add(&s->p->g, i % 3, i, 1 + 0.01 * i);
-    check_all_springs(s);
+    return s;
+}
+
+TEST(with_equalities) { check_all_springs(brick_with_equalities()); }
+
+/* With no diagonal these solves go down to rounding, which stiff springs make larger. */
+LARGE_TEST(the_rounding_of_stiff_springs_is_not_blamed_on_the_product) {
+    for (int seed = 0; seed < 6; seed++) {
+        describe("seed %d", seed);
+        structure *s = brick_with_equalities();
+        structure_plant(s, seed);
+        set_springs(s, NORMALS, 1000);
+        CHECK_ROUTE(s, NO_DIAGONAL);
+        structure_destroy(s);
+    }
 }
 
 TEST(with_compliance) {

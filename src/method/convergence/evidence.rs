@@ -55,8 +55,8 @@ pub(crate) struct Evidence {
     pub visibility: Option<Visibility>,
     /// Whether the rows, scaled by the host's diagonal, are alike in size.
     pub has_even_rows: bool,
-    /// This solve's products over the number of unknowns.
-    pub explored_share: f64,
+    /// Whether this solve has taken more products than a compact body needs.
+    is_long: bool,
     is_exhausted: bool,
 }
 
@@ -68,7 +68,7 @@ impl Evidence {
             bulk: None,
             visibility: None,
             has_even_rows: false,
-            explored_share: 0.0,
+            is_long: false,
             is_exhausted: false,
         }
     }
@@ -78,9 +78,16 @@ impl Evidence {
         self.is_exhausted = false;
     }
 
+    /// A solve is not long while a test of visibility would add more than half to it.
+    pub fn count_products(&mut self, products: usize, unknowns: usize) {
+        self.is_long = products > 2 * LEAST_TEST_PRODUCTS
+            && products as f64 > MOST_EXPLORED_SHARE * unknowns as f64;
+    }
+
     /// Notes whether the `unexplained` residual has come down to the rounding of A x.
-    pub fn note(&mut self, unexplained: f64, [size, product_size]: [f64; 2], is_idle: bool) {
-        let level = if is_idle { 100.0 * ROUNDING } else { ROUNDING };
+    /// `slack` is the factor by which it may stay above that.
+    pub fn note(&mut self, unexplained: f64, [size, product_size]: [f64; 2], slack: f64) {
+        let level = slack * ROUNDING;
         // If the curvature that the host claims is itself lost in rounding, this shows nothing.
         let is_telling =
             self.given == Given::Nothing || ROUNDING * product_size <= LEAST_CURVATURE * size;
@@ -148,7 +155,7 @@ impl Evidence {
             return false;
         };
         let most = (0.5 * mean).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
-        self.explored_share < MOST_EXPLORED_SHARE
+        !self.is_long
             && bulk >= BELOW_OWN_DIAGONAL
             && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
     }

@@ -70,7 +70,9 @@ impl Judge {
         points: &mut Points,
         target: f64,
     ) -> Result<Accuracy, Error> {
-        memory.evidence.explored_share = session.products() as f64 / session.all_unknowns as f64;
+        memory
+            .evidence
+            .count_products(session.products() as usize, session.all_unknowns);
         let (seen, point) = (memory.model.curvatures(), &points.current.point);
         session.calibrate(memory.evidence.residual_curvature(seen))?;
         self.residual = session.residual(point)?;
@@ -115,9 +117,13 @@ impl Judge {
             _ => step.unexplained,
         };
         let left = unexplained.max(step.length * seen.theta).min(error_in_gaps);
+        let slack = match is_idle {
+            true => idle_slack(session, seen.theta)?,
+            false => 1.0,
+        };
         memory
             .evidence
-            .note(left, [self.size, self.product_size], is_idle);
+            .note(left, [self.size, self.product_size], slack);
         let floor = memory.evidence.floor(seen);
         let unexplained = if floor == Floor::Unknown {
             unexplained.max(left)
@@ -238,6 +244,17 @@ impl Judge {
             displacement.max(theta * self.size),
         ))
     }
+}
+
+/// How far above the rounding of A x a residual may stop falling. Springs turn the rounding of the
+/// gaps into forces, so stiff ones multiply it.
+fn idle_slack(session: &mut Session, theta: f64) -> Result<f64, Error> {
+    let Some(springs) = &session.scaled.springs else {
+        return Ok(100.0);
+    };
+    let own = springs.iter().copied().fold(0.0, f64::max);
+    let [stiffest] = session.comm().maxima([own])?;
+    Ok(100.0 + theta * stiffest)
 }
 
 /// The relative error that a residual of this size along the step stands for, if A is N = B B' on
