@@ -37,8 +37,8 @@ pub const FAINT_CONTACT: f64 = 0.03;
 /// Or a patch of contacts, which luck affects less, under this one.
 /// x10: 4% more products. /10: no change.
 pub const FAINT_PATCH: f64 = 0.5;
-/// Nor is it believed once the products exceed this share of the unknowns. The bodies that it suits
-/// need far fewer, and among so few contacts two nearly equal ones can hide a large error.
+/// So does a solve whose products exceed this share of the unknowns. A compact body needs far
+/// fewer, and among so few contacts two nearly equal ones can hide a large error.
 /// x10: wrong answers pass. /10: about 20% more products on a finely meshed brick.
 pub const MOST_EXPLORED_SHARE: f64 = 0.33;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
@@ -50,6 +50,8 @@ pub const ROUNDING: f64 = 2e-15;
 /// So is one under this share that has stopped falling: a direct solve with K leaves that much.
 /// x10: under 2% change. /10: under 2% change.
 pub const IDLE_ROUNDING: f64 = 1e-12;
+/// The rounding of many steps adds up, so a step or an idle residual may be this many `ROUNDING`s.
+pub const ROUNDING_SLACK: f64 = 100.0;
 /// The test of visibility is passed when no entry of the planted error, about 1, is above this.
 /// x10: wrong answers pass. /10: 9% more products.
 pub const PLANTED_ERROR_LEFT: f64 = 0.5;

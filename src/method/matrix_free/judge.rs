@@ -198,7 +198,7 @@ impl Judge {
             curvature,
             is_near: scaled <= CLOSING * allowed,
             is_at_rounding: error_in_gaps.min(step.length * seen.theta)
-                <= 100.0 * ROUNDING * (self.product_size + seen.theta * self.size),
+                <= ROUNDING_SLACK * ROUNDING * (self.product_size + seen.theta * self.size),
             is_drifting: step.length > allowed * self.size,
             rounding,
         })
@@ -250,11 +250,11 @@ impl Judge {
 /// gaps into forces, so stiff ones multiply it.
 fn idle_slack(session: &mut Session, theta: f64) -> Result<f64, Error> {
     let Some(springs) = &session.scaled.springs else {
-        return Ok(100.0);
+        return Ok(ROUNDING_SLACK);
     };
     let own = springs.iter().copied().fold(0.0, f64::max);
     let [stiffest] = session.comm().maxima([own])?;
-    Ok(100.0 + theta * stiffest)
+    Ok(ROUNDING_SLACK + theta * stiffest)
 }
 
 /// The relative error that a residual of this size along the step stands for, if A is N = B B' on
