@@ -3,10 +3,10 @@
 pub(crate) mod hooks;
 pub(crate) mod job;
 pub(crate) mod paper_settings;
+mod rounding;
 pub(crate) mod settings;
-mod thresholds;
 
-mod convergence;
+mod stop;
 
 mod session;
 
@@ -16,17 +16,21 @@ mod newton_system;
 
 mod diagnosis;
 
+mod subproblem;
+
+mod model;
+
 mod assembled;
 
-mod matrix_free;
+mod iteration;
 
-mod default;
+mod driver;
 
 mod paper;
 
 use crate::error::Error;
 use crate::operator::channel::Channel;
-pub(crate) use default::Recycled;
+pub(crate) use driver::Recycled;
 use hooks::Hooks;
 use job::{Job, Outcome};
 use session::{Halt, Session};
@@ -56,5 +60,5 @@ async fn run_method(session: &mut Session<'_>, recycled: &mut Recycled) -> Resul
         // They go by the residual alone. The default method estimates the error, and mends it.
         session.start_from_best()?;
     }
-    default::solve(session, recycled).await
+    driver::solve(session, recycled).await
 }

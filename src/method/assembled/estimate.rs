@@ -1,14 +1,14 @@
 //! The error of forces with an assembled A: the Newton step from them, outside A's null space.
 
-use super::newton::Newton;
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot};
-use crate::method::convergence::estimate::gap_error;
-use crate::method::convergence::residual::relative;
 use crate::method::interior_point::System;
 use crate::method::newton_system::sparse::SparseSystem;
+use crate::method::rounding::{ERROR_BOUND_MARGIN, NULL_EIGENVALUE};
 use crate::method::session::Session;
-use crate::method::thresholds::{ERROR_BOUND_MARGIN, NULL_EIGENVALUE};
+use crate::method::stop::estimate::gap_error;
+use crate::method::stop::residual::relative;
+use crate::method::subproblem::proximal_newton::Newton;
 use crate::problem::residual::Point;
 use crate::storage::collected;
 

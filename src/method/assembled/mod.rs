@@ -1,22 +1,33 @@
 //! The default method with an assembled A: an interior point, then Newton's method.
 
 mod estimate;
-pub(super) mod newton;
 mod soundness;
 
-use super::convergence::Measure;
 use super::diagnosis::operator::{inexact, stalled};
 use super::diagnosis::unbounded;
 use super::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
 use super::newton_system::block_rows::BlockRows;
 use super::newton_system::sparse::SparseSystem;
 use super::session::{Halt, Session};
-use super::thresholds::*;
+use super::stop::Measure;
+use super::subproblem::proximal_newton::Newton;
 use crate::linear::vector::dot;
+use crate::method::diagnosis::operator::{FAR_OFF, STRIKES};
+use crate::method::diagnosis::unbounded::RUNAWAY;
 use crate::operator::matrix::Matrix;
 use crate::problem::residual::Point;
 use estimate::{estimate, null_shift, rounding};
-use newton::Newton;
+
+/// The residual at which the interior point first lets Newton's method try.
+const HANDOVER: f64 = 1e-3;
+/// The first proximal weight from a warm start.
+const WARM_WEIGHT: f64 = 1e-9;
+/// The factorizations that may pass without gain on a quick try.
+const QUICK_PATIENCE: usize = 3;
+/// The factorizations that may pass without gain after a path has failed.
+const PATIENCE: usize = 30;
+/// Bounds the last resort's patience times A's entries, so that a large problem ends in time.
+const LAST_EFFORT: usize = 50_000_000;
 
 struct Direct<'a, 's> {
     session: &'a mut Session<'s>,

@@ -1,10 +1,10 @@
 //! Refuses an assembled A that is clearly unsymmetric or indefinite.
 
 use crate::error::Error;
+use crate::method::diagnosis::operator::INDEFINITE;
 use crate::method::diagnosis::operator::{check_symmetry, indefinite};
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::session::Session;
-use crate::method::thresholds::INDEFINITE;
 use crate::operator::matrix::Matrix;
 use crate::sparse::cholesky::{BadPivot, Cholesky};
 

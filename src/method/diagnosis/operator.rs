@@ -3,7 +3,15 @@
 
 use crate::error::{Error, Status};
 use crate::method::session::{Halt, Session};
-use crate::method::thresholds::{INDEFINITE, UNSYMMETRIC};
+
+/// Beyond this asymmetry A is refused. Published matrices reach 2.5e-3.
+const UNSYMMETRIC: f64 = 0.05;
+/// A negative curvature beyond this share of the largest is neither rounding nor an inexact product.
+pub(crate) const INDEFINITE: f64 = 2e-4;
+/// Fresh products may contradict the iteration this often without gain before they are blamed.
+pub(crate) const STRIKES: usize = 3;
+/// A fresh residual this many tolerances away shows that A is not what was multiplied before.
+pub(crate) const FAR_OFF: f64 = 100.0;
 
 /// `asymmetry` is |u'A v - v'A u| over the products' size; `place` says where, if that is known.
 pub(crate) fn check_symmetry(asymmetry: f64, place: impl FnOnce() -> String) -> Result<(), Error> {

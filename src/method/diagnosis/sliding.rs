@@ -8,7 +8,13 @@ use super::unbalanced::refusal;
 use crate::error::Error;
 use crate::linear::vector::dot;
 use crate::method::session::Session;
-use crate::method::thresholds::{CLOSING_MOTION, SHORTFALL, SLIDING_SOFTNESS};
+
+/// The softness of the equalities in the test for sliding, and one over the motion that it allows.
+pub(crate) const SLIDING_SOFTNESS: f64 = 1e-7;
+/// Friction must fall short of the load by this share. Nearer to the limit, a solve stalls.
+pub(crate) const SHORTFALL: f64 = 1e-2;
+/// No contact may close or open by more than this share of the sliding.
+const CLOSING_MOTION: f64 = 1e-3;
 
 /// The refusal, if the best point, a solution with soft equalities, is such a state.
 pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {

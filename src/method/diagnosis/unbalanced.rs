@@ -11,8 +11,8 @@ use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
 use crate::method::newton_system::sparse::{SparseSystem, Term};
+use crate::method::rounding::IDLE_ROUNDING;
 use crate::method::session::Session;
-use crate::method::thresholds::{ABSURD_FORCE, BALANCE_WEIGHT, BALANCED, IDLE_ROUNDING};
 use crate::problem::constraints::Constraints;
 use crate::problem::law::{Law, length};
 use crate::problem::laws::Laws;
@@ -21,6 +21,13 @@ use crate::problem::{Block, blocks, blocks_mut};
 use crate::storage::collected;
 use faer::Mat;
 use std::sync::Arc;
+
+/// Forces this many times the load count as none that balance it.
+const ABSURD_FORCE: f64 = 1e6;
+/// The weight of |x|^2, which keeps the search for balancing forces bounded.
+const BALANCE_WEIGHT: f64 = 1e-11;
+/// The search for balancing forces ends when this share of the load is left.
+const BALANCED: f64 = 1e-7;
 
 pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
     let (constraints, shape) = (

@@ -4,11 +4,21 @@ use crate::error::Error;
 use crate::linear::cg::Cg;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
+use crate::method::interior_point::REMOTE;
+use crate::method::rounding::GAP_ROUNDING;
 use crate::method::session::{Halt, Session};
-use crate::method::thresholds::*;
 use crate::problem::law::Law;
 use crate::problem::residual::Point;
 use crate::problem::{Block, blocks, blocks_mut};
+
+/// Forces are tested for a ray each time that they have grown by this factor.
+pub(crate) const RUNAWAY: f64 = 100.0;
+/// Entries under this share of the largest are the bounded part of forces that run away.
+const RAY_SHARE: f64 = 1e-4;
+/// The most products for the search of a ray.
+const RAY_PRODUCTS: usize = 30;
+/// |A ray| under this share of |A| |ray| is zero. Anything more may be a very heavy body.
+const NULL_RAY: f64 = 4e-15;
 
 /// The part of a direction along which a block's force can grow beyond `far`, meeting no bound.
 fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {

@@ -2,9 +2,14 @@
 //! ((slip bound, friction force), (slip length, slip)), and their Newton equations.
 
 use super::cone::{self, Scaling};
-use crate::method::thresholds::{NEAR_GAP, REMOTE};
 use crate::problem::law::Law;
 use crate::problem::{Block, BlockMatrix, ZERO, inner, times};
+
+/// A bound or a gap this many times the forces' scale counts as infinite, and one this many times
+/// smaller as zero. That covers codes that write infinity as 1e20, in any units.
+pub(crate) const REMOTE: f64 = 1e12;
+/// A contact whose gap is over this many times the forces' scale starts with less force.
+const NEAR_GAP: f64 = 10.0;
 
 /// How the slip bound follows the normal force.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,7 +5,6 @@ mod barrier;
 mod cone;
 mod system;
 
-use super::thresholds::*;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot};
@@ -13,8 +12,23 @@ use crate::problem::residual::{Point, Problem};
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
 use crate::storage::filled;
 use barrier::Barrier;
-pub(super) use barrier::Friction;
+pub(super) use barrier::{Friction, REMOTE};
 pub(super) use system::System;
+
+/// The start's gaps are at least this share of the motion that its forces cause.
+const LEAST_START_GAP: f64 = 0.1;
+/// A shorter first step shows that the start was too small.
+const SHORT_FIRST_STEP: f64 = 0.1;
+/// The share of the way to the boundary that a step may go.
+const BOUNDARY_SHARE: f64 = 0.95;
+/// The least share of the complementarity that a step aims to keep.
+const LEAST_CENTRING: f64 = 0.05;
+/// After a shorter step the path has folded.
+const SHORTEST_STEP: f64 = 1e-3;
+/// The path ends at this share of its first complementarity.
+const PATH_END: f64 = 1e-24;
+/// The most steps on one path.
+const INTERIOR_STEPS: usize = 60;
 
 /// Where a central path starts.
 #[derive(Clone, Copy)]

@@ -16,7 +16,6 @@ use crate::linear::dense::{Lu, columns};
 use crate::linear::tall::{add_combination, inner_products};
 use crate::linear::vector::{add_scaled, dot, scale, vectorized};
 use crate::method::interior_point::System;
-use crate::method::thresholds::{EXACT_SOLVE, LEAST_PROXIMAL_WEIGHT};
 use crate::problem::constraints::Constraints;
 use crate::problem::shape::Shape;
 use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, inner, times, transposed};
@@ -27,6 +26,11 @@ use crate::sparse::ordering::Graph;
 use crate::storage::{collected, filled, reserved};
 use faer::Mat;
 use std::sync::Arc;
+
+/// A sparse solve that misses by less than this share needs no refinement.
+const EXACT_SOLVE: f64 = 1e-9;
+/// A smaller proximal weight would be lost in rounding.
+pub(crate) const LEAST_PROXIMAL_WEIGHT: f64 = 1e-14;
 
 const PURPOSE: &str = "the sparse Newton system";
 

@@ -13,8 +13,8 @@ mod spectrum;
 mod stopping;
 mod successive;
 
-use super::default::Recycled;
 use super::diagnosis::unbounded;
+use super::driver::Recycled;
 use super::session::{Halt, Session};
 use super::settings::Settings;
 use crate::error::{Error, Status};

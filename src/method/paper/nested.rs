@@ -2,7 +2,7 @@
 
 use super::run::Run;
 use crate::error::Error;
-use crate::method::default::{self, Recycled};
+use crate::method::driver::{self, Recycled};
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
 use crate::method::session::{Halt, Session};
@@ -47,7 +47,7 @@ async fn attempt(
     session.best.is_latest = false;
     let mut inner = Session::open(job, session.channel.clone(), &mut hooks)?;
     let has_converged = inner.measure_start().await?
-        || match default::solve(&mut inner, recycled).await {
+        || match driver::solve(&mut inner, recycled).await {
             Ok(()) => true,
             Err(halt) if halt.is_stuck() => false,
             Err(halt) => return Err(halt),

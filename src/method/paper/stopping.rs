@@ -3,8 +3,8 @@
 use super::run::Run;
 use crate::error::{Error, Status};
 use crate::linear::vector::dot;
-use crate::method::convergence::Measure;
 use crate::method::session::{Halt, Session};
+use crate::method::stop::Measure;
 use crate::problem::blocks_mut;
 use crate::problem::law::length;
 use crate::problem::residual::Point;

@@ -5,7 +5,7 @@ use super::run::Run;
 use super::stopping::{Verdict, make_feasible};
 use super::{kprgp, nested, pf};
 use crate::linear::vector::{add_scaled, dot};
-use crate::method::default::Recycled;
+use crate::method::driver::Recycled;
 use crate::method::session::Halt;
 use crate::problem::blocks;
 use crate::problem::law::Law;

@@ -3,8 +3,8 @@
 use super::{Halt, Session};
 use crate::error::{Error, Status};
 use crate::linear::vector::{add_weighted, dot};
-use crate::method::convergence::Measure;
 use crate::method::job::{Outcome, State};
+use crate::method::stop::Measure;
 use crate::problem::blocks;
 use crate::problem::residual::Point;
 use crate::storage::{collected, filled};

@@ -5,10 +5,10 @@ mod opening;
 mod products;
 mod smoothing;
 
-use super::convergence::estimate::relative_change;
-use super::convergence::{Criterion, Measure};
 use super::hooks::{Hooks, Progress};
 use super::job::Job;
+use super::stop::estimate::relative_change;
+use super::stop::{Criterion, Measure};
 use crate::error::{Error, Status};
 use crate::linear::communicator::Communicator;
 use crate::operator::channel::Channel;

@@ -1,0 +1,259 @@
+//! The block BFGS update of theta I, kept as its directions S and their products Y:
+//!
+//! ```text
+//! M = Y (Y'S)^-1 Y' + theta (I - S (S'S)^-1 S') = theta (I + Z C Z')
+//! ```
+
+mod compression;
+mod directions;
+mod factors;
+mod kept;
+mod learning;
+mod storage;
+#[cfg(test)]
+mod tests;
+
+use super::pivots::Pivots;
+use super::spectral::Spectral;
+use super::whole::Whole;
+use super::{Guess, Lesson, Model, Step};
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::vector::scale;
+use crate::method::model::limits::CARRIED_MODES;
+use crate::method::model::pair::INHERITED_ERROR;
+use crate::method::newton_system::low_rank::LowRankMatrix;
+use crate::method::session::{Pair, Session};
+use crate::method::stop::least_curvature::Curvatures;
+use crate::method::subproblem::low_rank::Workspace;
+use crate::method::subproblem::{Accuracy, Iterate};
+use crate::problem::shape::Shape;
+use directions::{Directions, InnerProducts};
+use factors::{Factors, Place, Shift};
+use faer::Mat;
+
+pub(super) struct Secant {
+    shape: Shape,
+    directions: Directions,
+    pivots: Pivots,
+    shift: Shift,
+    /// Of the directions as they stand, if they have been computed.
+    factors: Option<Factors>,
+    /// The last is for the next product.
+    spare: Vec<Pair>,
+    capacity: usize,
+    /// Of all ranks.
+    unknowns: usize,
+    /// Whether some directions come from an earlier solve.
+    has_inherited: bool,
+    /// False where a product is known to be a solve with K, which dwarfs the cost of any direction.
+    may_be_cheap: bool,
+    workspace: Workspace,
+    /// The last step, until it has been learnt from.
+    step: Option<(InnerProducts, Place)>,
+    /// That step as S times these weights, plus this much of the vector that is being multiplied.
+    parts: (Vec<f64>, f64),
+}
+
+impl Secant {
+    pub fn new(session: &mut Session, unit: f64, may_be_cheap: bool) -> Result<Self, Error> {
+        let workspace = Workspace::new(&session.problem);
+        Ok(Self {
+            shape: session.job.contacts.shape,
+            directions: Directions::default(),
+            pivots: Pivots::new(unit),
+            shift: Shift::default(),
+            factors: None,
+            spare: Vec::new(),
+            capacity: 0,
+            unknowns: session.all_unknowns,
+            has_inherited: false,
+            may_be_cheap,
+            workspace: session.comm().agree(workspace)?,
+            step: None,
+            parts: (Vec::new(), 0.0),
+        })
+    }
+
+    /// Leaves no directions behind.
+    fn take_spectral(&mut self, comm: &mut Communicator) -> Result<Spectral, Error> {
+        let mut spectral = Spectral::new(self.shape.slots(), self.pivots.theta(), false);
+        self.spare.clear();
+        for pair in std::mem::take(&mut self.directions).pairs {
+            let Pair { s, y } = comm.agree(pair.widened())?;
+            spectral.learn([&s, &y], None, 0.0, comm)?;
+        }
+        spectral.pivots = self.pivots.clone();
+        Ok(spectral)
+    }
+}
+
+/// M, with s and y by turns as its columns. The shift keeps it positive definite where A is singular.
+fn low_rank_matrix(directions: &Directions, theta: f64, shift: f64) -> LowRankMatrix<'_> {
+    let width = 2 * directions.len();
+    let inverse = Mat::from_fn(width, width, |i, j| {
+        let (gram, energy) = (
+            directions.gram[(i / 2, j / 2)],
+            directions.energy[(i / 2, j / 2)],
+        );
+        match (i % 2, j % 2) {
+            (0, 0) => -gram * (1.0 + shift / theta),
+            (1, 1) => theta * (energy + shift * gram),
+            _ => 0.0,
+        }
+    });
+    LowRankMatrix {
+        theta,
+        columns: directions.columns().collect(),
+        inverse,
+    }
+}
+
+impl Model for Secant {
+    fn curvatures(&self) -> Curvatures {
+        self.pivots.curvatures(self.pivots.theta())
+    }
+
+    fn directions(&self) -> usize {
+        self.directions.len()
+    }
+
+    fn begin(&mut self, session: &mut Session) -> Result<(), Error> {
+        self.capacity = storage::capacity(session)?;
+        let room = storage::room_for(self.directions.len(), session)
+            .and_then(|()| self.workspace.begin(&session.problem));
+        session.comm().agree(room)?;
+        // What a check taught served for the last small steps, but long ones would magnify its error.
+        if self
+            .directions
+            .drop_inexact(INHERITED_ERROR * self.pivots.theta())
+        {
+            self.workspace.active_set.clear();
+            self.factors = None;
+        }
+        (self.has_inherited, self.step) = (self.directions.len() > 0, None);
+        Ok(())
+    }
+
+    fn solve(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &mut Iterate,
+        accuracy: &Accuracy,
+    ) -> Result<Step, Error> {
+        self.make_room(session)?;
+        let (factors, theta) = (self.take_factors(session.comm())?, self.pivots.theta());
+        let matrix = low_rank_matrix(&self.directions, theta, self.shift.at(theta));
+        let solution =
+            self.workspace
+                .solve(session, (matrix, &factors), (current, next), accuracy)?;
+        let step = InnerProducts::new(&solution.inner_products, solution.square);
+        let place = factors.place(&step, session.comm())?;
+        (self.factors, self.step) = (Some(factors), Some((step, place)));
+        Ok(Step {
+            length: solution.square.sqrt(),
+            share_in_range: 1.0,
+            unexplained: theta * place.orthogonal,
+            may_be_last: place.orthogonal <= accuracy.closing,
+            solver: solution.solver,
+        })
+    }
+
+    fn aim(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &mut Iterate,
+    ) -> Result<Option<&mut Pair>, Error> {
+        let is_new = self.aim_at_new_part(session.comm(), &current.point, &mut next.point)?;
+        self.workspace.was_known = !is_new;
+        Ok(self.spare.last_mut().filter(|_| is_new))
+    }
+
+    fn learn_step(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &mut Iterate,
+    ) -> Result<Lesson, Error> {
+        self.learn_new_part(session, &current.point, &mut next.point)
+    }
+
+    fn learn_difference(
+        &mut self,
+        session: &mut Session,
+        current: &Iterate,
+        next: &Iterate,
+    ) -> Result<Lesson, Error> {
+        self.make_room(session)?;
+        self.learn_from_points(session, &current.point, &next.point)
+    }
+
+    fn carry_over(mut self: Box<Self>, session: &mut Session) -> Result<Guess, Error> {
+        let (theta, spectral) = (self.pivots.theta(), self.take_spectral(session.comm())?);
+        Ok(Guess::Whole(
+            self.shape,
+            spectral.into_modes(theta, CARRIED_MODES, session.comm())?,
+        ))
+    }
+
+    /// Products that are nearly parallel square the spread in Woodbury's formula.
+    fn sturdier(&mut self, session: &mut Session) -> Result<Option<Box<dyn Model>>, Error> {
+        let spectral = self.take_spectral(session.comm())?;
+        let mut whole = Whole::from_spectral(session, spectral)?;
+        whole.begin(session)?;
+        Ok(Some(Box::new(whole.with_inherited(self.has_inherited))))
+    }
+
+    /// M^-1 = S (Y'S)^-1 S' + P'P / theta, with P = I - Y (Y'S)^-1 S'.
+    fn precondition(
+        &mut self,
+        session: &mut Session,
+        r: &[f64],
+        z: &mut [f64],
+    ) -> Result<(), Error> {
+        // So few directions spare no product, and would double the work.
+        if self.workspace.is_frugal {
+            z.copy_from_slice(r);
+            return Ok(());
+        }
+        let comm = session.comm();
+        let (factors, directions) = (self.take_factors(comm)?, &self.directions);
+        let mut weights = factors.energy.solve(directions.along_directions(r, comm)?);
+        comm.max(&mut weights)?;
+        z.copy_from_slice(r);
+        directions.add_products(&weights.iter().map(|weight| -weight).collect::<Vec<_>>(), z);
+        scale(z, self.pivots.theta().recip());
+        let back = factors.energy.solve(directions.along_products(z, comm)?);
+        weights
+            .iter_mut()
+            .zip(back)
+            .for_each(|(weight, back)| *weight -= back);
+        comm.max(&mut weights)?;
+        directions.add_directions(&weights, z);
+        self.factors = Some(factors);
+        Ok(())
+    }
+
+    fn unexplained_product(
+        &mut self,
+        v: &mut [f64],
+        av: &[f64],
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
+        let factors = self.take_factors(comm)?;
+        let mut weights = factors
+            .energy
+            .solve(self.directions.along_products(v, comm)?);
+        scale(&mut weights, -1.0);
+        v.copy_from_slice(av);
+        self.directions.add_products(&weights, v);
+        self.factors = Some(factors);
+        Ok(())
+    }
+
+    fn limit_directions(&mut self, count: usize) {
+        self.capacity = self.capacity.min(count);
+    }
+}

@@ -1,0 +1,204 @@
+//! What is known of A's least curvature, when only products are at hand.
+//!
+//! A residual r that the products so far do not explain can hide an error of r over that curvature.
+
+/// What a model has seen of A, in the scaled unknowns.
+#[derive(Clone, Copy)]
+pub(crate) struct Curvatures {
+    /// What the model assumes in the directions that it has not explored.
+    pub theta: f64,
+    /// The least pivot, or infinity.
+    pub lowest: f64,
+    /// The largest Rayleigh quotient, or zero.
+    pub largest: f64,
+}
+
+/// What the host has said of A's scale.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Given {
+    Nothing,
+    Diagonal,
+    /// B and diag(K), which bound A from below.
+    Bound,
+}
+
+/// The outcome of solving for a planted random error.
+#[derive(Clone, Copy)]
+pub(crate) enum Visibility {
+    /// Every part of it was found, and what was left had this curvature.
+    Whole(f64),
+    /// Some of it lies where A is null, or far smaller than elsewhere.
+    Partial,
+}
+
+/// The least curvature of A.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Floor {
+    Known(f64),
+    /// The test of visibility must come before any verdict.
+    Untested,
+    /// Only iterating down to rounding can show what is hidden.
+    Unknown,
+    /// That has been done, so the model has met all that matters.
+    Exhausted,
+}
+
+pub(crate) struct Evidence {
+    pub given: Given,
+    /// The curvature along a random vector, which is the mean of A's diagonal.
+    pub mean: Option<f64>,
+    /// The same, without the part of A that the model knew when the solve neared its end.
+    /// `None` also if some contacts hardly felt that vector.
+    pub bulk: Option<f64>,
+    pub visibility: Option<Visibility>,
+    /// Whether the rows, scaled by the host's diagonal, are alike in size.
+    pub has_even_rows: bool,
+    /// Whether this solve has taken more products than a compact body needs.
+    is_long: bool,
+    is_exhausted: bool,
+}
+
+impl Evidence {
+    pub fn new(given: Given) -> Self {
+        Self {
+            given,
+            mean: None,
+            bulk: None,
+            visibility: None,
+            has_even_rows: false,
+            is_long: false,
+            is_exhausted: false,
+        }
+    }
+
+    /// Another load may reach what the last one left alone.
+    pub fn begin_solve(&mut self) {
+        self.is_exhausted = false;
+    }
+
+    /// A solve is not long while a test of visibility would add more than half to it.
+    pub fn count_products(&mut self, products: usize, unknowns: usize) {
+        self.is_long = products > 2 * LEAST_TEST_PRODUCTS
+            && products as f64 > MOST_EXPLORED_SHARE * unknowns as f64;
+    }
+
+    /// Notes whether the `unexplained` residual has come down to the rounding of A x.
+    /// `slack` is the factor by which it may stay above that.
+    pub fn note(&mut self, unexplained: f64, [size, product_size]: [f64; 2], slack: f64) {
+        let level = slack * ROUNDING;
+        // If the curvature that the host claims is itself lost in rounding, this shows nothing.
+        let is_telling =
+            self.given == Given::Nothing || ROUNDING * product_size <= LEAST_CURVATURE * size;
+        self.is_exhausted |= is_telling && unexplained <= level * product_size;
+    }
+
+    pub fn floor(&self, seen: Curvatures) -> Floor {
+        let claimed = Floor::Known(LEAST_CURVATURE.min(seen.theta));
+        match self.visibility {
+            _ if self.given == Given::Bound
+                && self.is_exhausted
+                && seen.theta > MOST_USUAL_CURVATURE =>
+            {
+                Floor::Exhausted
+            }
+            _ if self.given == Given::Bound || self.is_lower_bound(seen) => claimed,
+            Some(Visibility::Whole(curvature)) => {
+                Floor::Known(LEAST_CURVATURE * curvature.min(seen.theta).min(seen.lowest))
+            }
+            _ if self.is_exhausted => Floor::Exhausted,
+            Some(Visibility::Partial) => Floor::Unknown,
+            None => Floor::Untested,
+        }
+    }
+
+    /// Whether an answer may still be wrong. A diagonal that is too large for a part, and not because
+    /// it is A's own, can put that part under the rounding of the others. The part then gives small
+    /// pivots, or seems to be A's null space, in which the forces drift.
+    pub fn may_hide_a_part(&self, seen: Curvatures, is_drifting: bool) -> bool {
+        let is_small = self.floor(seen) == Floor::Exhausted && seen.lowest < LEAST_USUAL_CURVATURE;
+        self.given == Given::Diagonal && !self.has_even_rows && (is_small || is_drifting)
+    }
+
+    /// A guess at theta, before any step.
+    pub fn first_theta(&self) -> f64 {
+        let is_usual = |mean: &f64| {
+            self.given != Given::Nothing
+                && (LEAST_USUAL_CURVATURE..=MOST_USUAL_CURVATURE).contains(mean)
+        };
+        self.mean.filter(|mean| !is_usual(mean)).unwrap_or(1.0)
+    }
+
+    /// Whether the diagonal seems to come from a K. It then lies below A's own.
+    pub fn stems_from_stiffness(&self) -> bool {
+        match self.given {
+            Given::Nothing => false,
+            Given::Diagonal => self.mean.is_some_and(|mean| mean >= BELOW_OWN_DIAGONAL),
+            Given::Bound => true,
+        }
+    }
+
+    /// Whether the diagonal may be A's own, or larger.
+    pub fn is_like_own_diagonal(&self) -> bool {
+        self.mean.is_some_and(|mean| mean < COMPACT_CURVATURE)
+    }
+
+    /// Whether the diagonal stands for A's small eigenvalues, as that of B diag(K)^-1 B' does. It
+    /// then lies below A's own, and a few steps have come down to it but not far below.
+    fn is_lower_bound(&self, seen: Curvatures) -> bool {
+        let Some((mean, bulk)) = self
+            .mean
+            .zip(self.bulk)
+            .filter(|_| self.given == Given::Diagonal)
+        else {
+            return false;
+        };
+        let most = (0.5 * mean).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
+        !self.is_long
+            && bulk >= BELOW_OWN_DIAGONAL
+            && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
+    }
+
+    /// The curvature for the residual. A diagonal that seems too small stands until it is disproved.
+    pub fn residual_curvature(&self, seen: Curvatures) -> f64 {
+        let upper = self.mean.unwrap_or(if seen.largest > 0.0 {
+            seen.largest
+        } else {
+            1.0
+        });
+        match self.floor(seen) {
+            _ if self.given == Given::Nothing || upper < LEAST_USUAL_CURVATURE => upper,
+            Floor::Known(curvature) => curvature.max(1.0),
+            Floor::Exhausted => seen.theta.max(1.0),
+            Floor::Untested | Floor::Unknown => 1.0,
+        }
+    }
+}
+
+impl Floor {
+    /// The curvature by which the unexplained residual is divided. Where it is unknown, the
+    /// estimate passes only when that residual is at rounding, and `allowed` is the error then.
+    pub fn curvature(self, theta: f64, product_size: f64, allowed: f64) -> f64 {
+        match self {
+            Self::Known(curvature) => curvature,
+            Self::Untested | Self::Exhausted => theta,
+            Self::Unknown => (ROUNDING * product_size / allowed).min(theta),
+        }
+    }
+}
+use crate::method::rounding::ROUNDING;
+use crate::method::stop::residual::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
+
+/// A's least curvature where the diagonal is that of B diag(K)^-1 B'. Theory gives 1/6 to 1/2.5 at
+/// worst; the margin between ten tolerances and the promised hundred covers the difference.
+pub(crate) const LEAST_CURVATURE: f64 = 0.5;
+/// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
+const BELOW_OWN_DIAGONAL: f64 = 1.25;
+/// A pivot under this shows that a diagonal does not stand for A's small eigenvalues.
+const DISPROVING_PIVOT: f64 = 1.0;
+/// A compact body needs far fewer products than this share of the unknowns. Among so few contacts, two
+/// nearly equal ones can hide a large error.
+const MOST_EXPLORED_SHARE: f64 = 0.33;
+/// The pivots of a compact body come down to this, though not always below A's mean diagonal.
+const COMPACT_CURVATURE: f64 = 10.0;
+/// The test of visibility may always take this many products.
+pub(crate) const LEAST_TEST_PRODUCTS: usize = 12;
