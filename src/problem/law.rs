@@ -47,34 +47,34 @@ impl Law {
 
     /// The map P of the residual: first the normal force, then friction under its slip bound.
     #[inline(always)]
-    pub fn project(&self, y: Block) -> Block {
-        let normal = y[0].max(self.lower);
+    pub fn project(&self, v: Block) -> Block {
+        let normal = v[0].max(self.lower);
         let bound = self.slip_bound(normal);
         if self.axes != DISK {
-            let [first, second] = ellipse::project([y[1], y[2]], self.axes, bound).point;
+            let [first, second] = ellipse::project([v[1], v[2]], self.axes, bound).point;
             return [normal, first, second];
         }
         // Most contacts are open or stick, and need neither a root nor a division.
-        let square = y[1] * y[1] + y[2] * y[2];
+        let square = v[1] * v[1] + v[2] * v[2];
         let shrink = match bound {
             0.0 => return [normal, 0.0, 0.0],
             _ if square > bound * bound => bound / square.sqrt(),
             _ => 1.0,
         };
-        [normal, shrink * y[1], shrink * y[2]]
+        [normal, shrink * v[1], shrink * v[2]]
     }
 
-    /// P(y) and its derivative. Coulomb's law makes that unsymmetric.
+    /// P(v) and its derivative. Coulomb's law makes that unsymmetric.
     #[inline(always)]
-    pub fn linearize(&self, y: Block) -> (Block, BlockMatrix) {
+    pub fn linearize(&self, v: Block) -> (Block, BlockMatrix) {
         if self.axes == DISK {
-            return self.linearize_disk(y);
+            return self.linearize_disk(v);
         }
-        let closed = if y[0] > self.lower { 1.0 } else { 0.0 };
-        let normal = y[0].max(self.lower);
-        let cut = ellipse::project([y[1], y[2]], self.axes, self.slip_bound(normal));
+        let closed = if v[0] > self.lower { 1.0 } else { 0.0 };
+        let normal = v[0].max(self.lower);
+        let cut = ellipse::project([v[1], v[2]], self.axes, self.slip_bound(normal));
         let growth = if normal > 0.0 { closed * self.mu } else { 0.0 };
-        let row = |j: usize| [growth * cut.by_bound[j], cut.by_y[j][0], cut.by_y[j][1]];
+        let row = |j: usize| [growth * cut.by_bound[j], cut.by_v[j][0], cut.by_v[j][1]];
         (
             [normal, cut.point[0], cut.point[1]],
             [[closed, 0.0, 0.0], row(0), row(1)],
@@ -83,14 +83,14 @@ impl Law {
 
     /// The same for a disk. It has no branch, so that a loop over contacts becomes vector code.
     #[inline(always)]
-    pub fn linearize_disk(&self, y: Block) -> (Block, BlockMatrix) {
+    pub fn linearize_disk(&self, v: Block) -> (Block, BlockMatrix) {
         let either = |condition: bool, yes: f64, no: f64| if condition { yes } else { no };
-        let is_closed = y[0] > self.lower;
-        let normal = either(is_closed, y[0], self.lower);
+        let is_closed = v[0] > self.lower;
+        let normal = either(is_closed, v[0], self.lower);
         let bound = self.cohesion + self.mu * either(normal > 0.0, normal, 0.0);
-        let square = y[1] * y[1] + y[2] * y[2];
+        let square = v[1] * v[1] + v[2] * v[2];
         let inverse = either(square > 0.0, 1.0 / square.sqrt(), 0.0);
-        let (shrink, c, s) = (bound * inverse, y[1] * inverse, y[2] * inverse);
+        let (shrink, c, s) = (bound * inverse, v[1] * inverse, v[2] * inverse);
         let growth = either(is_closed & (normal > 0.0), self.mu, 0.0);
         let sticks = square < bound * bound;
         let (cut, across) = (
@@ -98,7 +98,7 @@ impl Law {
             either(sticks, 0.0, -shrink * c * s),
         );
         (
-            [normal, cut * y[1], cut * y[2]],
+            [normal, cut * v[1], cut * v[2]],
             [
                 [either(is_closed, 1.0, 0.0), 0.0, 0.0],
                 [
@@ -115,10 +115,10 @@ impl Law {
         )
     }
 
-    /// Whether the friction force of P(y) lies at its bound.
-    pub fn slips(&self, y: Block) -> bool {
-        let x = self.project(y);
-        x[1..] != y[1..] || self.slip_bound(x[0]) == 0.0
+    /// Whether the friction force of P(v) lies at its bound.
+    pub fn slips(&self, v: Block) -> bool {
+        let x = self.project(v);
+        x[1..] != v[1..] || self.slip_bound(x[0]) == 0.0
     }
 
     /// The rows at which feasible forces are off their bounds, so that the motion is zero.

@@ -38,32 +38,32 @@ impl Laws {
     }
 
     /// Projects the rows from `first` on.
-    pub fn project(&self, first: usize, y: &mut [f64]) {
-        let y = blocks_mut(y);
+    pub fn project(&self, first: usize, v: &mut [f64]) {
+        let v = blocks_mut(v);
         match &self.stored[..] {
             [law] if law.axes == DISK => {
                 let law = *law;
                 vectorized(
                     #[inline(always)]
                     || {
-                        y.iter_mut().for_each(
+                        v.iter_mut().for_each(
                             #[inline(always)]
-                            |y| *y = law.linearize_disk(*y).0,
+                            |v| *v = law.linearize_disk(*v).0,
                         )
                     },
                 )
             }
             _ => {
-                for (y, block) in y.iter_mut().zip(first / 3..) {
-                    *y = self[block].project(*y);
+                for (v, block) in v.iter_mut().zip(first / 3..) {
+                    *v = self[block].project(*v);
                 }
             }
         }
     }
 
-    /// P(y) and its derivative, on the panel that starts at the row `first`.
-    pub fn linearize(&self, first: usize, y: &[f64], forces: &mut [f64], slopes: &mut Slopes) {
-        let (y, forces) = (blocks(y), blocks_mut(forces));
+    /// P(v) and its derivative, on the panel that starts at the row `first`.
+    pub fn linearize(&self, first: usize, v: &[f64], forces: &mut [f64], slopes: &mut Slopes) {
+        let (v, forces) = (blocks(v), blocks_mut(forces));
         match &self.stored[..] {
             [law] if law.axes == DISK => {
                 let law = *law;
@@ -71,16 +71,16 @@ impl Laws {
                     #[inline(always)]
                     || {
                         fill(
-                            y,
+                            v,
                             forces,
                             slopes,
                             #[inline(always)]
-                            |_, y| law.linearize_disk(y),
+                            |_, v| law.linearize_disk(v),
                         )
                     },
                 )
             }
-            _ => fill(y, forces, slopes, |i, y| self[first / 3 + i].linearize(y)),
+            _ => fill(v, forces, slopes, |i, v| self[first / 3 + i].linearize(v)),
         }
     }
 }
@@ -97,13 +97,13 @@ impl Index<usize> for Laws {
 
 #[inline(always)]
 fn fill(
-    y: &[Block],
+    v: &[Block],
     forces: &mut [Block],
     slopes: &mut Slopes,
     linearize: impl Fn(usize, Block) -> (Block, BlockMatrix),
 ) {
-    for i in 0..PANEL_BLOCKS.min(y.len()).min(forces.len()) {
-        let (force, matrix) = linearize(i, y[i]);
+    for i in 0..PANEL_BLOCKS.min(v.len()).min(forces.len()) {
+        let (force, matrix) = linearize(i, v[i]);
         forces[i] = force;
         slopes.set(i, matrix);
     }

@@ -99,7 +99,7 @@ impl Problem {
         [0, 1, 2].map(|j| ax[j] - b[j] - rigid[j])
     }
 
-    /// One block of y = x - step * gradient.
+    /// One block of v = x - step * gradient.
     #[inline(always)]
     pub fn trial(&self, point: &Point, block: usize, step: f64) -> Block {
         let (x, gradient) = (blocks(&point.x)[block], self.gradient(point, block));
@@ -125,17 +125,17 @@ impl Problem {
     }
 
     /// Writes `trial` for some rows.
-    pub fn trials(&self, point: &Point, rows: Range<usize>, step: f64, y: &mut [f64]) {
+    pub fn trials(&self, point: &Point, rows: Range<usize>, step: f64, v: &mut [f64]) {
         let sources = [&point.x, &point.ax, &self.b].map(|vector| &vector[rows.clone()]);
         if self.constraints.is_empty() {
-            set_each(y, sources, |[x, ax, b]| x - step * (ax - b));
+            set_each(v, sources, |[x, ax, b]| x - step * (ax - b));
         } else {
-            self.gradients(point, rows, y);
-            subtract_from(y, step, sources[0]);
+            self.gradients(point, rows, v);
+            subtract_from(v, step, sources[0]);
         }
     }
 
-    /// Writes x - P(y) for some rows.
+    /// Writes x - P(v) for some rows.
     pub fn errors(&self, point: &Point, rows: Range<usize>, step: f64, errors: &mut [f64]) {
         let (x, errors) = (&point.x[rows.clone()], &mut errors[..rows.len()]);
         self.trials(point, rows.clone(), step, errors);
@@ -143,7 +143,7 @@ impl Problem {
         subtract_from(errors, 1.0, x);
     }
 
-    /// This rank's part of |x - P(y)|^2, |x|^2 and |A x|^2.
+    /// This rank's part of |x - P(v)|^2, |x|^2 and |A x|^2.
     pub fn residual_sums(&self, point: &Point, step: f64) -> [f64; 3] {
         let (mut sums, mut errors) = ([0.0; 3], [0.0; PANEL_ROWS]);
         for rows in panels(self.b.len()) {

@@ -37,7 +37,7 @@ impl Slopes {
         [t[0][block], t[1][block], t[2][block]] = matrix[2];
     }
 
-    /// target += G v
+    /// target += J v
     pub fn add_product(&self, v: &[f64], target: &mut [f64]) {
         #[inline(always)]
         fn run(slopes: &Slopes, v: &[Block], target: &mut [Block]) {
@@ -52,7 +52,7 @@ impl Slopes {
         );
     }
 
-    /// Writes G v and G'v.
+    /// Writes J v and J'v.
     pub fn multiply_both_ways(&self, v: &[f64], forth: &mut [f64], back: &mut [f64]) {
         #[inline(always)]
         fn run(slopes: &Slopes, v: &[Block], forth: &mut [Block], back: &mut [Block]) {

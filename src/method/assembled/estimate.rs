@@ -43,9 +43,9 @@ pub(super) fn estimate(
     probe: &mut Newton,
     point: &Point,
 ) -> Result<f64, Error> {
-    let (theta, shift) = (system.curvature(), null_shift(system));
+    let (tau, shift) = (system.curvature(), null_shift(system));
     let mut noise = rounding(session, system, &point.x)?;
-    probe.restart(&session.problem, point, shift, theta)?;
+    probe.restart(&session.problem, point, shift, tau)?;
     let (newton_step, mut part) = (probe.find_step(system)?, session.new_vector()?);
     let mut respond = |factor: f64, load: &[f64], response: &mut [f64]| {
         response
@@ -63,7 +63,7 @@ pub(super) fn estimate(
     // with the rest, and returns the lengths of both.
     let mut split = |v: &mut [f64], null: &mut [f64], is_load: bool| {
         if is_load {
-            respond(theta.recip(), v, null)?;
+            respond(tau.recip(), v, null)?;
             v.copy_from_slice(null);
         }
         let mut removed = 0.0;
@@ -80,7 +80,7 @@ pub(super) fn estimate(
     let [_, drift] = split(&mut step, &mut part, false)?;
     // A drift beyond rounding is a conflict between redundant contacts. One of them must open, and
     // the others then yield to that residual as they do to a random one.
-    let conflict = (drift - ERROR_BOUND_MARGIN * noise_drift).max(0.0) * shift * theta;
+    let conflict = (drift - ERROR_BOUND_MARGIN * noise_drift).max(0.0) * shift * tau;
     add_scaled(&mut step, 1.0, &noise);
     add_scaled(&mut step, 1.0, &point.x);
     let size = dot(&point.x, &point.x).sqrt();
@@ -88,7 +88,7 @@ pub(super) fn estimate(
     let error_in_gaps = session.residual(point)? * session.criterion.scale.unit;
     let gaps = gap_error(
         error_in_gaps,
-        dot(&point.ax, &point.ax).sqrt() + theta * size,
+        dot(&point.ax, &point.ax).sqrt() + tau * size,
         least_motion,
     );
     Ok(session

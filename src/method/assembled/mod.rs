@@ -155,9 +155,9 @@ impl Direct<'_, '_> {
     /// Newton's method from `start`, with a first proximal weight. It gives up after `patience`
     /// steps that halve neither the residual nor the error. True if it converged.
     async fn finish(&mut self, start: &Point, weight: f64, patience: usize) -> Result<bool, Halt> {
-        let theta = self.system.curvature();
+        let tau = self.system.curvature();
         self.newton
-            .restart(&self.session.problem, start, weight, theta)?;
+            .restart(&self.session.problem, start, weight, tau)?;
         let mut measure = Measure::unestimated(self.session.residual(start)?);
         let (mut record, mut steps_left) = (measure, patience);
         loop {
@@ -174,7 +174,7 @@ impl Direct<'_, '_> {
                         &self.session.problem,
                         start,
                         null_shift(&self.system),
-                        theta,
+                        tau,
                     )?;
                 }
             }

@@ -47,7 +47,7 @@ pub(super) struct Barrier {
 
 impl Barrier {
     /// Writes a start well inside the feasible set into x, which holds a guess.
-    /// `clearance` is the contact's gap there, over theta.
+    /// `clearance` is the contact's gap there, over tau.
     pub fn new(law: &Law, friction: Friction, x: &mut Block, clearance: f64, scale: f64) -> Self {
         let is_far = clearance > REMOTE * scale && law.lower > -REMOTE * scale;
         let has_floor = law.lower > -REMOTE * scale && !is_far;
@@ -138,18 +138,17 @@ impl Barrier {
         ]
     }
 
-    /// G = (I + B / theta)^-1, where B dx is what the multipliers lose by a step dx.
-    pub fn linearize(&mut self, x: Block, theta: f64) -> BlockMatrix {
+    /// J = (I + H / tau)^-1, where H dx is what the multipliers lose by a step dx.
+    pub fn linearize(&mut self, x: Block, tau: f64) -> BlockMatrix {
         let mut matrix = ZERO;
         if self.has_cone {
             self.scaling = Scaling::new(self.cone_point(x), self.slip);
             let (square, [first, second]) = (self.scaling.square(), self.weights);
             let (left, right) = ([self.lift, first, second], [self.mu, first, second]);
-            matrix =
-                [0, 1, 2].map(|i| [0, 1, 2].map(|j| left[i] * square[i][j] * right[j] / theta));
+            matrix = [0, 1, 2].map(|i| [0, 1, 2].map(|j| left[i] * square[i][j] * right[j] / tau));
         }
         if self.has_floor {
-            matrix[0][0] += self.gap / self.slack / theta;
+            matrix[0][0] += self.gap / self.slack / tau;
         }
         (0..3).for_each(|j| matrix[j][j] += 1.0);
         invert(matrix, self.pinned)

@@ -141,7 +141,7 @@ impl InteriorPoint {
         start: Start,
         comm: &mut Communicator,
     ) -> Result<(), Error> {
-        let theta = system.curvature();
+        let tau = system.curvature();
         self.point.copy_from(guess);
         for (block, x) in blocks_mut(&mut self.point.x).iter_mut().enumerate() {
             // Nothing would take a clamped contact's force down again from the middle of the path.
@@ -149,7 +149,7 @@ impl InteriorPoint {
             let clearance = if is_clamped {
                 f64::INFINITY
             } else {
-                problem.gradient(guess, block)[0] / theta
+                problem.gradient(guess, block)[0] / tau
             };
             self.barriers[block] =
                 Barrier::new(&problem.laws[block], start.friction, x, clearance, scale);
@@ -169,8 +169,8 @@ impl InteriorPoint {
         let [total, count] = comm.sums([total, problem.b.len() as f64])?;
         let centre = scale
             * (total / count)
-                .min(start.most_motion * theta * scale)
-                .max(LEAST_START_GAP * theta * scale);
+                .min(start.most_motion * tau * scale)
+                .max(LEAST_START_GAP * tau * scale);
         self.centres = [centre; 2];
         for (barrier, x) in self.barriers.iter_mut().zip(blocks(&self.point.x)) {
             barrier.centre_at(*x, centre);
@@ -185,11 +185,11 @@ impl InteriorPoint {
         system: &mut impl System,
         comm: &mut Communicator,
     ) -> Result<f64, Error> {
-        let (theta, mut sums) = (system.curvature(), [0.0; 2]);
+        let (tau, mut sums) = (system.curvature(), [0.0; 2]);
         for (block, x) in blocks(&self.point.x).iter().enumerate() {
             let [products, pairs] = self.barriers[block].complementarity(*x);
             sums = [sums[0] + products, sums[1] + pairs];
-            self.jacobians[block] = self.barriers[block].linearize(*x, theta);
+            self.jacobians[block] = self.barriers[block].linearize(*x, tau);
         }
         let [products, pairs] = comm.sums(sums)?;
         (self.centres[1], self.pairs) = (products / pairs.max(1.0), pairs);
@@ -230,13 +230,13 @@ impl InteriorPoint {
         [target, damping]: [f64; 2],
         comm: &mut Communicator,
     ) -> Result<f64, Error> {
-        let (theta, x) = (system.curvature(), blocks(&self.point.x));
+        let (tau, x) = (system.curvature(), blocks(&self.point.x));
         for (block, dx) in blocks_mut(&mut self.change.x).iter_mut().enumerate() {
             let force = self.barriers[block].aim(x[block], *dx, target, damping);
             let gradient = problem.gradient(&self.point, block);
             *dx = times(
                 &self.jacobians[block],
-                [0, 1, 2].map(|j| (force[j] - gradient[j]) / theta),
+                [0, 1, 2].map(|j| (force[j] - gradient[j]) / tau),
             );
         }
         self.change.multipliers.copy_from_slice(imbalance);

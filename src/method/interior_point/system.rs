@@ -4,15 +4,15 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::problem::BlockMatrix;
 
-/// A, or a model of it, that can be solved with for no product. With a block-diagonal G:
+/// A, or a model of it, that can be solved with for no product. With a block-diagonal J:
 ///
 /// ```text
-/// (I - G) dx + G (A dx - Q' dalpha) / theta = r        Q dx = imbalance
+/// (I - J) dx + J (A dx - Q' dalpha) / tau = r        Q dx = imbalance
 /// ```
 ///
-/// G is the derivative of the contact law's projection, or the barrier's counterpart of it.
+/// J is the derivative of the contact law's projection, or the barrier's counterpart of it.
 pub(crate) trait System {
-    /// theta, the typical curvature of A.
+    /// tau, the typical curvature of A.
     fn curvature(&self) -> f64;
 
     fn multiply(&mut self, v: &[f64], av: &mut [f64], comm: &mut Communicator)

@@ -1,6 +1,6 @@
-//! The contact law's derivative G, block by block, and H = Z' G Z for the model's columns Z.
+//! The contact law's derivative J, block by block, and Z' J Z for the model's columns Z.
 //!
-//! Building H costs n k^2. Few contacts change between two Newton steps, so H is updated for
+//! Building Z' J Z costs n k^2. Few contacts change between two Newton steps, so Z' J Z is updated for
 //! those alone, in the same pass over Z that evaluates the law.
 
 use super::active_set_update::Update;
@@ -18,24 +18,24 @@ use std::ops::Range;
 
 pub(crate) struct ActiveSet {
     pub held: Held,
-    /// This rank's part of H.
+    /// This rank's part of Z' J Z.
     pub coupling: Mat<f64>,
 }
 
 /// One pass over the columns.
 pub(crate) struct Pass<'a> {
     pub columns: &'a [Column<'a>],
-    /// The rows to visit, each range from the start of a group. G is zero elsewhere.
+    /// The rows to visit, each range from the start of a group. J is zero elsewhere.
     pub panels: &'a [Range<usize>],
     /// p, or empty for zero.
     pub weights: &'a [f64],
-    /// The relative change in a block of G that is not worth an update. `None` leaves G as it is.
+    /// The relative change in a block of J that is not worth an update. `None` leaves J as it is.
     pub slack: Option<f64>,
     pub threads: usize,
 }
 
 /// Given a panel's rows, turns their part of Z p into that of a vector v, and writes their part of
-/// G. It may write their part of two outputs too.
+/// J. It may write their part of two outputs too.
 pub(crate) trait PanelRule:
     Fn(Range<usize>, &mut [f64], &mut Slopes, [&mut [f64]; 2]) + Sync
 {
@@ -56,7 +56,7 @@ impl ActiveSet {
         self.coupling = Mat::new();
     }
 
-    /// For columns Z that have become Z `change`. The newest pair may be missing from H, and from this.
+    /// For columns Z that have become Z `change`. The newest pair may be missing from Z' J Z, and from this.
     pub fn change_columns(&mut self, change: MatRef<f64>) {
         match self.coupling.nrows() == change.nrows() {
             true => {
@@ -123,7 +123,7 @@ struct Share<'a> {
     panels: &'a [Range<usize>],
     held: Part<'a>,
     outputs: [&'a mut [f64]; 2],
-    /// By column z: z'v, then z'G and z'G' times each of the two new columns.
+    /// By column z: z'v, then z'J and z'J' times each of the two new columns.
     sums: Vec<[f64; 5]>,
     square: f64,
     update: Update,
@@ -163,7 +163,7 @@ impl Share<'_> {
         let mut plain_sums = vec![[0.0]; pass.columns.len()];
         let mut changes = Vec::with_capacity(PANEL_BLOCKS);
         for rows in self.panels {
-            let [v, g_s, g_y, back_s, back_y] = &mut *vectors;
+            let [v, j_s, j_y, back_s, back_y] = &mut *vectors;
             let (v, first) = (&mut v[..rows.len()], rows.start - self.held.first_row());
             v.fill(0.0);
             combine(pass.columns, rows.clone(), pass.weights, v);
@@ -181,8 +181,8 @@ impl Share<'_> {
                 None => debug_assert!(new.is_empty()),
             }
             if let [Column::Double(s), Column::Double(y)] = new {
-                held.multiply_both_ways(&s[rows.clone()], g_s, back_s);
-                held.multiply_both_ways(&y[rows.clone()], g_y, back_y);
+                held.multiply_both_ways(&s[rows.clone()], j_s, back_s);
+                held.multiply_both_ways(&y[rows.clone()], j_y, back_y);
                 let all = from_fn(|i| &vectors[i][..rows.len()]);
                 add_inner_products(pass.columns, rows.clone(), all, &mut self.sums);
             } else {

@@ -1,4 +1,4 @@
-//! The change of H = Z' G Z that comes from the few blocks of G that have changed.
+//! The change of Z' J Z that comes from the few blocks of J that have changed.
 
 use crate::linear::column::Column;
 use crate::linear::dense::add_product;
@@ -8,7 +8,7 @@ use faer::Mat;
 /// The changed blocks that are gathered for one matrix product.
 const BATCH: usize = 64;
 
-/// The sum of z' (change of G) z over the changed blocks' rows z, in batches.
+/// The sum of z' (change of J) z over the changed blocks' rows z, in batches.
 pub(crate) struct Update {
     pub width: usize,
     rows: Mat<f64>,

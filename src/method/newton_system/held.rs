@@ -1,4 +1,4 @@
-//! The blocks of G that the small matrix H stands for. Neighbours are often all open or all stuck,
+//! The blocks of J that Z' J Z stands for. Neighbours are often all open or all stuck,
 //! so they are stored in groups, and such a group takes no more than its kind.
 
 use crate::error::Error;

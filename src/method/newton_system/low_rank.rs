@@ -1,7 +1,7 @@
 //! Newton systems with M = theta (I + Z C Z'), by Woodbury's formula.
 //!
 //! The columns Z are the equalities' rows, then those of the low-rank term. Every system comes down
-//! to one with C^-1 + Z' G Z, of the size of Z's width.
+//! to one with C^-1 + Z' J Z, of the size of Z's width.
 
 use super::active_set::{ActiveSet, Pass};
 use crate::error::Error;
@@ -35,7 +35,7 @@ pub(crate) struct LowRank<'a> {
     /// Where a sweep writes.
     pub outputs: [&'a mut [f64]; 2],
     pub threads: usize,
-    /// Z' G Z over all ranks, by columns, as of the last factorization.
+    /// Z' J Z over all ranks, by columns, as of the last factorization.
     pub coupling: Vec<f64>,
     core: Option<Lu>,
     /// The factors of C^-1, once a product has needed them.
@@ -80,7 +80,7 @@ impl<'a> LowRank<'a> {
         panels(self.problem.b.len()).collect()
     }
 
-    /// Factors C^-1 + Z' G Z for the G that the active set holds. `sums` ride in the same reduction.
+    /// Factors C^-1 + Z' J Z for the J that the active set holds. `sums` ride in the same reduction.
     pub fn factor_core(&mut self, sums: &mut [f64], comm: &mut Communicator) -> Result<(), Error> {
         let width = self.columns.len();
         self.coupling = entries(&self.active_set.coupling);
@@ -143,7 +143,7 @@ impl System for LowRank<'_> {
             slack: Some(0.0),
             threads: self.threads,
         };
-        // A barrier's G shrinks by many orders, and updates would leave their rounding behind.
+        // A barrier's J shrinks by many orders, and updates would leave their rounding behind.
         self.active_set.clear();
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
         self.active_set.sweep(&pass, outputs, |rows, _, slopes, _| {

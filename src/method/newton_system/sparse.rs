@@ -4,8 +4,8 @@
 //! sparse. Its graph has a vertex for each block of dx, each term and each group of equalities:
 //!
 //! ```text
-//! (I - G) dx + G ((base + shift) dx / theta + Z p - Q' a) = r
-//! Z' dx - theta C^-1 p = 0
+//! (I - J) dx + J ((base + shift) dx / tau + Z p - Q' a) = r
+//! Z' dx - tau C^-1 p = 0
 //! Q dx + (a small proximal term) a = imbalance
 //! ```
 
@@ -50,14 +50,14 @@ pub(crate) struct SparseSystem {
     terms: Vec<(Term, Lu)>,
     constraints: Arc<Constraints>,
     shape: Shape,
-    theta: f64,
-    /// A proximal term, relative to theta, that is added to the matrix in the factors.
+    tau: f64,
+    /// A proximal term, relative to tau, that is added to the matrix in the factors.
     pub shift: f64,
     /// That of the problem's equalities.
     pub softness: f64,
     pub factorizations: u64,
     lu: BlockLu,
-    /// G, as of the last factorization.
+    /// J, as of the last factorization.
     jacobians: Vec<BlockMatrix>,
     /// Room for all unknowns of the system, for a term's rows, and for two vectors of forces.
     packed: Vec<f64>,
@@ -93,7 +93,7 @@ impl SparseSystem {
         };
         Ok(Self {
             lu: BlockLu::new(elimination, &sizes)?,
-            theta: base.typical_entry()?,
+            tau: base.typical_entry()?,
             jacobians: filled(base.count(), ZERO, PURPOSE)?,
             packed: filled(sizes.iter().sum(), 0.0, PURPOSE)?,
             local: vector()?,
@@ -113,7 +113,7 @@ impl SparseSystem {
         (shift * shift).clamp(LEAST_PROXIMAL_WEIGHT, 1.0)
     }
 
-    /// G v, as of the last factorization.
+    /// J v, as of the last factorization.
     pub fn restrict(&self, v: &mut [f64]) {
         for (entry, jacobian) in blocks_mut(v).iter_mut().zip(&self.jacobians) {
             *entry = times(jacobian, *entry);
@@ -146,7 +146,7 @@ impl SparseSystem {
         );
     }
 
-    /// Solves with the factors, for a = dalpha / theta.
+    /// Solves with the factors, for a = dalpha / tau.
     fn solve_once(&mut self, r: &mut [f64], imbalance: &mut [f64]) {
         let (shape, first_multiplier) = (self.shape, self.packed.len() - imbalance.len());
         self.packed.fill(0.0);
@@ -232,7 +232,7 @@ fn eliminate(
 
 impl System for SparseSystem {
     fn curvature(&self) -> f64 {
-        self.theta
+        self.tau
     }
 
     fn multiply(&mut self, v: &[f64], av: &mut [f64], _: &mut Communicator) -> Result<(), Error> {
@@ -271,7 +271,7 @@ impl System for SparseSystem {
                 for (i, weights) in jacobian.iter().enumerate().take(self.shape.block_size(row)) {
                     for j in 0..self.shape.block_size(column) {
                         let own = f64::from(i == j) - weights[j] + self.shift * weights[j];
-                        let value = inner(*weights, by_columns[j]) / self.theta;
+                        let value = inner(*weights, by_columns[j]) / self.tau;
                         self.lu
                             .add(place, i, j, if row == column { value + own } else { value });
                     }
@@ -290,7 +290,7 @@ impl System for SparseSystem {
                 column
                     .iter()
                     .enumerate()
-                    .for_each(|(i, value)| self.lu.add(place, i, j, -self.theta * value));
+                    .for_each(|(i, value)| self.lu.add(place, i, j, -self.tau * value));
             }
         }
         for (group, vertex) in constraints
@@ -306,7 +306,7 @@ impl System for SparseSystem {
                     place,
                     i,
                     i,
-                    Self::multiplier_shift(self.shift) + self.softness * self.theta,
+                    Self::multiplier_shift(self.shift) + self.softness * self.tau,
                 )
             });
         }
@@ -333,7 +333,7 @@ impl System for SparseSystem {
                 blocks(&image)[block],
                 self.constraints.combined(imbalance, block),
             );
-            let motion = [0, 1, 2].map(|j| image[j] / self.theta + self.shift * dx[j] - rigid[j]);
+            let motion = [0, 1, 2].map(|j| image[j] / self.tau + self.shift * dx[j] - rigid[j]);
             let (moved, kept) = (
                 times(&self.jacobians[block], motion),
                 times(&self.jacobians[block], *dx),
@@ -343,7 +343,7 @@ impl System for SparseSystem {
         add_scaled(&mut left_imbalance, -1.0, &self.constraints.times(r));
         add_scaled(
             &mut left_imbalance,
-            -(Self::multiplier_shift(self.shift) + self.softness * self.theta),
+            -(Self::multiplier_shift(self.shift) + self.softness * self.tau),
             imbalance,
         );
         let missed = dot(&left, &left) + dot(&left_imbalance, &left_imbalance);
@@ -352,7 +352,7 @@ impl System for SparseSystem {
             add_scaled(r, 1.0, &left);
             add_scaled(imbalance, 1.0, &left_imbalance);
         }
-        scale(imbalance, self.theta);
+        scale(imbalance, self.tau);
         self.work = [left, image];
         Ok(())
     }

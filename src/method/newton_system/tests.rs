@@ -79,7 +79,7 @@ fn gains_inverse(size: usize, length: usize) -> Mat<f64> {
     })
 }
 
-/// Checks the product with `a`, and the solves that `System` describes, for two G in turn.
+/// Checks the product with `a`, and the solves that `System` describes, for two J in turn.
 fn assert_solves(
     system: &mut impl System,
     a: &Mat<f64>,
@@ -220,7 +220,7 @@ fn the_sparse_system_agrees_with_a_dense_solve() {
     }
 }
 
-/// Z' G Z.
+/// Z' J Z.
 fn rebuilt(z: &Mat<f64>, g: &[BlockMatrix]) -> Mat<f64> {
     let restricted = Mat::from_fn(z.nrows(), z.ncols(), |i, j| {
         times(&g[i / 3], blocks(z.col_as_slice(j))[i / 3])[i % 3]

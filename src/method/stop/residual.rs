@@ -117,7 +117,7 @@ impl ResidualScale {
             {
                 continue;
             }
-            // Forces that have run away swallow the gradient, and x - P(y) rounds to zero.
+            // Forces that have run away swallow the gradient, and x - P(v) rounds to zero.
             // So do multipliers, whose rounding could press a sliding body until it sticks.
             let motion = 0.1 * dot(&point.multipliers, &point.multipliers).sqrt() / reading.factor;
             let lost = f64::EPSILON * (size - reading.first_size).max(motion);

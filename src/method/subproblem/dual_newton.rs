@@ -2,7 +2,7 @@
 //!
 //! The model is theta I plus a low-rank term, so given p = C Z'(x - current), each contact's
 //! force is a projection: x(p) = P(current - gradient / theta - Z p). That leaves the small
-//! system F(p) = C^-1 p - Z'(x(p) - current) = 0. Every x(p) is feasible, with exact zeros.
+//! system Phi(p) = C^-1 p - Z'(x(p) - current) = 0. Every x(p) is feasible, with exact zeros.
 
 use super::Accuracy;
 use crate::error::Error;
@@ -29,14 +29,14 @@ const ADRIFT: f64 = 1e-5;
 
 /// Lengths of vectors, from their inner products with the model's columns alone.
 pub(crate) trait Norms {
-    /// The squared error, in the model's energy over theta, that a defect of F stands for.
+    /// The squared error, in the model's energy over theta, that a defect of Phi stands for.
     fn squared_mismatch(&self, defect: &[f64]) -> f64;
 
     /// The length of a step's part outside the explored directions, given Z' step and step' step.
     fn unexplored(&self, inner_products: &[f64], square: f64) -> f64;
 }
 
-/// x(p), which the model's first output holds. Its second holds the reaction theta (x - y).
+/// x(p), which the model's first output holds. Its second holds the reaction theta (x - v).
 pub(super) struct Trial {
     pub weights: Vec<f64>,
     defect: Vec<f64>,
@@ -61,10 +61,10 @@ pub(super) struct DualNewton<'a, 'm> {
 }
 
 impl DualNewton<'_, '_> {
-    /// Starts from the active set of the point y = current - reaction / theta.
+    /// Starts from the active set of the point v = current - reaction / theta.
     pub fn solve(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Trial, Error> {
         let weights = self.predict(reaction, comm)?;
-        // Most predictions are good enough, and the next one will bring G up to date.
+        // Most predictions are good enough, and the next one will bring J up to date.
         let is_lazy = self.is_frugal && !weights.is_empty();
         let mut trial = self.evaluate(weights, (!is_lazy).then_some(JACOBIAN_SLACK), comm)?;
         if is_lazy && !self.is_finished(&trial) {
@@ -127,16 +127,16 @@ impl DualNewton<'_, '_> {
             return Ok(Vec::new());
         }
         let (problem, current, step) = (self.model.problem, self.current, self.model.theta.recip());
-        let mut sums = self.sweep(&[], Some(JACOBIAN_SLACK), |rows, v, slopes, _| {
+        let mut sums = self.sweep(&[], Some(JACOBIAN_SLACK), |rows, sum, slopes, _| {
             let (x, old) = (&current.x[rows.clone()], &reaction[rows.clone()]);
             let mut work = [[0.0; PANEL_ROWS]; 2];
-            let [y, change] = work.each_mut().map(|work| &mut work[..rows.len()]);
-            set_each(y, [x, old], |[x, old]| x - step * old);
-            problem.gradients(current, rows.clone(), v);
-            set_difference(change, step, old, v);
-            problem.laws.linearize(rows.start, y, v, slopes);
-            add_scaled(v, -1.0, x);
-            slopes.add_product(change, v);
+            let [v, change] = work.each_mut().map(|work| &mut work[..rows.len()]);
+            set_each(v, [x, old], |[x, old]| x - step * old);
+            problem.gradients(current, rows.clone(), sum);
+            set_difference(change, step, old, sum);
+            problem.laws.linearize(rows.start, v, sum, slopes);
+            add_scaled(sum, -1.0, x);
+            slopes.add_product(change, sum);
         });
         self.model.factor_core(&mut sums, comm)?;
         sums.iter_mut()
@@ -158,16 +158,16 @@ impl DualNewton<'_, '_> {
     ) -> Result<Trial, Error> {
         let (problem, current, theta) = (self.model.problem, self.current, self.model.theta);
         let step = theta.recip();
-        let mut sums = self.sweep(&weights, slack, |rows, v, slopes, [forces, reaction]| {
-            let (x, y) = (
+        let mut sums = self.sweep(&weights, slack, |rows, sum, slopes, [forces, reaction]| {
+            let (x, v) = (
                 &current.x[rows.clone()],
                 &mut [0.0; PANEL_ROWS][..rows.len()],
             );
-            problem.trials(current, rows.clone(), step, y);
-            add_scaled(y, -1.0, v);
-            problem.laws.linearize(rows.start, y, forces, slopes);
-            set_difference(reaction, theta, forces, y);
-            set_difference(v, 1.0, forces, x);
+            problem.trials(current, rows.clone(), step, v);
+            add_scaled(v, -1.0, sum);
+            problem.laws.linearize(rows.start, v, forces, slopes);
+            set_difference(reaction, theta, forces, v);
+            set_difference(sum, 1.0, forces, x);
         });
         comm.sum(&mut sums)?;
         let (first, width) = (self.imbalance.len(), weights.len());

@@ -124,8 +124,8 @@ fn follow_paths<S: System>(
     comm: &mut Communicator,
     mut finish: impl FnMut(&mut S, &Point, &mut Communicator) -> Result<bool, Error>,
 ) -> Result<PathEnd, Error> {
-    let theta = system.curvature();
-    let (first_error, size) = problem.error_and_size(current, theta, comm)?;
+    let tau = system.curvature();
+    let (first_error, size) = problem.error_and_size(current, tau, comm)?;
     let scale = if size > 0.0 { size } else { first_error };
     let (mut best, mut least_error) = (comm.agree(problem.origin())?, f64::INFINITY);
     best.copy_from(current);
@@ -142,7 +142,7 @@ fn follow_paths<S: System>(
         let mut path = InteriorPoint::start(problem, system, (current, scale), start, comm)?;
         let (mut goal, mut is_offered) = (PATH_GOAL * first_error, false);
         while let Some(step) = path.advance(problem, system, comm)? {
-            let (error, size) = problem.error_and_size(&path.point, theta, comm)?;
+            let (error, size) = problem.error_and_size(&path.point, tau, comm)?;
             let [stride, length] = comm
                 .sums([
                     path.squared_stride(),
@@ -150,7 +150,7 @@ fn follow_paths<S: System>(
                 ])?
                 .map(f64::sqrt);
             // Far up the path the forces stand still too, at the centre of the feasible set.
-            let unrest = stride.max((path.duality_gap() / theta).sqrt());
+            let unrest = stride.max((path.duality_gap() / tau).sqrt());
             let is_at_rest = step > 0.5 && unrest <= PATH_GOAL * length;
             // With held slip bounds, the residual of Coulomb's law is no guide.
             if error < least_error || is_at_rest || (friction == Friction::Held && step > 0.0) {

@@ -1,7 +1,7 @@
-//! Semismooth Newton steps on x = P(y) with a sparse matrix, inside a proximal point iteration.
+//! Semismooth Newton steps on x = P(v) with a sparse matrix, inside a proximal point iteration.
 //!
 //! Redundant contacts make A singular, and high friction makes the problem non-monotone. Adding
-//! weight * theta * (x - centre) to A x cures both. The centre follows x, and the weight falls
+//! weight * tau * (x - centre) to A x cures both. The centre follows x, and the weight falls
 //! for as long as Newton's method keeps up. Steps are whole: a line search stops at every kink.
 
 use crate::error::Error;
@@ -34,7 +34,7 @@ pub(crate) struct Newton {
     /// The error at the centre, and the steps taken from it.
     first_error: f64,
     steps: usize,
-    /// P(y) - x and the equalities' residual at `point`; then the step.
+    /// P(v) - x and the equalities' residual at `point`; then the step.
     change: Point,
     jacobians: Vec<BlockMatrix>,
 }
@@ -64,14 +64,14 @@ impl Newton {
         problem: &Problem,
         start: &Point,
         weight: f64,
-        theta: f64,
+        tau: f64,
     ) -> Result<(), Error> {
         self.point.copy_from(start);
-        self.recentre(problem, weight, theta)
+        self.recentre(problem, weight, tau)
     }
 
     /// Takes the next step with the law linearized where the gradient is `reaction`.
-    pub fn assume_active_set(&mut self, problem: &Problem, reaction: &[f64], theta: f64) {
+    pub fn assume_active_set(&mut self, problem: &Problem, reaction: &[f64], tau: f64) {
         for (block, (x, old)) in blocks(&self.point.x)
             .iter()
             .zip(blocks(reaction))
@@ -79,36 +79,36 @@ impl Newton {
         {
             let new = problem.gradient(&self.point, block);
             let (force, jacobian) =
-                problem.laws[block].linearize([0, 1, 2].map(|j| x[j] - old[j] / theta));
-            let moved = times(&jacobian, [0, 1, 2].map(|j| (old[j] - new[j]) / theta));
+                problem.laws[block].linearize([0, 1, 2].map(|j| x[j] - old[j] / tau));
+            let moved = times(&jacobian, [0, 1, 2].map(|j| (old[j] - new[j]) / tau));
             blocks_mut(&mut self.change.x)[block] = [0, 1, 2].map(|j| force[j] - x[j] + moved[j]);
             self.jacobians[block] = jacobian;
         }
     }
 
-    fn recentre(&mut self, problem: &Problem, weight: f64, theta: f64) -> Result<(), Error> {
+    fn recentre(&mut self, problem: &Problem, weight: f64, tau: f64) -> Result<(), Error> {
         self.centre.copy_from(&self.point);
         (self.weight, self.steps) = (weight.clamp(LEAST_PROXIMAL_WEIGHT, MOST_PROXIMAL_WEIGHT), 0);
-        self.first_error = self.linearize(problem, theta)?;
+        self.first_error = self.linearize(problem, tau)?;
         Ok(())
     }
 
     /// Prepares a step, and returns r(x) of the proximal problem.
-    fn linearize(&mut self, problem: &Problem, theta: f64) -> Result<f64, Error> {
+    fn linearize(&mut self, problem: &Problem, tau: f64) -> Result<f64, Error> {
         for (block, (x, centre)) in blocks(&self.point.x)
             .iter()
             .zip(blocks(&self.centre.x))
             .enumerate()
         {
-            let y = problem.trial(&self.point, block, theta.recip());
-            let y = [0, 1, 2].map(|j| y[j] - self.weight * (x[j] - centre[j]));
-            let (projected, jacobian) = problem.laws[block].linearize(y);
+            let v = problem.trial(&self.point, block, tau.recip());
+            let v = [0, 1, 2].map(|j| v[j] - self.weight * (x[j] - centre[j]));
+            let (projected, jacobian) = problem.laws[block].linearize(v);
             blocks_mut(&mut self.change.x)[block] = [0, 1, 2].map(|j| projected[j] - x[j]);
             self.has_switched |= state(&jacobian) != state(&self.jacobians[block]);
             self.jacobians[block] = jacobian;
         }
         let mut imbalance = problem.imbalance(&self.point, &mut Communicator::default())?;
-        let pull = SparseSystem::multiplier_shift(self.weight) / theta;
+        let pull = SparseSystem::multiplier_shift(self.weight) / tau;
         add_scaled(&mut imbalance, -pull, &self.point.multipliers);
         add_scaled(&mut imbalance, pull, &self.centre.multipliers);
         let square = dot(&imbalance, &imbalance) + dot(&self.change.x, &self.change.x);
@@ -133,7 +133,7 @@ impl Newton {
         system: &mut SparseSystem,
         origin: &Point,
     ) -> Result<(), Error> {
-        let theta = system.curvature();
+        let tau = system.curvature();
         self.find_step(system)?;
         (self.stride, self.has_switched) = (dot(&self.change.x, &self.change.x).sqrt(), false);
         add_scaled(&mut self.point.x, 1.0, &self.change.x);
@@ -146,7 +146,7 @@ impl Newton {
         )?;
         add_scaled(&mut self.point.ax, 1.0, &origin.ax);
         self.steps += 1;
-        let error = self.linearize(problem, theta)?;
+        let error = self.linearize(problem, tau)?;
         let growth = match self.steps {
             steps if error <= 0.5 * self.first_error => {
                 WEIGHT_CUTS[steps.min(WEIGHT_CUTS.len()) - 1]
@@ -157,6 +157,6 @@ impl Newton {
                 WEIGHT_GROWTH
             }
         };
-        self.recentre(problem, growth * self.weight, theta)
+        self.recentre(problem, growth * self.weight, tau)
     }
 }

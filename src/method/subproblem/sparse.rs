@@ -43,10 +43,10 @@ pub(crate) fn solve(
         elimination,
     )?;
     system.softness = problem.softness;
-    let (mut newton, theta) = (Newton::new(problem)?, system.curvature());
-    let weight = proximal_weight(session, &current.point, theta);
-    newton.restart(problem, &current.point, weight, theta)?;
-    newton.assume_active_set(problem, &current.reaction, theta);
+    let (mut newton, tau) = (Newton::new(problem)?, system.curvature());
+    let weight = proximal_weight(session, &current.point, tau);
+    newton.restart(problem, &current.point, weight, tau)?;
+    newton.assume_active_set(problem, &current.reaction, tau);
     let (mut solver, mut end) = (Solver::Newton, PathEnd::Finished);
     if !finish(problem, &mut system, &mut newton, &current.point, accuracy)? {
         system.shift = weight;
@@ -56,7 +56,7 @@ pub(crate) fn solve(
             &current.point,
             comm,
             |system, start, _| {
-                newton.restart(problem, start, MODEL_FINISH_WEIGHT.max(weight), theta)?;
+                newton.restart(problem, start, MODEL_FINISH_WEIGHT.max(weight), tau)?;
                 let is_solved = finish(problem, system, &mut newton, &current.point, accuracy);
                 system.shift = weight;
                 is_solved
@@ -66,7 +66,7 @@ pub(crate) fn solve(
     }
     next.take_feasible(problem, end.point().unwrap_or(&newton.point));
     if end.point().is_none() {
-        problem.settle(&mut next.point, theta);
+        problem.settle(&mut next.point, tau);
     }
     session.factorizations += system.factorizations;
     Ok(solver)
@@ -74,13 +74,13 @@ pub(crate) fn solve(
 
 /// The rounding of A x sets redundant contacts in conflict, and only this weight limits the forces
 /// that they then trade, which no node feels.
-fn proximal_weight(session: &Session, Point { x, ax, .. }: &Point, theta: f64) -> f64 {
+fn proximal_weight(session: &Session, Point { x, ax, .. }: &Point, tau: f64) -> f64 {
     let is_redundant = session
         .job
         .interface
         .as_ref()
         .is_some_and(|interface| interface.is_redundant);
-    let conflict = f64::EPSILON * (dot(ax, ax) / dot(x, x)).sqrt() / theta;
+    let conflict = f64::EPSILON * (dot(ax, ax) / dot(x, x)).sqrt() / tau;
     match is_redundant && conflict.is_finite() {
         true => (conflict / TRADED_FORCE).clamp(MODEL_WEIGHT, SPARSE_MODEL_ACCURACY),
         false => MODEL_WEIGHT,
@@ -140,12 +140,12 @@ fn feasible_error(
     current: &Point,
 ) -> Result<f64, Error> {
     let (mut feasible, mut change) = (problem.origin()?, problem.vector()?);
-    let (theta, comm) = (system.curvature(), &mut Communicator::default());
+    let (tau, comm) = (system.curvature(), &mut Communicator::default());
     feasible.copy_from(point);
     problem.project(&mut feasible.x);
-    problem.settle(&mut feasible, theta);
+    problem.settle(&mut feasible, tau);
     set_difference(&mut change, 1.0, &feasible.x, &current.x);
     system.multiply(&change, &mut feasible.ax, comm)?;
     add_scaled(&mut feasible.ax, 1.0, &current.ax);
-    Ok(problem.error_and_size(&feasible, theta, comm)?.0)
+    Ok(problem.error_and_size(&feasible, tau, comm)?.0)
 }

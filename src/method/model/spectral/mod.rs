@@ -46,7 +46,7 @@ pub(super) struct Shape {
 /// What a pair showed.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sample {
-    /// The largest |z_j'y - y_j'z|, and the size of those two terms.
+    /// The largest |s_j'y - y_j's|, and the size of those two terms.
     pub skew: f64,
     pub size: f64,
     pub is_learnt: bool,
@@ -54,7 +54,7 @@ pub(super) struct Sample {
     pub fit: Option<[f64; 4]>,
 }
 
-/// The coordinates of a direction z, which is orthonormal to the others, and of its y and K_s y.
+/// The coordinates of a direction s, which is orthonormal to the others, and of its y and K_s y.
 struct Explored {
     vectors: [Vec<f64>; 3],
     /// Of y.
@@ -223,18 +223,18 @@ impl Spectral {
         }
         pair.iter_mut().for_each(|v| v.resize(self.width(), 0.0));
         let fit = std::mem::take(&mut self.is_untried).then(|| self.fit(&pair[0], &pair[1]));
-        let [z, y, stretch] = &mut pair;
-        subtract(z, -1.0, stretch);
-        let (length, size) = (inner(z, z).sqrt(), inner(y, y).sqrt());
+        let [s, y, stretch] = &mut pair;
+        subtract(s, -1.0, stretch);
+        let (length, size) = (inner(s, s).sqrt(), inner(y, y).sqrt());
         let mut sample = Sample {
             fit,
-            ..self.compare(z, y, error)
+            ..self.compare(s, y, error)
         };
 
         // An earlier pair with a large error spoils all later ones that have a part along it. The
         // new pair may then take its place.
         let spoilt =
-            |pair: &Explored, z: &[f64]| (inner(&pair.vectors[0], z) * pair.error_bound).abs();
+            |pair: &Explored, s: &[f64]| (inner(&pair.vectors[0], s) * pair.error_bound).abs();
         let harmless = error + f64::EPSILON * size + IN_SPAN * self.theta() * length;
         let worst = (0..self.pairs.len())
             .max_by(|&i, &j| {
@@ -255,8 +255,8 @@ impl Spectral {
         }
         self.pivots.largest = self.pivots.largest.max(size / length);
         self.pairs.push(new);
-        let [z, y, _] = self.pair_matrices();
-        self.energies = Energies::new(&z, &y, self.null_curvature(), self.is_unsymmetric)?;
+        let [s, y, _] = self.pair_matrices();
+        self.energies = Energies::new(&s, &y, self.null_curvature(), self.is_unsymmetric)?;
         let [lowest, pivot] = comm.maxima([
             self.energies.lowest,
             self.energies.last_pivot().unwrap_or(0.0),
@@ -320,9 +320,9 @@ impl Spectral {
         let (count, limit) = (self.pairs.len(), INHERITED_ERROR * self.theta());
         self.pairs.retain(|pair| pair.error_bound <= limit);
         if self.pairs.len() < count {
-            let [z, y, _] = self.pair_matrices();
+            let [s, y, _] = self.pair_matrices();
             self.energies = match self.has_pairs() {
-                true => Energies::new(&z, &y, self.null_curvature(), self.is_unsymmetric)?,
+                true => Energies::new(&s, &y, self.null_curvature(), self.is_unsymmetric)?,
                 false => Energies::default(),
             };
         }
@@ -330,8 +330,8 @@ impl Spectral {
     }
 
     /// Tests a pair against the earlier ones, beyond the errors that are known.
-    fn compare(&self, z: &[f64], y: &[f64], error: f64) -> Sample {
-        let (length, size) = (inner(z, z).sqrt(), inner(y, y).sqrt());
+    fn compare(&self, s: &[f64], y: &[f64], error: f64) -> Sample {
+        let (length, size) = (inner(s, s).sqrt(), inner(y, y).sqrt());
         // Two directions near the null space of A must not be compared by their own sizes.
         let mut sizes: Vec<f64> = self.pairs.iter().map(|pair| pair.size).collect();
         sizes.sort_by(f64::total_cmp);
@@ -341,8 +341,8 @@ impl Spectral {
             .iter()
             .filter(|_| !self.is_unsymmetric)
             .map(|pair| {
-                let [old_z, old_y, _] = &pair.vectors;
-                let skew = (inner(old_z, y) - inner(old_y, z)).abs()
+                let [old_s, old_y, _] = &pair.vectors;
+                let skew = (inner(old_s, y) - inner(old_y, s)).abs()
                     - ERROR_BOUND_MARGIN * (error + length * pair.error_bound);
                 Sample {
                     skew: skew.max(0.0),
@@ -355,13 +355,13 @@ impl Spectral {
             .unwrap_or_default()
     }
 
-    /// The coordinates of the forces and the product that belong to z's explored part.
-    pub fn known_part(&self, z: &[f64], comm: &mut Communicator) -> Result<[Vec<f64>; 2], Error> {
-        let (z, _) = self.project(z, comm)?;
+    /// The coordinates of the forces and the product that belong to s's explored part.
+    pub fn known_part(&self, s: &[f64], comm: &mut Communicator) -> Result<[Vec<f64>; 2], Error> {
+        let (s, _) = self.project(s, comm)?;
         let [mut x, mut y] = [(); 2].map(|()| vec![0.0; self.width()]);
-        for [old_z, old_y, stretch] in self.pairs.iter().map(|pair| &pair.vectors) {
-            let along = inner(old_z, &z);
-            subtract(&mut x, -along, old_z);
+        for [old_s, old_y, stretch] in self.pairs.iter().map(|pair| &pair.vectors) {
+            let along = inner(old_s, &s);
+            subtract(&mut x, -along, old_s);
             subtract(&mut x, along, stretch);
             subtract(&mut y, -along, old_y);
         }
@@ -484,12 +484,12 @@ impl Spectral {
             .collect();
         let mut motion = times(&shape.vectors, &times(&shape.gains, &weights));
         add_scaled(&mut motion, shape.theta, &along);
-        let along_z: Vec<f64> = self
+        let along_s: Vec<f64> = self
             .pairs
             .iter()
             .map(|pair| inner(&pair.vectors[0], &motion))
             .collect();
-        for (pair, known) in self.pairs.iter().zip(self.energies.solve(&along_z)) {
+        for (pair, known) in self.pairs.iter().zip(self.energies.solve(&along_s)) {
             subtract(&mut motion, known, &pair.vectors[1]);
         }
         let outside = (square - inner(&along, &along)).max(0.0);

@@ -1,14 +1,14 @@
-//! The block BFGS update, in coordinates. Z is orthonormal, Y is its product, and E = Z'Y.
+//! The block BFGS update, in coordinates. S is orthonormal, Y is its product, and E = S'Y.
 //!
 //! ```text
-//! M = (P W0 P)^+ + Y E'^-1 Y'                    P = I - Z Z', W0 = M0^-1
+//! M = (P W0 P)^+ + Y E'^-1 Y'                    P = I - S S', W0 = M0^-1
 //! ```
 //!
-//! With springs K_s the host multiplies z = x + K_s y, and only W + K_s is sure to be positive
+//! With springs K_s the host multiplies s = x + K_s y, and only W + K_s is sure to be positive
 //! definite, where W = M^-1. So that is updated, and a negative stiffness is then turned positive:
 //!
 //! ```text
-//! W + K_s = R (W0 + K_s) R' + Z E^-1 Z'          R' = I - Y E^-1 Z'
+//! W + K_s = R (W0 + K_s) R' + S E^-1 S'          R' = I - Y E^-1 S'
 //! ```
 
 use crate::error::Error;
@@ -53,8 +53,8 @@ fn congruent(left: &Mat<f64>, middle: &Mat<f64>) -> Mat<f64> {
 
 impl Energies {
     /// An eigenvalue under `null`, or a negative one, is noise in A's null space.
-    pub fn new(z: &Mat<f64>, y: &Mat<f64>, null: f64, is_unsymmetric: bool) -> Result<Self, Error> {
-        let energies = product(z.transpose(), y.as_ref());
+    pub fn new(s: &Mat<f64>, y: &Mat<f64>, null: f64, is_unsymmetric: bool) -> Result<Self, Error> {
+        let energies = product(s.transpose(), y.as_ref());
         let (values, vectors) = symmetric_eigen(part(energies.as_ref(), 1.0).as_ref())?;
         let null = null.max(-2.0 * values[0]);
         let factor = Mat::from_fn(values.len(), values.len(), |i, j| {
@@ -100,7 +100,7 @@ type Decomposed = (Vec<f64>, Mat<f64>, Mat<f64>);
 /// `guess` is M0's diagonal. No eigenvalue is left under `null`.
 pub(super) fn without_springs(
     guess: &[f64],
-    [z, y, _]: [Mat<f64>; 3],
+    [s, y, _]: [Mat<f64>; 3],
     energies: &Energies,
     null: f64,
 ) -> Result<Decomposed, Error> {
@@ -108,7 +108,7 @@ pub(super) fn without_springs(
         guess.len(),
         guess.iter().copied().fold(f64::INFINITY, f64::min),
     );
-    let explored = product(z.as_ref(), z.transpose());
+    let explored = product(s.as_ref(), s.transpose());
     let projector = Mat::<f64>::identity(width, width) - &explored;
     let unexplored = if guess.iter().all(|&value| value == least) {
         projector * least
@@ -146,8 +146,8 @@ pub(super) fn with_springs(
     softest: f64,
 ) -> Result<Decomposed, Error> {
     let width = guess.len();
-    let [z, y, stretch] = pairs.map(|columns| product(columns.as_ref(), energies.factor.as_ref()));
-    let weights = product(z.as_ref(), energies.middle.transpose());
+    let [s, y, stretch] = pairs.map(|columns| product(columns.as_ref(), energies.factor.as_ref()));
+    let weights = product(s.as_ref(), energies.middle.transpose());
     let projector = Mat::<f64>::identity(width, width) - product(weights.as_ref(), y.transpose());
     let weighted = Mat::from_fn(width, width, |i, j| projector[(i, j)] / guess[j]);
     let mixed = product(weights.as_ref(), stretch.transpose());
@@ -156,7 +156,7 @@ pub(super) fn with_springs(
         product(y.transpose(), stretch.as_ref()).as_ref(),
     );
     let stiffness = product(weighted.as_ref(), projector.transpose())
-        + product((z + stretched).as_ref(), weights.transpose())
+        + product((s + stretched).as_ref(), weights.transpose())
         - &mixed
         - mixed.transpose();
     let (values, vectors) = symmetric_eigen(part(stiffness.as_ref(), 1.0).as_ref())?;
