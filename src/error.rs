@@ -84,3 +84,11 @@ macro_rules! refuse {
     };
 }
 pub(crate) use refuse;
+
+/// An array's entry as C or Fortran would write it.
+pub(crate) fn entry(name: &str, index: usize, base: usize) -> String {
+    match base {
+        0 => format!("{name}[{index}]"),
+        _ => format!("{name}({})", index + base),
+    }
+}

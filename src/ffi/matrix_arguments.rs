@@ -3,7 +3,7 @@
 use super::arguments::{input, size};
 use super::constants::{STICKSLIP_FULL, STICKSLIP_LOWER, STICKSLIP_UPPER};
 use crate::error::{Error, refuse};
-use crate::operator::matrix_format::{MAX_MATRIX_ENTRIES, MAX_MATRIX_ORDER};
+use crate::matrix::format::{MAX_MATRIX_ENTRIES, MAX_MATRIX_ORDER};
 use crate::{Matrix, Part};
 
 /// The scalar arguments that every format has, checked.

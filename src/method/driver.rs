@@ -8,8 +8,8 @@ use super::iteration::{self, Ending, forming};
 use super::session::{Halt, Session};
 use super::stop::Measure;
 use crate::error::{Error, Status};
+use crate::matrix::Matrix;
 use crate::method::diagnosis::sliding::{SHORTFALL, SLIDING_SOFTNESS};
-use crate::operator::matrix::Matrix;
 
 /// It is checked against fresh products, never trusted.
 #[derive(Default)]

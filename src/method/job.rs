@@ -2,10 +2,10 @@
 
 use super::settings::Settings;
 use crate::error::Status;
-use crate::operator::matrix::Matrix;
-use crate::operator::model::interface::Interface;
-use crate::problem::constraints::Equalities;
+use crate::matrix::Matrix;
 use crate::problem::contacts::Contacts;
+use crate::problem::equalities::Equalities;
+use crate::problem::interface::Interface;
 use std::sync::Arc;
 
 pub(crate) struct Job {

@@ -1,7 +1,7 @@
 //! Measures a host's operator with a dozen products. Every measure is a ratio, so none depends on
 //! units, and every branch is on a sum over the ranks, so all make the same calls.
 
-use super::check_prober::Prober;
+use super::check_prober::{Measures, Prober};
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::random::Random;
@@ -16,27 +16,6 @@ const KINDS: [&str; 4] = [
 
 /// Steps of CG in search of negative curvature.
 const CURVATURE_STEPS: usize = 4;
-
-/// What the probes found, with A scaled by the host's diagonal where that is usable.
-#[derive(Default)]
-pub(crate) struct Measures {
-    pub(super) products: u64,
-    pub(super) is_empty: bool,
-    pub(super) is_zero: bool,
-    /// A 0 is the same vector twice, and not zero. The rest is then not measured.
-    pub(super) has_offset: bool,
-    pub(super) changes_x: bool,
-    pub(super) reads_y: bool,
-    pub(super) unrepeatability: f64,
-    pub(super) nonlinearity: f64,
-    pub(super) asymmetry: f64,
-    /// For each kind of unknown present: the mean of A's diagonal over the host's.
-    pub(super) curvatures: Vec<(&'static str, f64)>,
-    /// The least curvature along CG's directions, over the largest in size.
-    pub(super) least_curvature: f64,
-    /// The mean of A's diagonal times the host's: of order 1 if that is the reciprocal.
-    pub(super) reciprocal_fit: f64,
-}
 
 impl Prober<'_> {
     pub fn measure(mut self) -> Result<Measures, Error> {

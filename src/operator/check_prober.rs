@@ -1,12 +1,31 @@
 //! The products of the operator's check: scaled by the diagonal, watched, and agreed on by all ranks.
 
-use super::check::Measures;
-use crate::error::Error;
+use crate::error::{Error, entry};
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::dot;
-use crate::problem::contacts::entry;
 use crate::problem::shape::Shape;
 use crate::storage::filled;
+
+/// What the probes found, with A scaled by the host's diagonal where that is usable.
+#[derive(Default)]
+pub(crate) struct Measures {
+    pub(super) products: u64,
+    pub(super) is_empty: bool,
+    pub(super) is_zero: bool,
+    /// A 0 is the same vector twice, and not zero. The rest is then not measured.
+    pub(super) has_offset: bool,
+    pub(super) changes_x: bool,
+    pub(super) reads_y: bool,
+    pub(super) unrepeatability: f64,
+    pub(super) nonlinearity: f64,
+    pub(super) asymmetry: f64,
+    /// For each kind of unknown present: the mean of A's diagonal over the host's.
+    pub(super) curvatures: Vec<(&'static str, f64)>,
+    /// The least curvature along CG's directions, over the largest in size.
+    pub(super) least_curvature: f64,
+    /// The mean of A's diagonal times the host's: of order 1 if that is the reciprocal.
+    pub(super) reciprocal_fit: f64,
+}
 
 /// y = A x, on vectors that it may both write.
 pub(crate) type Product<'a> = &'a mut dyn FnMut(&mut [f64], &mut [f64]) -> Result<(), Error>;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::check::Measures;
+use super::check_prober::Measures;
 use crate::error::Error;
 
 /// A larger relative error is a mistake in the code, not an inexact solve or assembly.

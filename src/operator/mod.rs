@@ -4,8 +4,5 @@ pub(crate) mod channel;
 pub(crate) mod check;
 pub(crate) mod check_prober;
 pub(crate) mod check_report;
-pub(crate) mod matrix;
-mod matrix_assembly;
-pub(crate) mod matrix_format;
 pub(crate) mod model;
 pub(crate) mod springs;

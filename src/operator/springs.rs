@@ -1,8 +1,8 @@
 //! A host whose K includes springs may give a diagonal with them or without. The solver needs that
 //! of the problem without, or stiff springs would make their rows seem far stiffer than they are.
 
-use super::matrix::Matrix;
 use crate::error::Error;
+use crate::matrix::Matrix;
 use crate::storage::collected;
 
 const PURPOSE: &str = "the diagonal";

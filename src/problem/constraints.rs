@@ -3,13 +3,14 @@
 //! Rows are made orthonormal in groups. A few rows are one group. Many are grouped by the contacts
 //! that they share, as a body's equations of equilibrium do, which keeps them sparse.
 
+use super::equalities::Equalities;
 use super::scaling::Scaling;
 use super::shape::Shape;
 use super::{Block, blocks, blocks_mut, inner};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
 use crate::sparse::buckets::Buckets;
 use crate::sparse::cholesky::Cholesky;
 use crate::storage::{collected, filled, reserved};
@@ -31,26 +32,6 @@ const CONSISTENT: f64 = 1e-9;
 
 /// Keeps Q Q' regular where rows of different groups depend on each other.
 const GRAM_SHIFT: f64 = 1e-12;
-
-/// G x = e, in the host's layout and units.
-pub(crate) struct Equalities {
-    pub g: Matrix,
-    pub e: Vec<f64>,
-    /// For each of the leading rows that comes from a computed rigid mode, a dof that it moves.
-    pub mode_dofs: Vec<usize>,
-    /// The errors of those rows, and of their right sides, in the scaled unknowns.
-    pub mode_errors: [f64; 2],
-}
-
-impl Equalities {
-    /// Names what a row stands for, for a message.
-    pub fn describe(&self, row: usize, base: usize) -> String {
-        match self.mode_dofs.get(row) {
-            Some(dof) => format!("the body of dof {dof}"),
-            None => format!("row {} of G", row - self.mode_dofs.len() + base),
-        }
-    }
-}
 
 /// Rows that are orthonormal among themselves.
 pub(crate) struct Group {

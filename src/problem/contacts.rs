@@ -1,8 +1,9 @@
 //! The contacts' laws in the host's units, and the checks on the arrays that set them.
 
-use super::law::{DISK, Law, length};
+use super::law::{DISK, Law};
+use super::length;
 use super::shape::Shape;
-use crate::error::{Error, refuse};
+use crate::error::{Error, entry, refuse};
 use crate::storage::filled;
 
 /// What the entries of an argument may be. None may be NaN.
@@ -44,14 +45,6 @@ pub(crate) fn check_length(name: &str, length: usize, expected: usize) -> Result
         refuse!("{name} has {length} entries, but must have {expected}");
     }
     Ok(())
-}
-
-/// An array's entry as C or Fortran would write it.
-pub(crate) fn entry(name: &str, index: usize, base: usize) -> String {
-    match base {
-        0 => format!("{name}[{index}]"),
-        _ => format!("{name}({})", index + base),
-    }
 }
 
 pub(crate) struct Contacts {

@@ -5,7 +5,7 @@ use super::scaling::Scaling;
 use super::shape::Shape;
 use super::{Block, blocks, inner};
 use crate::error::Error;
-use crate::operator::model::interface::Interface;
+use crate::problem::interface::Interface;
 use crate::sparse::buckets::Buckets;
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! The nearest point of a friction ellipse, with its derivatives.
 
-use super::law::length;
+use super::length;
 
 pub(super) struct Cut {
     pub point: [f64; 2],

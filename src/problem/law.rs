@@ -18,12 +18,6 @@ pub(crate) const DISK: [f64; 2] = [1.0, 1.0];
 /// A friction force this near to its bound is at it, but for rounding or a turn of the tangents.
 const AT_BOUND: f64 = 1e-3;
 
-/// Faster than `hypot`; the scaled forces are far from the range where squares overflow.
-#[inline(always)]
-pub(crate) fn length(first: f64, second: f64) -> f64 {
-    (first * first + second * second).sqrt()
-}
-
 impl Law {
     pub const FRICTIONLESS: Self = Self {
         lower: 0.0,

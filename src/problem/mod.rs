@@ -3,10 +3,13 @@
 //! Methods see every vector as blocks of three numbers, scaled to a unit diagonal. A contact is
 //! one block; free unknowns follow three to a block. Slots that nothing fills stay zero.
 
+pub(crate) mod bodies;
 pub(crate) mod constraints;
 pub(crate) mod contacts;
 pub(crate) mod coupling;
 mod ellipse;
+pub(crate) mod equalities;
+pub(crate) mod interface;
 pub(crate) mod law;
 pub(crate) mod laws;
 pub(crate) mod residual;
@@ -30,6 +33,12 @@ pub(crate) fn blocks(vector: &[f64]) -> &[Block] {
 #[inline(always)]
 pub(crate) fn blocks_mut(vector: &mut [f64]) -> &mut [Block] {
     vector.as_chunks_mut().0
+}
+
+/// Faster than `hypot`; the scaled forces are far from the range where squares overflow.
+#[inline(always)]
+pub(crate) fn length(first: f64, second: f64) -> f64 {
+    (first * first + second * second).sqrt()
 }
 
 pub(crate) const ZERO: BlockMatrix = [[0.0; 3]; 3];

@@ -1,7 +1,8 @@
 //! The safe Rust handle: a problem and options in, forces and a report out.
 
+mod change_contacts;
 mod check;
-mod history;
+mod last_solve;
 mod law_residual;
 mod model;
 mod model_solve;
@@ -11,31 +12,27 @@ mod paper_options;
 mod problem;
 mod refusal;
 mod results;
+mod slot;
 mod solve;
 mod task;
 
 use crate::error::{Error, refuse};
 use crate::linear::communicator::AllReduce;
+use crate::matrix::Matrix;
 use crate::method::hooks::{Log, Monitor};
 use crate::method::job::Outcome;
 use crate::method::settings::Settings;
-use crate::operator::matrix::Matrix;
-use crate::operator::model::bodies::Bodies;
 use crate::operator::model::stiffness::Precedent;
-use crate::problem::constraints::Equalities;
+use crate::problem::bodies::Bodies;
 use crate::problem::contacts::Contacts;
+use crate::problem::equalities::Equalities;
 use crate::problem::shape::{Layout, Shape};
-use history::LastSolve;
+use last_solve::LastSolve;
 use operator::Operator;
-pub use solve::Request;
+pub use operator::{Diagonal, Matvec};
 use std::sync::Arc;
+pub use task::Request;
 use task::{Belongings, Task};
-
-/// Writes y = A x, given x and y; a failure carries the host's code.
-pub type Matvec = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), i32> + Send>;
-
-/// Writes an approximation of diag(A); a failure carries the host's code.
-pub type Diagonal = Box<dyn FnMut(&mut [f64]) -> Result<(), i32> + Send>;
 
 /// Solves frictional contact problems of one size, and keeps what it learns of A between them.
 ///

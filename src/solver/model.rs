@@ -2,9 +2,9 @@
 
 use super::{Operator, Solver};
 use crate::error::{Error, refuse};
-use crate::operator::matrix::Matrix;
-use crate::operator::model::bodies::Bodies;
+use crate::matrix::Matrix;
 use crate::operator::model::{Model, Stiffness, StiffnessSolve, stiffness};
+use crate::problem::bodies::Bodies;
 use crate::problem::contacts::{Domain, check, check_length};
 use crate::problem::shape::MAX_UNKNOWNS;
 use std::sync::Arc;

@@ -4,11 +4,11 @@ use super::operator::copied;
 use super::{Operator, Solver};
 use crate::error::{Error, Status, refuse};
 use crate::linear::vector::add_scaled;
+use crate::matrix::Matrix;
 use crate::method::job::{Job, Outcome, State};
-use crate::operator::matrix::Matrix;
 use crate::operator::model::{LEAST_ENERGY, Model};
-use crate::problem::constraints::Equalities;
 use crate::problem::contacts::{Domain, check, check_length};
+use crate::problem::equalities::Equalities;
 use crate::storage::{collected, filled};
 use std::sync::Arc;
 

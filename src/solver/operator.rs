@@ -1,11 +1,16 @@
 //! Where a solve by callbacks gets its products and its diagonal.
 
-use super::{Diagonal, Matvec};
 use crate::error::Error;
+use crate::matrix::Matrix;
 use crate::operator::channel::Exchange;
-use crate::operator::matrix::Matrix;
 use crate::operator::model::Model;
 use crate::storage::{collected, filled};
+
+/// Writes y = A x, given x and y; a failure carries the host's code.
+pub type Matvec = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), i32> + Send>;
+
+/// Writes an approximation of diag(A); a failure carries the host's code.
+pub type Diagonal = Box<dyn FnMut(&mut [f64]) -> Result<(), i32> + Send>;
 
 pub(super) enum Operator {
     Callbacks(Matvec, Option<Diagonal>),

@@ -1,19 +1,11 @@
 //! Options by name.
 
 use super::Solver;
+use super::slot::{FRACTION, Slot};
 use crate::error::{Error, refuse};
 use crate::method::settings::{METHODS, Settings};
 use std::ops::Bound::{self, Excluded, Included};
-use std::ops::{RangeBounds, RangeInclusive};
-
-/// An option's place in the settings, and the values that it takes.
-pub(super) enum Slot<'a> {
-    Real(&'a mut f64, (Bound<f64>, Bound<f64>)),
-    Integer(&'a mut i64, RangeInclusive<i64>),
-    Choice(&'a mut &'static str, &'static [&'static str]),
-}
-
-pub(super) const FRACTION: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Excluded(1.0));
+use std::ops::RangeBounds;
 
 pub(super) fn slots(settings: &mut Settings) -> Vec<(&'static str, Slot<'_>)> {
     use Slot::{Choice, Integer, Real};
@@ -83,19 +75,6 @@ impl Solver {
             }
             other => Err(other.mismatch(name)),
         })
-    }
-}
-
-impl Slot<'_> {
-    fn mismatch(&self, name: &str) -> Error {
-        let kind = match self {
-            Self::Real(..) => "real",
-            Self::Integer(..) => "integer",
-            Self::Choice(..) => "string",
-        };
-        Error::InvalidArgument(format!(
-            "\"{name}\" is of type {kind}: use stickslip_set_{kind}"
-        ))
     }
 }
 

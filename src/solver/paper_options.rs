@@ -1,7 +1,7 @@
 //! The names of the paper's parameters.
 
-use super::options::FRACTION;
-use super::options::Slot::{self, Choice, Integer, Real};
+use super::slot::FRACTION;
+use super::slot::Slot::{self, Choice, Integer, Real};
 use crate::method::paper_settings::{ADAPTIVE_OR_FIXED, COULOMB_METHODS, Parameters, RULES};
 use std::ops::Bound::{Excluded, Included};
 

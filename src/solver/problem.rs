@@ -3,9 +3,9 @@
 use super::Solver;
 use super::operator::copied;
 use crate::error::{Error, refuse};
-use crate::operator::matrix::Matrix;
-use crate::problem::constraints::Equalities;
+use crate::matrix::Matrix;
 use crate::problem::contacts::{Contacts, Domain, check, size_and_axes};
+use crate::problem::equalities::Equalities;
 use crate::problem::law::DISK;
 use crate::storage::collected;
 use std::sync::Arc;

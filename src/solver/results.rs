@@ -1,7 +1,8 @@
 //! Results by name.
 
 use super::Solver;
-use super::options::{Slot, slots, unknown};
+use super::options::{slots, unknown};
+use super::slot::Slot;
 use crate::error::{Error, refuse};
 use crate::method::job::{Outcome, State};
 use crate::problem::contacts::check_length;

@@ -1,27 +1,18 @@
 //! The two ways to drive a solve: by callbacks, and by the host's own loop.
 
-use super::history::LastSolve;
+use super::last_solve::LastSolve;
 use super::operator::copied;
-use super::task::Task;
+use super::task::{Request, Task};
 use super::{Operator, Solver};
 use crate::error::{Error, Status};
+use crate::matrix::Matrix;
 use crate::method::job::{Job, Outcome};
 use crate::operator::channel::Exchange;
-use crate::operator::matrix::Matrix;
 use crate::operator::springs::take_from_compliances;
 use crate::problem::contacts::{Domain, check, check_length};
 use crate::storage::collected;
 use std::mem::take;
 use std::sync::Arc;
-
-/// What [`Solver::advance`] wants next.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Request {
-    /// Put A v into `av` and advance again.
-    Multiply,
-    /// The solve has ended, and x holds the forces.
-    Done(Status),
-}
 
 impl Solver {
     /// Finds the forces x for the right side b. x is read only under "warm_start".

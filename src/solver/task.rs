@@ -1,6 +1,6 @@
 //! A solve under way, polled by hand.
 
-use crate::error::Error;
+use crate::error::{Error, Status};
 use crate::method::hooks::Hooks;
 use crate::method::job::{Job, Outcome};
 use crate::method::{self, Recycled};
@@ -9,6 +9,15 @@ use std::mem::take;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, Waker};
+
+/// What [`Solver::advance`](crate::Solver::advance) wants next.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Request {
+    /// Put A v into `av` and advance again.
+    Multiply,
+    /// The solve has ended, and x holds the forces.
+    Done(Status),
+}
 
 /// What a solve borrows from the handle. A future cannot borrow from the struct that holds it.
 #[derive(Default)]

@@ -12,9 +12,9 @@ use super::session::{Halt, Session};
 use super::stop::Measure;
 use super::subproblem::proximal_newton::Newton;
 use crate::linear::vector::dot;
+use crate::matrix::Matrix;
 use crate::method::diagnosis::operator::{FAR_OFF, STRIKES};
 use crate::method::diagnosis::unbounded::RUNAWAY;
-use crate::operator::matrix::Matrix;
 use crate::problem::residual::Point;
 use estimate::{estimate, null_shift, rounding};
 

@@ -1,11 +1,11 @@
 //! Refuses an assembled A that is clearly unsymmetric or indefinite.
 
 use crate::error::Error;
+use crate::matrix::Matrix;
 use crate::method::diagnosis::operator::INDEFINITE;
 use crate::method::diagnosis::operator::{check_symmetry, indefinite};
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::session::Session;
-use crate::operator::matrix::Matrix;
 use crate::sparse::cholesky::{BadPivot, Cholesky};
 
 pub(super) fn check(a: &BlockRows, session: &Session) -> Result<(), Error> {

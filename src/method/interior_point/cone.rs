@@ -1,6 +1,6 @@
 //! Arithmetic of the Lorentz cone |v_t| <= v_0, which holds a slip bound and a friction force.
 
-use crate::problem::law::length;
+use crate::problem::length;
 use crate::problem::{Block, BlockMatrix, inner};
 
 fn mirrored(v: Block) -> Block {

@@ -2,9 +2,10 @@
 
 use crate::error::Error;
 use crate::linear::vector::add_scaled;
+use crate::matrix::Matrix;
+use crate::matrix::format::Part;
 use crate::method::assembled;
 use crate::method::session::{Halt, Session};
-use crate::operator::matrix::{Matrix, Part};
 
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 const BYTES_PER_FORMED_ENTRY: usize = 120;

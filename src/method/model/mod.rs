@@ -156,7 +156,7 @@ pub(super) fn choose(
 ) -> Result<Box<dyn Model>, Error> {
     let unit = evidence.first_theta();
     let is_plain = session.scaled.springs.is_none() && session.is_symmetric();
-    let is_one_diagonal_body = |interface: &crate::operator::model::interface::Interface| {
+    let is_one_diagonal_body = |interface: &crate::problem::interface::Interface| {
         interface.bodies.len() <= 1 && interface.is_nearly_diagonal
     };
     let splits = may_split

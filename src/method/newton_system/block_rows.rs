@@ -1,7 +1,7 @@
 //! A sparse matrix in the scaled unknowns, as rows of 3 x 3 blocks.
 
 use crate::error::Error;
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
 use crate::problem::coupling::Coupling;
 use crate::problem::shape::Shape;
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};

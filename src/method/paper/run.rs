@@ -1,6 +1,5 @@
 //! What the paper's methods share in one solve: products that are watched for a bad operator.
 
-use super::stopping::Stopping;
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::diagnosis::operator::{check_sign, check_symmetry};
@@ -10,6 +9,30 @@ use crate::problem::residual::Point;
 
 /// So many of the first products are each compared with the one before.
 const SYMMETRY_CHECKS: u32 = 12;
+
+pub(super) struct Stopping {
+    /// Set while a Tresca problem is solved for the successive approximations.
+    pub inner_tolerance: Option<f64>,
+    /// The residual at which a product is spent on a check.
+    pub trigger: f64,
+    pub failed_checks: u32,
+    /// What would be returned if the solve ended now.
+    pub candidate: Point,
+    /// The step length of the reduced gradient, and that gradient's norm at the start.
+    pub reduced: (f64, f64),
+}
+
+impl Stopping {
+    pub fn new(session: &Session) -> Result<Self, Error> {
+        Ok(Self {
+            inner_tolerance: None,
+            trigger: session.tolerance(),
+            failed_checks: 0,
+            candidate: session.problem.origin()?,
+            reduced: (1.0, 1.0),
+        })
+    }
+}
 
 pub(super) struct Run<'s, 'a> {
     pub session: &'s mut Session<'a>,

@@ -1,38 +1,14 @@
 //! When the iterations end: by our residual, by a rule of the paper, or as an inner solve.
 
 use super::run::Run;
-use crate::error::{Error, Status};
+use crate::error::Status;
 use crate::linear::vector::dot;
 use crate::method::session::{Halt, Session};
 use crate::method::stop::Measure;
 use crate::problem::blocks_mut;
-use crate::problem::law::length;
+use crate::problem::length;
 use crate::problem::residual::Point;
 use std::fmt::Arguments;
-
-pub(super) struct Stopping {
-    /// Set while a Tresca problem is solved for the successive approximations.
-    pub inner_tolerance: Option<f64>,
-    /// The residual at which a product is spent on a check.
-    trigger: f64,
-    failed_checks: u32,
-    /// What would be returned if the solve ended now.
-    candidate: Point,
-    /// The step length of the reduced gradient, and that gradient's norm at the start.
-    reduced: (f64, f64),
-}
-
-impl Stopping {
-    pub fn new(session: &Session) -> Result<Self, Error> {
-        Ok(Self {
-            inner_tolerance: None,
-            trigger: session.tolerance(),
-            failed_checks: 0,
-            candidate: session.problem.origin()?,
-            reduced: (1.0, 1.0),
-        })
-    }
-}
 
 #[derive(PartialEq)]
 pub(super) enum Verdict {

@@ -5,9 +5,8 @@
 //! come back a little changed: they are those that the product truly belongs to.
 
 use super::{Halt, Session, stopped};
-use crate::error::{Error, Status};
+use crate::error::{Error, Status, entry};
 use crate::linear::vector::add_weighted;
-use crate::problem::contacts::entry;
 use crate::problem::residual::Point;
 
 /// A direction s and its product y.

@@ -1,15 +1,16 @@
 //! Our own factor of a host's K, with the rigid-body modes that it shows.
 
-use super::PURPOSE;
-use super::bodies::Bodies;
 use super::modes::{self, LEAST_ENERGY, SoftMotions, largest_entry};
 use crate::error::Error;
 use crate::linear::vector::dot;
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
+use crate::problem::bodies::Bodies;
 use crate::random::Random;
 use crate::sparse::cholesky::{BadPivot, Cholesky, Pattern, Raising, Reach};
 use crate::storage::{collected, filled};
 use std::sync::Arc;
+
+const PURPOSE: &str = "the factor of K";
 
 /// The largest difference between mirror entries of K, scaled to a unit diagonal, that may be
 /// rounding in its assembly.

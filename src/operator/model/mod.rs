@@ -1,22 +1,19 @@
 //! A = B K^-1 B' and b = B K^-1 f - h, from a finite element model (the paper's section 6.2).
 
-pub(crate) mod bodies;
 mod factor;
-pub(crate) mod interface;
 mod modes;
 pub(crate) mod stiffness;
 
 use std::sync::Arc;
 
-use super::matrix::Matrix;
 use super::springs::take_from_stiffnesses;
-use crate::error::Error;
+use crate::error::{Error, entry};
 use crate::linear::vector::add_scaled;
-use crate::problem::contacts::entry;
+use crate::matrix::Matrix;
+use crate::problem::bodies::Bodies;
+use crate::problem::interface::{Interface, contact_diagonal};
 use crate::storage::{collected, filled};
-use bodies::Bodies;
 use factor::StiffnessFactor;
-use interface::Interface;
 pub(crate) use modes::LEAST_ENERGY;
 use stiffness::OwnSprings;
 
@@ -48,15 +45,6 @@ pub(crate) struct Model {
     pub free_displacement: Vec<f64>,
     /// K^-1 B' x of the last product. Our own factor gives it only where B reads it.
     pub response: Vec<f64>,
-}
-
-/// The diagonal of B diag(K)^-1 B'. A zero in diag(K) is how some codes mark a fixed dof.
-fn contact_diagonal(b: &Matrix, stiffness: &[f64]) -> Result<Vec<f64>, Error> {
-    let term = |(dof, value): (usize, f64)| match stiffness[dof] {
-        0.0 => 0.0,
-        stiffness => value / stiffness.abs() * value,
-    };
-    collected((0..b.rows()).map(|row| b.row(row).map(term).sum()), PURPOSE)
 }
 
 impl Model {

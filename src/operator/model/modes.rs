@@ -1,15 +1,16 @@
 //! Rigid-body modes, K r = 0, as the rows of a sparse matrix: the host's, and those of a factor.
 
-use super::PURPOSE;
-use super::bodies::Bodies;
 use crate::error::{Error, refuse};
 use crate::linear::dense::symmetric_eigen;
 use crate::linear::vector::{add_scaled, dot, scale};
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
+use crate::problem::bodies::Bodies;
 use crate::sparse::buckets::Buckets;
 use crate::sparse::cholesky::Cholesky;
 use crate::storage::{collected, filled, reserved};
 use faer::Mat;
+
+const PURPOSE: &str = "the rigid-body modes";
 
 // Strains |K r| / |r| and energies r'K r / r'r are of K scaled to a unit diagonal.
 

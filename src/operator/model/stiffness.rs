@@ -1,12 +1,15 @@
 //! Factors a K that may need its contacts' support: it adds springs there if K alone is indefinite.
 
 use super::factor::{Factoring, StiffnessFactor, Unstable, check_symmetry, diagonal_roots};
-use super::{PURPOSE, contact_diagonal, modes};
+use super::modes;
 use crate::error::Error;
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
+use crate::problem::interface::contact_diagonal;
 use crate::sparse::cholesky::Pattern;
 use crate::storage::{collected, filled};
 use std::sync::Arc;
+
+const PURPOSE: &str = "the springs";
 
 /// Springs this many times K's own stiffness hold a contact as well as a support does.
 const RIGID: f64 = 1000.0;

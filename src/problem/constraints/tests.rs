@@ -3,7 +3,7 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::entries;
 use crate::linear::testing::*;
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
 use crate::problem::scaling::Scaling;
 use crate::problem::shape::{Layout, Shape};
 use faer::Mat;

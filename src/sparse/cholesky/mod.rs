@@ -11,8 +11,8 @@ use std::sync::Arc;
 use sprs::CsMat;
 
 pub(crate) use self::pattern::Pattern;
-use super::PURPOSE;
 use crate::error::Error;
+use crate::sparse::PURPOSE;
 use crate::storage::{collected, filled, zeroed};
 
 pub(crate) struct Cholesky {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use sprs::CsMat;
 
-use super::PURPOSE;
 use crate::error::Error;
 use crate::random::scramble;
+use crate::sparse::PURPOSE;
 use crate::sparse::ordering::{Nodes, dissect};
 use crate::sparse::supernodes::find_supernodes;
 use crate::storage::{filled, reserved};

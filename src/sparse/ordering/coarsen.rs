@@ -1,6 +1,6 @@
 //! Halves a graph by merging each vertex with the neighbour that it is most tied to.
 
-use super::PURPOSE;
+use super::graph::PURPOSE;
 use super::graph::{Graph, NONE};
 use crate::error::Error;
 use crate::random::Random;

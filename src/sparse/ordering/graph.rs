@@ -1,8 +1,9 @@
 //! An undirected graph with weights on its vertices and edges.
 
-use super::PURPOSE;
 use crate::error::Error;
 use crate::storage::reserved;
+
+pub(super) const PURPOSE: &str = "ordering a sparse matrix";
 
 /// Stands for no vertex.
 pub(crate) const NONE: u32 = u32::MAX;

@@ -1,7 +1,7 @@
 //! Vertices by gain, the largest first. A vertex's gain may rise while it waits.
 
-use super::PURPOSE;
 use super::graph::NONE;
+use super::graph::PURPOSE;
 use crate::error::Error;
 use crate::storage::{filled, reserved};
 

@@ -1,7 +1,7 @@
 //! Orders the few vertices of a leaf of the dissection by exact minimum degree. The degrees count
 //! the separators around the leaf, which an ordering of the leaf's own graph would not see.
 
-use super::PURPOSE;
+use super::graph::PURPOSE;
 use super::graph::{Graph, NONE};
 use crate::error::Error;
 use crate::storage::{filled, reserved};

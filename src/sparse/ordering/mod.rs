@@ -10,14 +10,13 @@ mod separator;
 
 use std::ops::Range;
 
+use self::graph::PURPOSE;
 use crate::error::Error;
 use crate::random::Random;
 use crate::storage::{collected, filled, reserved};
 
 pub(crate) use self::graph::{Graph, NONE};
 pub(crate) use self::nodes::Nodes;
-
-const PURPOSE: &str = "ordering a sparse matrix";
 
 /// Parts up to this size are ordered by minimum degree.
 const LEAF_VERTICES: usize = 64;

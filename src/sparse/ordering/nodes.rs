@@ -3,7 +3,7 @@
 
 use sprs::CsMat;
 
-use super::PURPOSE;
+use super::graph::PURPOSE;
 use super::graph::{Graph, NONE};
 use crate::error::Error;
 use crate::random::scramble;

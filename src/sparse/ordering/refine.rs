@@ -1,7 +1,7 @@
 //! Shrinks a vertex separator by Fiduccia and Mattheyses's moves, towards one side at a time.
 
-use super::PURPOSE;
 use super::graph::Graph;
+use super::graph::PURPOSE;
 use super::heap::GainHeap;
 use crate::error::Error;
 use crate::storage::reserved;

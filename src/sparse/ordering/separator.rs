@@ -1,9 +1,9 @@
 //! A small vertex separator of a connected graph: found on a coarse copy, and refined on the
 //! way back to the fine one (the multilevel scheme of Karypis and Kumar).
 
-use super::PURPOSE;
 use super::coarsen::{Coarse, coarsen};
 use super::graph::Graph;
+use super::graph::PURPOSE;
 use super::refine::{Refiner, SEPARATOR, Split};
 use crate::error::Error;
 use crate::random::Random;

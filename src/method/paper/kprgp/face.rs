@@ -1,7 +1,7 @@
 //! The geometry of KPRGP: which unknowns are free, and steps that stay feasible.
 
 use crate::error::Error;
-use crate::problem::law::length;
+use crate::problem::length;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{blocks, blocks_mut};
 use crate::storage::filled;

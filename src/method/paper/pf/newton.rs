@@ -3,7 +3,7 @@
 //! A vector of the augmented system holds x and then nu. One of the normal system holds x alone.
 
 use super::iterate::{Constraint, Direction, Iterate};
-use crate::problem::law::length;
+use crate::problem::length;
 use crate::problem::residual::{Point, Problem};
 
 pub(super) struct Newton<'i> {

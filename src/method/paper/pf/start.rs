@@ -4,7 +4,7 @@ use super::iterate::{Constraint, Iterate};
 use crate::linear::vector::dot;
 use crate::method::paper::run::Run;
 use crate::method::session::Halt;
-use crate::problem::law::length;
+use crate::problem::length;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{blocks, blocks_mut};
 use crate::storage::{filled, reserved};

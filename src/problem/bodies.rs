@@ -1,10 +1,11 @@
 //! Which dofs belong together: K couples no two bodies.
 
-use super::PURPOSE;
 use crate::error::Error;
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
 use crate::sparse::buckets::Buckets;
 use crate::storage::{collected, filled};
+
+const PURPOSE: &str = "the bodies";
 
 pub(crate) struct Bodies {
     /// Each dof's body.

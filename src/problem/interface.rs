@@ -1,13 +1,14 @@
 //! The dofs that contacts act on, scaled to K's unit diagonal, and what B diag(K)^-1 B' is like.
 
-use super::PURPOSE;
 use super::bodies::Bodies;
 use crate::error::Error;
-use crate::operator::matrix::Matrix;
+use crate::matrix::Matrix;
 use crate::sparse::cholesky::{Cholesky, Pattern, Raising};
 use crate::storage::{collected, filled, reserved};
 use std::ops::Range;
 use std::sync::Arc;
+
+const PURPOSE: &str = "the contact dofs";
 
 /// With smaller sums of the other entries in its rows, a matrix with a unit diagonal has no
 /// eigenvalue under a half, so the diagonal stands for it.
@@ -114,4 +115,13 @@ fn is_singular(gram: &Matrix) -> Result<bool, Error> {
     let pattern = Arc::new(Pattern::new(gram.csr())?);
     let factor = Cholesky::with_pattern(gram.csr(), pattern, Some(raising), 1)?;
     Ok(!factor.is_ok_and(|factor| factor.raised.is_empty()))
+}
+
+/// The diagonal of B diag(K)^-1 B'. A zero in diag(K) is how some codes mark a fixed dof.
+pub(crate) fn contact_diagonal(b: &Matrix, stiffness: &[f64]) -> Result<Vec<f64>, Error> {
+    let term = |(dof, value): (usize, f64)| match stiffness[dof] {
+        0.0 => 0.0,
+        stiffness => value / stiffness.abs() * value,
+    };
+    collected((0..b.rows()).map(|row| b.row(row).map(term).sum()), PURPOSE)
 }

@@ -1,15 +1,31 @@
 //! What a host says about its sparse arrays, and the checks that they agree with it.
 
-use super::matrix::Part;
-use super::matrix_assembly::Entry;
-use crate::error::{Error, refuse};
-use crate::problem::contacts::entry;
+use crate::error::{Error, entry, refuse};
 
 /// The most rows or columns: the orderings number them in 32 bits.
 pub(crate) const MAX_MATRIX_ORDER: usize = i32::MAX as usize;
 
 /// The most entries, far past any memory; a larger count is an array that was never set.
 pub(crate) const MAX_MATRIX_ENTRIES: u64 = 1 << 40;
+
+/// Which entries of a matrix are given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// All of them.
+    Full,
+    /// Those of a symmetric matrix with column >= row.
+    Upper,
+    /// Those of a symmetric matrix with column <= row.
+    Lower,
+}
+
+/// One entry, in the host's numbering.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub row: i64,
+    pub column: i64,
+    pub value: f64,
+}
 
 pub(super) struct Format {
     pub rows: usize,

@@ -3,20 +3,11 @@
 
 use sprs::CsMat;
 
-use super::matrix::Part;
-use super::matrix_format::Format;
+use super::format::{Entry, Format, Part};
 use crate::error::{Error, refuse};
 use crate::storage::{collected, filled, reserved};
 
 const PURPOSE: &str = "a sparse matrix";
-
-/// One entry, in the host's numbering.
-#[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub row: i64,
-    pub column: i64,
-    pub value: f64,
-}
 
 struct Rows {
     start: Vec<usize>,

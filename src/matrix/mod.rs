@@ -1,26 +1,18 @@
 //! A host's sparse matrix, checked and copied.
 
+mod assembly;
+pub(crate) mod format;
+
 use std::sync::Arc;
 
 use sprs::CsMat;
 
-use super::matrix_assembly::{Entry, assemble};
-use super::matrix_format::Format;
 use crate::error::{Error, refuse};
 use crate::storage::{collected, ensure_room, reserved};
+use assembly::assemble;
+use format::{Entry, Format, Part};
 
 const PURPOSE: &str = "a sparse matrix";
-
-/// Which entries of a matrix are given.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Part {
-    /// All of them.
-    Full,
-    /// Those of a symmetric matrix with column >= row.
-    Upper,
-    /// Those of a symmetric matrix with column <= row.
-    Lower,
-}
 
 /// A sparse matrix of at most 2^31 - 1 rows and columns. Clones share their storage.
 #[derive(Debug, Clone)]
