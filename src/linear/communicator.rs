@@ -62,6 +62,11 @@ impl Communicator {
         Ok(values)
     }
 
+    /// The least of the ranks' counts.
+    pub fn least(&mut self, count: usize) -> Result<usize, Error> {
+        Ok(-self.maxima([-(count as f64)])?[0] as usize)
+    }
+
     /// A small matrix that each rank has computed for itself, with the same bits on all.
     pub fn unify(&mut self, matrix: &mut Mat<f64>) -> Result<(), Error> {
         let mut values = super::dense::entries(matrix);

@@ -3,10 +3,10 @@
 use super::assembled;
 use super::diagnosis::operator::stalled;
 use super::diagnosis::{sliding, unbalanced, unbounded};
+use super::halt::Halt;
 use super::iteration::memory::{Change, Memory};
 use super::iteration::{self, Ending, forming};
-use super::session::{Halt, Session};
-use super::stop::Measure;
+use super::session::Session;
 use crate::error::{Error, Status};
 use crate::matrix::Matrix;
 use crate::method::diagnosis::sliding::{SHORTFALL, SLIDING_SOFTNESS};
@@ -29,7 +29,7 @@ impl Recycled {
     pub fn directions(&self) -> usize {
         self.memory
             .as_ref()
-            .map_or(0, |memory| memory.model.directions())
+            .map_or(0, |memory| memory.model.curvatures().directions)
     }
 
     /// A has changed: what is known of it becomes a first guess.
@@ -66,7 +66,7 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
         *recycled = Recycled::default();
     }
     // Forces that ran away to the end of the arithmetic are no fault of the product.
-    let is_lost = session.scaled.springs.is_some() && session.best.measure.residual >= 1.0;
+    let is_lost = !session.oracle.is_direct() && session.best().measure.residual >= 1.0;
     match ending {
         Err(Halt::Short(Status::InexactProduct, _)) if is_lost => Err(stalled(session)),
         ending => ending,
@@ -84,7 +84,7 @@ async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     }
     let sliding = find_sliding(session, recycled).await?;
     // Under Coulomb's law a body that can slide may also be able to rest, which has the last word.
-    let second = match session.job.matrix.is_some() && session.scaled.springs.is_none() {
+    let second = match session.job.matrix.is_some() && session.oracle.is_direct() {
         true => first,
         false => run(session, recycled, sliding.is_some()).await,
     };
@@ -100,11 +100,13 @@ async fn find_sliding(
     recycled: &mut Recycled,
 ) -> Result<Option<Error>, Halt> {
     let tolerance = session.tolerance();
-    session.criterion.tolerance = tolerance.max(SHORTFALL.powi(2));
-    session.problem.softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
+    session.soften(
+        SLIDING_SOFTNESS / session.criterion.scale.factor(),
+        tolerance.max(SHORTFALL.powi(2)),
+    );
     let ending = run(session, recycled, false).await;
-    (session.problem.softness, session.criterion.tolerance) = (0.0, tolerance);
-    session.best.measure = Measure::unestimated(session.measure_best()?);
+    session.soften(0.0, tolerance);
+    session.doubt_best()?;
     match ending {
         Ok(()) => Ok(sliding::find(session)?),
         Err(halt) if halt.is_stuck() => Ok(None),
@@ -124,7 +126,7 @@ async fn run(
             return Err(Error::Unsupported(reason.into()).into());
         }
         // With springs, the matrix of the contact problem is not sparse.
-        if session.scaled.springs.is_none() {
+        if session.oracle.is_direct() {
             return assembled::solve(session, &a, &mut recycled.is_checked).await;
         }
     }

@@ -6,6 +6,12 @@ pub(crate) mod paper_settings;
 mod rounding;
 pub(crate) mod settings;
 
+mod halt;
+
+mod oracle;
+
+mod context;
+
 mod stop;
 
 mod session;
@@ -31,9 +37,10 @@ mod paper;
 use crate::error::Error;
 use crate::operator::channel::Channel;
 pub(crate) use driver::Recycled;
+use halt::Halt;
 use hooks::Hooks;
 use job::{Job, Outcome};
-use session::{Halt, Session};
+use session::Session;
 
 /// One whole solve. It suspends at each product, which `channel` then holds.
 pub(crate) async fn solve(

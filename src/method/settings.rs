@@ -36,6 +36,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric != 0
+    }
+
     /// The number that messages give to the first entry of an array.
     pub fn base(&self) -> usize {
         self.index_base as usize

@@ -1,7 +1,9 @@
 //! The scaled problem, a point of it, and the sums that make up that point's residual.
 
 use super::constraints::Constraints;
+use super::coupling::Coupling;
 use super::laws::Laws;
+use super::shape::Shape;
 use super::{Block, blocks, blocks_mut};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
@@ -13,6 +15,9 @@ use std::sync::Arc;
 
 /// Find x = P(x - (A x - b - Q' alpha)) with Q x = e.
 pub(crate) struct Problem {
+    pub shape: Shape,
+    /// The number of unknowns on all ranks.
+    pub all_unknowns: usize,
     pub laws: Laws,
     pub b: Vec<f64>,
     pub constraints: Arc<Constraints>,
@@ -20,6 +25,8 @@ pub(crate) struct Problem {
     pub softness: f64,
     /// The contacts, in ascending order, whose normal rows are zero and that do not overlap.
     pub clamped: Vec<usize>,
+    /// B, where the host gave it with diag(K).
+    pub coupling: Option<Coupling>,
 }
 
 /// Forces x, the product A x, and the multipliers alpha of the equalities.
@@ -38,14 +45,21 @@ impl Point {
 }
 
 impl Problem {
-    pub fn new(laws: Laws, b: Vec<f64>, constraints: Constraints) -> Self {
+    pub fn new(shape: Shape, laws: Laws, b: Vec<f64>, constraints: Constraints) -> Self {
         Self {
+            shape,
+            all_unknowns: shape.unknowns(),
+            coupling: None,
             laws,
             b,
             constraints: Arc::new(constraints),
             softness: 0.0,
             clamped: Vec::new(),
         }
+    }
+
+    pub fn contact_dofs(&self) -> usize {
+        self.coupling.as_ref().map_or(0, Coupling::dofs)
     }
 
     /// What the point leaves of the equalities.

@@ -23,8 +23,11 @@ pub(super) fn rounding(
     system: &SparseSystem,
     x: &[f64],
 ) -> Result<Vec<f64>, Error> {
-    let (mut errors, mut squares) = (session.new_vector()?, session.new_vector()?);
-    session.fill_with_noise(&mut errors, 0);
+    let (mut errors, mut squares) = (
+        session.context().new_vector()?,
+        session.context().new_vector()?,
+    );
+    session.oracle.fill_with_noise(&mut errors, 0);
     system
         .base
         .entries()
@@ -46,7 +49,7 @@ pub(super) fn estimate(
     let (tau, shift) = (system.curvature(), null_shift(system));
     let mut noise = rounding(session, system, &point.x)?;
     probe.restart(&session.problem, point, shift, tau)?;
-    let (newton_step, mut part) = (probe.find_step(system)?, session.new_vector()?);
+    let (newton_step, mut part) = (probe.find_step(system)?, session.context().new_vector()?);
     let mut respond = |factor: f64, load: &[f64], response: &mut [f64]| {
         response
             .iter_mut()

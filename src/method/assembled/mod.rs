@@ -5,10 +5,11 @@ mod soundness;
 
 use super::diagnosis::operator::{inexact, stalled};
 use super::diagnosis::unbounded;
+use super::halt::Halt;
 use super::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
 use super::newton_system::block_rows::BlockRows;
 use super::newton_system::sparse::SparseSystem;
-use super::session::{Halt, Session};
+use super::session::Session;
 use super::stop::Measure;
 use super::subproblem::proximal_newton::Newton;
 use crate::linear::vector::dot;
@@ -45,12 +46,12 @@ pub(super) async fn solve(
     a: &Matrix,
     is_checked: &mut bool,
 ) -> Result<(), Halt> {
-    let (shape, problem) = (session.job.contacts.shape, &session.problem);
+    let (shape, problem) = (session.problem.shape, &session.problem);
     let base = BlockRows::scaled(
         a,
         shape,
-        &session.scaling.factors,
-        session.scaled.compliance.as_deref(),
+        &session.oracle.scaling().factors,
+        session.oracle.compliance(),
     )?;
     if !*is_checked {
         soundness::check(&base, session)?;
@@ -72,13 +73,13 @@ pub(super) async fn solve(
     direct.system.softness = direct.session.problem.softness;
     direct.session.calibrate(direct.system.curvature())?;
     let ending = direct.try_each_way().await;
-    direct.session.factorizations += direct.system.factorizations;
+    *direct.session.context().factorizations += direct.system.factorizations;
     ending
 }
 
 impl Direct<'_, '_> {
     async fn try_each_way(&mut self) -> Result<(), Halt> {
-        let mut guess = self.session.new_point()?;
+        let mut guess = self.session.context().new_point()?;
         if self.session.read_warm_start(&mut guess.x) {
             self.system.base.multiply(&guess.x, &mut guess.ax);
             if self.finish(&guess, WARM_WEIGHT, 2 * QUICK_PATIENCE).await? {
@@ -87,7 +88,7 @@ impl Direct<'_, '_> {
         }
         for start in PATHS {
             guess.copy_from(match start.friction {
-                Friction::Held => &self.session.best.point,
+                Friction::Held => &self.session.best().point,
                 _ => self.session.nearest_to_zero(),
             });
             if self.follow_path(&mut guess, start).await?
@@ -104,7 +105,7 @@ impl Direct<'_, '_> {
             guess.copy_from(if is_cold {
                 self.session.nearest_to_zero()
             } else {
-                &self.session.best.point
+                &self.session.best().point
             });
             if self.finish(&guess, weight, patience).await? {
                 return Ok(());
@@ -117,7 +118,7 @@ impl Direct<'_, '_> {
     /// Leaves the path's last point in `guess`. True if Newton's method finished from it.
     async fn follow_path(&mut self, guess: &mut Point, start: Start) -> Result<bool, Halt> {
         let (shift, mut handover) = (null_shift(&self.system), HANDOVER);
-        let (problem, comm) = self.session.problem_and_comm();
+        let (problem, comm) = (&self.session.problem, &mut self.session.hooks.comm);
         let (error, size) = problem.error_and_size(guess, self.system.curvature(), comm)?;
         self.system.shift = shift;
         let mut path = InteriorPoint::start(
@@ -162,10 +163,10 @@ impl Direct<'_, '_> {
         let (mut record, mut steps_left) = (measure, patience);
         loop {
             if measure.residual <= self.session.tolerance() {
-                measure = self.check().await?;
-                if self.session.accept(measure) {
+                let Some(failed) = self.check().await? else {
                     return Ok(true);
-                }
+                };
+                measure = failed;
                 if measure.estimate < 0.5 * record.estimate {
                     // What is left lies along small eigenvalues, which a proximal term would hide.
                     (record.estimate, steps_left) = (measure.estimate, patience);
@@ -197,8 +198,12 @@ impl Direct<'_, '_> {
     }
 
     /// Measures Newton's point, made feasible. If it passes, the host's product has the last word.
-    async fn check(&mut self) -> Result<Measure, Halt> {
-        let (tolerance, mut answer) = (self.session.tolerance(), self.session.new_point()?);
+    /// `None` if it is the answer.
+    async fn check(&mut self) -> Result<Option<Measure>, Halt> {
+        let (tolerance, mut answer) = (
+            self.session.tolerance(),
+            self.session.context().new_point()?,
+        );
         answer.copy_from(&self.newton.point);
         self.session
             .problem
@@ -209,17 +214,22 @@ impl Direct<'_, '_> {
             measure.estimate = estimate(self.session, &mut self.system, &mut self.probe, &answer)?;
         }
         if measure.level() > tolerance {
-            return Ok(measure);
+            self.session.criterion.note(measure);
+            return Ok(Some(measure));
         }
-        measure.residual = self.session.verify(&mut answer).await?;
+        let stamp;
+        (measure.residual, stamp) = self.session.verify(&mut answer).await?;
         if self.session.job.matrix.is_none() {
             // A was formed from products, whose errors it shares.
             measure.estimate = estimate(self.session, &mut self.system, &mut self.probe, &answer)?;
         }
-        self.failed_checks += usize::from(measure.level() > tolerance);
+        if self.session.accept(&answer, stamp, measure) {
+            return Ok(None);
+        }
+        self.failed_checks += 1;
         match self.failed_checks > STRIKES || measure.residual > FAR_OFF * tolerance {
             true => Err(inexact(measure.level())),
-            false => Ok(measure),
+            false => Ok(Some(measure)),
         }
     }
 
@@ -230,8 +240,8 @@ impl Direct<'_, '_> {
                 unbounded::check(self.session, forces).await?;
             }
         }
-        let mut best = self.session.new_vector()?;
-        best.copy_from_slice(&self.session.best.point.x);
+        let mut best = self.session.context().new_vector()?;
+        best.copy_from_slice(&self.session.best().point.x);
         let noise = rounding(self.session, &self.system, &best)?;
         // The residual's unit belongs to the point that was measured last.
         let least = self.session.measure_best()?;

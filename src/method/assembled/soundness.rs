@@ -21,7 +21,7 @@ pub(super) fn check(a: &BlockRows, session: &Session) -> Result<(), Error> {
     let diagonal = both.diagonal()?;
     for (i, j, value) in a
         .entries()
-        .filter(|&(i, j, _)| i != j && session.is_symmetric())
+        .filter(|&(i, j, _)| i != j && session.job.settings.is_symmetric())
     {
         let mean = both.csr().get(i, j).copied().unwrap_or(0.0);
         let size = (diagonal[i] * diagonal[j]).abs().sqrt().max(mean.abs());

@@ -2,7 +2,8 @@
 //! which the methods bear.
 
 use crate::error::{Error, Status};
-use crate::method::session::{Halt, Session};
+use crate::method::halt::Halt;
+use crate::method::session::Session;
 
 /// Beyond this asymmetry A is refused. Published matrices reach 2.5e-3.
 const UNSYMMETRIC: f64 = 0.05;
@@ -52,7 +53,7 @@ pub(crate) fn inexact(level: f64) -> Halt {
 }
 
 pub(crate) fn stalled(session: &Session) -> Halt {
-    let hint = if session.scaled.springs.is_some() {
+    let hint = if !session.oracle.is_direct() {
         "; the body may be unstable, or slide away"
     } else if !session.problem.constraints.is_empty() {
         "; the load may be at the limit of what friction holds"

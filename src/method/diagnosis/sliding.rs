@@ -18,11 +18,11 @@ const CLOSING_MOTION: f64 = 1e-3;
 
 /// The refusal, if the best point, a solution with soft equalities, is such a state.
 pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
-    let (problem, comm) = (&session.problem, &mut session.hooks.comm);
-    let (constraints, contacts) = (&problem.constraints, session.job.contacts.shape.contacts);
+    let problem = &session.problem;
+    let (constraints, contacts) = (&problem.constraints, session.problem.shape.contacts);
     // What the equalities leave, without the error that the solve has left in them.
     let left: Vec<f64> = session
-        .best
+        .best()
         .point
         .multipliers
         .iter()
@@ -36,10 +36,13 @@ pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
             extremes[1].max(first.hypot(second)),
         ];
     }
-    let [closing, sliding] = comm.maxima(extremes)?;
+    let [closing, sliding] = session.hooks.comm.maxima(extremes)?;
     let is_short =
         dot(&left, &left) > SHORTFALL.powi(2) * dot(&constraints.totals, &constraints.totals);
-    let slides = comm.any(is_short && sliding > 0.0 && closing <= CLOSING_MOTION * sliding)?;
+    let slides = session
+        .hooks
+        .comm
+        .any(is_short && sliding > 0.0 && closing <= CLOSING_MOTION * sliding)?;
     let reason = "it slides, and friction at the pressure that arises cannot stop it";
     Ok(slides.then(|| refusal(session, &left, reason)))
 }

@@ -31,25 +31,23 @@ const BALANCE_WEIGHT: f64 = 1e-11;
 const BALANCED: f64 = 1e-7;
 
 pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
-    let (constraints, shape) = (
-        session.problem.constraints.clone(),
-        session.job.contacts.shape,
-    );
+    let (constraints, shape) = (session.problem.constraints.clone(), session.problem.shape);
     if constraints.is_empty() {
         return Ok(());
     }
     // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
     let laws = Laws::new(shape.blocks(), |block| session.problem.laws[block]);
     let mut problem = Problem::new(
+        shape,
         session.comm().agree(laws)?,
-        session.new_vector()?,
+        session.context().new_vector()?,
         Constraints::default(),
     );
     for (block, pull) in blocks_mut(&mut problem.b).iter_mut().enumerate() {
         *pull = constraints.combined(&constraints.totals, block);
     }
     let motion = if constraints.are_few() {
-        let mut scratch = session.new_point()?;
+        let mut scratch = session.context().new_point()?;
         let parts = constraints
             .dense_rows(shape.slots())
             .and_then(|rows| Ok((rows, ActiveSet::new(shape.blocks())?)));

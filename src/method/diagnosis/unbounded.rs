@@ -4,9 +4,10 @@ use crate::error::Error;
 use crate::linear::cg::Cg;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
+use crate::method::halt::Halt;
 use crate::method::interior_point::REMOTE;
 use crate::method::rounding::GAP_ROUNDING;
-use crate::method::session::{Halt, Session};
+use crate::method::session::Session;
 use crate::problem::law::Law;
 use crate::problem::residual::Point;
 use crate::problem::{Block, blocks, blocks_mut};
@@ -40,11 +41,11 @@ fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
 /// Fails if forces can grow for ever along the largest part of `direction`.
 pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Result<(), Halt> {
     // With springs the products are not those of A.
-    if session.scaled.springs.is_some() {
+    if !session.oracle.is_direct() {
         return Ok(());
     }
     let far = REMOTE * session.criterion.scale.first_error();
-    let mut ray = session.new_point()?;
+    let mut ray = session.context().new_point()?;
     ray.x.copy_from_slice(direction);
     // What is small beside the largest entry is the bounded part of the forces.
     if !trim(session, &mut ray.x, far)? {
@@ -56,7 +57,7 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
     }
     session.multiply(&ray.x, &mut ray.ax).await?;
     let first_error = session.criterion.scale.first_error() * session.criterion.scale.factor();
-    let (problem, comm) = session.problem_and_comm();
+    let (problem, comm) = (&session.problem, &mut session.hooks.comm);
     let mut sums = vec![
         dot(&ray.x, &problem.b),
         dot(&ray.x, &ray.x),
@@ -147,11 +148,11 @@ pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Hal
         let part = unbounded_part(&problem.laws[slot / 3], blocks(&problem.b)[slot / 3], far);
         (part[slot % 3] != 0.0).then_some((slot, part[slot % 3]))
     };
-    let driven = session.scaling.zero_rows.iter().find_map(push);
+    let driven = session.oracle.scaling().zero_rows.iter().find_map(push);
     if !session.comm().any(driven.is_some())? {
         return Ok(());
     }
-    let mut direction = session.new_vector()?;
+    let mut direction = session.context().new_vector()?;
     if let Some((slot, push)) = driven {
         direction[slot] = push;
     }

@@ -4,9 +4,11 @@
 use super::memory::Memory;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
+use crate::method::halt::Halt;
 use crate::method::model::Model;
+use crate::method::oracle::Pair;
 use crate::method::rounding::ROUNDING;
-use crate::method::session::{Halt, Pair, Session};
+use crate::method::session::Session;
 use crate::method::stop::least_curvature::Given;
 use crate::method::stop::residual::LEAST_USUAL_CURVATURE;
 use crate::problem::scaling::clamped_below;
@@ -31,7 +33,9 @@ pub(super) fn is_due(memory: &Memory, is_near: bool) -> bool {
     let (given, seen) = (memory.evidence.given, memory.model.curvatures());
     !memory.is_even
         && match given {
-            Given::Nothing => is_near || memory.model.directions() >= DIRECTIONS_BEFORE_DIAGONAL,
+            Given::Nothing => {
+                is_near || memory.model.curvatures().directions >= DIRECTIONS_BEFORE_DIAGONAL
+            }
             Given::Diagonal => {
                 memory.evidence.is_like_own_diagonal()
                     && seen.lowest < LEAST_USUAL_CURVATURE * memory.evidence.mean.unwrap_or(1.0)
@@ -48,29 +52,28 @@ pub(super) async fn improve(
     memory.is_even = true;
     match memory.evidence.given {
         // The directions span so much that the rest says little, and the model is nearly exact.
-        Given::Nothing if 2 * memory.model.directions() >= session.all_unknowns => {
+        Given::Nothing
+            if 2 * memory.model.curvatures().directions >= session.problem.all_unknowns =>
+        {
             match &memory.probe {
                 Some(probe) => Ok(with_zero_rows(session, probe)?),
                 None => Ok(None),
             }
         }
-        Given::Nothing => estimate(session, &mut *memory.model).await,
+        Given::Nothing => estimate(session, &mut memory.model).await,
         _ => Ok(evened(session)?),
     }
 }
 
 /// The size of each block's rows of A, less what the model knows, from random probes.
 /// `None` if they are all alike, which one probe shows.
-async fn estimate(
-    session: &mut Session<'_>,
-    model: &mut dyn Model,
-) -> Result<Option<Vec<f64>>, Halt> {
-    let (shape, mut probe) = (session.job.contacts.shape, session.new_point()?);
+async fn estimate(session: &mut Session<'_>, model: &mut Model) -> Result<Option<Vec<f64>>, Halt> {
+    let (shape, mut probe) = (session.problem.shape, session.context().new_point()?);
     let mut squares = session
         .comm()
         .agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
     for count in 1..=DIAGONAL_PROBES {
-        session.fill_with_noise(
+        session.oracle.fill_with_noise(
             &mut probe.x,
             (shape.unknowns() * (DIAGONAL_PROBES + 1) + count) as u64,
         );
@@ -105,7 +108,7 @@ async fn estimate(
 /// One number for all rows but those that a penalty clamps, if the probe shows any. Taken for
 /// ordinary rows, they would turn the rounding of a gap into a force.
 fn with_zero_rows(session: &mut Session, probe: &Pair) -> Result<Option<Vec<f64>>, Error> {
-    let shape = session.job.contacts.shape;
+    let shape = session.problem.shape;
     let sizes = filled(shape.unknowns(), 0.0, "the diagonal").map(|mut sizes| {
         shape.for_each_unknown(|index, slot| sizes[index] = probe.y[slot].abs());
         sizes
@@ -151,7 +154,7 @@ fn by_unknown(shape: Shape, squares: &[f64]) -> Result<Vec<f64>, Error> {
 /// slender body's own diagonal is large across it and small along it, though its stiffness from
 /// one node to the next is about the same both ways.
 fn evened(session: &mut Session) -> Result<Option<Vec<f64>>, Error> {
-    let (shape, factors) = (session.job.contacts.shape, &session.scaling.factors);
+    let (shape, factors) = (session.problem.shape, &session.oracle.scaling().factors);
     let largest = |slot: usize| match slot / 3 < shape.contacts {
         true => factors[slot - slot % 3].max(factors[slot - slot % 3 + 1]),
         false => factors[slot],

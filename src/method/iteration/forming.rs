@@ -5,35 +5,37 @@ use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
 use crate::matrix::format::Part;
 use crate::method::assembled;
-use crate::method::session::{Halt, Session};
+use crate::method::context::Context;
+use crate::method::halt::Halt;
+use crate::method::session::Session;
 
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 const BYTES_PER_FORMED_ENTRY: usize = 120;
 
 /// `None` if its nonzero entries would pass the memory budget, or its products the limit.
-pub(super) async fn form(session: &mut Session<'_>) -> Result<Option<Matrix>, Halt> {
-    let (settings, unknowns) = (session.job.settings, session.job.contacts.shape.unknowns());
-    if session.products() + unknowns as u64 + 3 > settings.max_products as u64 {
+pub(super) async fn form(context: &mut Context<'_>) -> Result<Option<Matrix>, Halt> {
+    let (settings, unknowns) = (context.settings, context.problem.shape.unknowns());
+    if context.oracle.products() + unknowns as u64 + 3 > settings.max_products as u64 {
         return Ok(None);
     }
     let most_entries = settings.memory_budget as usize / BYTES_PER_FORMED_ENTRY;
     let (mut rows, mut columns, mut values) = (Vec::<u32>::new(), Vec::<u32>::new(), Vec::new());
     for column in 0..unknowns {
-        session.multiply_unit(column).await?;
-        let product = &session.channel.open().av;
         let room = [&mut rows, &mut columns].map(|indices| indices.try_reserve(unknowns).is_ok());
         if room.contains(&false) || values.try_reserve(unknowns).is_err() {
             return Ok(None);
         }
-        for (row, &value) in product
-            .iter()
-            .enumerate()
-            .filter(|(_, value)| **value != 0.0)
-        {
-            rows.push(row as u32);
-            columns.push(column as u32);
-            values.push(value);
-        }
+        let store = |product: &[f64]| {
+            for (&value, row) in product.iter().zip(0..).filter(|entry| *entry.0 != 0.0) {
+                rows.push(row);
+                columns.push(column as u32);
+                values.push(value);
+            }
+        };
+        context
+            .oracle
+            .multiply_unit(column, store, context.comm)
+            .await?;
         if values.len() / (column + 1) * unknowns > most_entries {
             return Ok(None);
         }
@@ -66,7 +68,7 @@ pub(crate) async fn solve(
     let curvature = median_ratio(own, given);
     session.return_to_given_diagonal(curvature)?;
     match ending {
-        Ok(()) if session.best.measure.residual > session.tolerance() => {
+        Ok(()) if session.best().measure.residual > session.tolerance() => {
             session.start_from_best()?;
             assembled::solve(session, a, is_checked).await
         }

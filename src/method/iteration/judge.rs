@@ -1,44 +1,29 @@
-//! The error of the current point, from the model's step and the evidence on A's least curvature.
+//! Measures the current point: its residual, and the lengths that the error estimate is made of.
 
 use super::memory::Memory;
-use super::start::Points;
+use super::points::Points;
+use super::redundancy::coupled_error;
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
-use crate::linear::vector::{add_scaled, dot, set_difference, squared_distance};
-use crate::method::interior_point::System;
-use crate::method::model::Step;
-use crate::method::newton_system::block_rows::BlockRows;
-use crate::method::newton_system::sparse::SparseSystem;
+use crate::linear::vector::squared_distance;
+use crate::method::model::step::Step;
 use crate::method::rounding::{ROUNDING, ROUNDING_SLACK};
 use crate::method::session::Session;
-use crate::method::stop::ALLOWED_ERROR;
-use crate::method::stop::Measure;
-use crate::method::stop::estimate::{gap_error, gap_rounding};
-use crate::method::stop::least_curvature::LEAST_CURVATURE;
-use crate::method::stop::least_curvature::{Floor, Given};
+use crate::method::stop::estimate::{self, Sizes};
+use crate::method::stop::least_curvature::{Floor, Given, Search, is_long};
+use crate::method::stop::norms::gap_rounding;
 use crate::method::stop::residual::relative;
-use crate::method::subproblem::sparse::MODEL_WEIGHT;
+use crate::method::stop::{ALLOWED_ERROR, Measure};
 use crate::method::subproblem::{Accuracy, Solver};
 use crate::problem::{blocks, inner};
-use crate::storage::{collected, filled};
 
-/// At rounding, the forces' error is taken as this share of their path in the last tenth of the steps.
-const RECENT_PATH: f64 = 0.3;
 /// A step may be the last if its unexplored part is within this many times the allowed change.
 const CLOSING: f64 = 5.0;
 
-pub(super) struct Judge {
-    /// The current point's residual, |x| and |A x|.
-    residual: f64,
-    size: f64,
-    product_size: f64,
-    /// How far the estimate in the host's norms last stood above that in the scaled one.
-    norm_ratio: f64,
-    /// The size of the contact dofs' displacements, once a fresh product has shown it.
-    displacement: Option<f64>,
-    /// The length of each step so far.
-    lengths: Vec<f64>,
-    least_theta: f64,
+/// A point's residual, and its lengths.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub residual: f64,
+    sizes: Sizes,
 }
 
 pub(super) struct Verdict {
@@ -54,266 +39,277 @@ pub(super) struct Verdict {
     pub is_drifting: bool,
     /// The error that rounding alone leaves.
     pub rounding: f64,
+    /// How far the estimate in the host's norms last stood above that in the scaled one.
+    norm_ratio: f64,
+}
+
+/// What one solve's earlier points have shown.
+pub(super) struct Judge {
+    pub search: Search,
+    norm_ratio: f64,
+    /// The size of the contact dofs' displacements, once a fresh product has shown it.
+    displacement: Option<f64>,
+    /// The length of each step so far, outside A's null space.
+    steps: Vec<f64>,
+    least_theta: f64,
 }
 
 impl Judge {
     pub fn new() -> Self {
         Self {
-            residual: f64::INFINITY,
-            size: 0.0,
-            product_size: 0.0,
+            search: Search::default(),
             norm_ratio: 1.0,
             displacement: None,
-            lengths: Vec::new(),
+            steps: Vec::new(),
             least_theta: f64::INFINITY,
         }
     }
 
-    /// Measures the current point's residual, and says how well the model must be solved to bring
-    /// it to `target`.
-    pub fn measure(
+    /// Measures the residual of the current point.
+    pub fn read(
         &mut self,
         session: &mut Session,
-        memory: &mut Memory,
-        points: &mut Points,
-        target: f64,
-    ) -> Result<Accuracy, Error> {
-        memory
-            .evidence
-            .count_products(session.products() as usize, session.all_unknowns);
+        memory: &Memory,
+        points: &Points,
+    ) -> Result<Reading, Error> {
+        self.search.is_long = is_long(
+            session.oracle.products() as usize,
+            session.problem.all_unknowns,
+        );
         let (seen, point) = (memory.model.curvatures(), &points.current.point);
-        session.calibrate(memory.evidence.residual_curvature(seen))?;
-        self.residual = session.residual(point)?;
-        points.unoffered = (!points.is_fresh).then_some(self.residual);
-        let scale = &session.criterion.scale;
-        let rigid: f64 = point.multipliers.iter().map(|alpha| alpha * alpha).sum();
-        (self.size, self.product_size) = (scale.size, scale.product_size.hypot(rigid.sqrt()));
-        let allowed = ALLOWED_ERROR * target * self.size;
-        let curvature =
+        session.calibrate(
             memory
                 .evidence
-                .floor(seen)
-                .curvature(seen.theta, self.product_size, allowed);
-        // The change of the forces that the tolerance stands for.
-        let allowance = (target * session.criterion.scale.unit)
-            .min(allowed * curvature / self.norm_ratio)
-            / seen.theta;
-        Ok(Accuracy {
-            closing: CLOSING * allowance,
-            amplification: (seen.largest / seen.theta).max(1.0).sqrt(),
-            negligible: (0.1 * allowance).max(5.0 * ROUNDING * self.size),
-            size: self.size,
+                .residual_curvature(seen, memory.floor(self.search)),
+        )?;
+        let (residual, scale) = (session.residual(point)?, &session.criterion.scale);
+        let rigid: f64 = point.multipliers.iter().map(|alpha| alpha * alpha).sum();
+        let product = scale.product_size.hypot(rigid.sqrt());
+        Ok(Reading {
+            residual,
+            sizes: Sizes {
+                forces: scale.size,
+                product,
+                gap_error: residual * scale.unit,
+            },
         })
     }
 
-    pub fn estimate(
-        &mut self,
-        session: &mut Session,
-        memory: &mut Memory,
-        points: &Points,
-        step: &Step,
-        is_idle: bool,
-    ) -> Result<Verdict, Error> {
+    /// How well the model must be solved to bring the point to the level `target`.
+    pub fn accuracy(
+        &self,
+        session: &Session,
+        memory: &Memory,
+        Reading { sizes, .. }: Reading,
+        target: f64,
+    ) -> Accuracy {
         let (seen, allowed) = (
             memory.model.curvatures(),
-            ALLOWED_ERROR * session.tolerance(),
+            ALLOWED_ERROR * target * sizes.forces,
         );
-        let error_in_gaps = self.residual * session.criterion.scale.unit;
-        // A model that could not be solved explains nothing.
-        let unexplained = match step.solver {
-            Solver::Failed => step.unexplained.max(error_in_gaps),
-            _ => step.unexplained,
-        };
-        let left = unexplained.max(step.length * seen.theta).min(error_in_gaps);
-        let slack = match is_idle {
-            true => idle_slack(session, seen.theta)?,
-            false => 1.0,
-        };
-        memory
-            .evidence
-            .note(left, [self.size, self.product_size], slack);
-        let floor = memory.evidence.floor(seen);
-        let unexplained = if floor == Floor::Unknown {
-            unexplained.max(left)
+        let curvature = memory
+            .floor(self.search)
+            .curvature(seen.theta, sizes.product, allowed);
+        // The change of the forces that the target stands for.
+        let allowance = (target * session.criterion.scale.unit)
+            .min(allowed * curvature / self.norm_ratio)
+            / seen.theta;
+        Accuracy {
+            closing: CLOSING * allowance,
+            amplification: (seen.largest / seen.theta).max(1.0).sqrt(),
+            negligible: (0.1 * allowance).max(5.0 * ROUNDING * sizes.forces),
+            size: sizes.forces,
+        }
+    }
+
+    /// Takes in what the model's step shows of A, before that step is judged.
+    pub fn observe(
+        &mut self,
+        session: &mut Session,
+        memory: &Memory,
+        reading: Reading,
+        step: &Step,
+        is_idle: bool,
+    ) -> Result<(), Error> {
+        let (theta, sizes) = (memory.model.curvatures().theta, reading.sizes);
+        let slack = if is_idle {
+            idle_slack(session, theta)?
         } else {
-            unexplained
+            1.0
         };
-        self.least_theta = self.least_theta.min(seen.theta);
-        // Theta may rise again, but the small curvatures that it has followed are still there.
-        let theta = if floor == Floor::Exhausted {
-            self.least_theta
-        } else {
-            seen.theta
+        let left = left_over(step, theta, sizes);
+        self.search.is_exhausted |=
+            memory
+                .evidence
+                .is_exhausted(left, [sizes.forces, sizes.product], slack);
+        self.least_theta = self.least_theta.min(theta);
+        Ok(())
+    }
+
+    /// Keeps what later estimates need of this one.
+    pub fn remember(&mut self, step: &Step, verdict: &Verdict) {
+        self.steps.push(step.length * step.share_in_range);
+        self.norm_ratio = verdict.norm_ratio;
+    }
+
+    /// A fresh product shows how far the contact dofs move.
+    pub fn measure_displacement(
+        &mut self,
+        session: &mut Session,
+        points: &Points,
+    ) -> Result<(), Error> {
+        let is_shown = points.is_fresh(session) && session.problem.coupling.is_some();
+        if let Some(free) = session.job.free_displacement.as_ref().filter(|_| is_shown) {
+            let square = squared_distance(free, &points.current.response);
+            self.displacement = Some(session.comm().sums([square])?[0].sqrt());
+        }
+        Ok(())
+    }
+
+    pub fn estimate(
+        &self,
+        session: &mut Session,
+        (memory, points): (&Memory, &Points),
+        (Reading { residual, sizes }, step): (Reading, &Step),
+        is_idle: bool,
+    ) -> Result<Verdict, Error> {
+        let (floor, theta) = (memory.floor(self.search), memory.model.curvatures().theta);
+        let (allowed, in_range) = (
+            ALLOWED_ERROR * session.tolerance(),
+            step.length * step.share_in_range,
+        );
+        let (unexplained, assumed, drift) = match floor {
+            Floor::Known(_) | Floor::Untested => (unexplained(step, sizes), theta, 0.0),
+            Floor::Unknown => (
+                unexplained(step, sizes).max(left_over(step, theta, sizes)),
+                theta,
+                0.0,
+            ),
+            // Theta may rise again, but the small curvatures that it has followed are still there.
+            Floor::Exhausted => (
+                unexplained(step, sizes),
+                self.least_theta,
+                estimate::drift(&self.steps, in_range),
+            ),
         };
-        let curvature = floor.curvature(theta, self.product_size, allowed * self.size);
-        // With no floor under the curvature, one short step may be luck. A run of them is not.
-        let length = step.length * step.share_in_range;
-        self.lengths.push(length);
-        let recent: f64 = self
-            .lengths
-            .iter()
-            .rev()
-            .take(2 + self.lengths.len() / 10)
-            .sum();
-        let drift = if floor == Floor::Exhausted {
-            RECENT_PATH * recent
-        } else {
-            0.0
-        };
-        let error = length.max(relative(unexplained, curvature)).max(drift);
-        let scaled = relative(error, self.size.max(step.length));
-        let (mut estimate, mut rounding) = (scaled * self.norm_ratio, 0.0);
+        let curvature = floor.curvature(assumed, sizes.product, allowed * sizes.forces);
+        let error = estimate::scaled_error(in_range, unexplained, curvature, drift);
+        let scaled = relative(error, sizes.forces.max(step.length));
+        // The other terms take passes over the vectors, so their last ratio stands in until this one passes.
+        let (mut largest, mut norm_ratio) = (scaled * self.norm_ratio, self.norm_ratio);
         if scaled <= allowed {
-            let amplification = if step.length > 0.0 {
-                error / step.length
-            } else {
-                1.0
-            };
             let forces = session.relative_change(&points.current.point.x, &points.next.point.x)?;
-            estimate = (amplification
-                * forces.max(self.displacement_change(session, points, seen.theta)?))
-            .max(scaled);
-            if session.job.free_displacement.is_none() || memory.evidence.given != Given::Bound {
-                estimate = estimate.max(gap_error(
-                    error_in_gaps,
-                    self.product_size,
-                    seen.theta.max(curvature) * self.size,
-                ));
-            }
-            if memory.evidence.given == Given::Bound && !memory.model.knows_coupling() {
-                estimate = estimate.max(coupled_error(
-                    session,
-                    points,
-                    relative(unexplained, curvature),
-                )?);
-            }
-            self.norm_ratio = relative(estimate, scaled).clamp(1.0, 1.0 / f64::EPSILON.sqrt());
+            let displacements = match self.displacement {
+                Some(size) => estimate::displacement_change(
+                    elastic_motion(session, points)?,
+                    size,
+                    theta,
+                    sizes.forces,
+                ),
+                None => 0.0,
+            };
+            let has_bound = memory.evidence.given == Given::Bound;
+            let gaps = match has_bound && session.job.free_displacement.is_some() {
+                true => 0.0,
+                false => estimate::gap_error(
+                    sizes.gap_error,
+                    sizes.product,
+                    theta.max(curvature) * sizes.forces,
+                ),
+            };
+            let shares = match has_bound && !memory.model.knows_coupling() {
+                true => coupled_error(session, points, relative(unexplained, curvature))?,
+                false => 0.0,
+            };
+            largest = estimate::along_step(forces.max(displacements), error, step.length)
+                .max(scaled)
+                .max(gaps)
+                .max(shares);
+            norm_ratio = relative(largest, scaled).clamp(1.0, 1.0 / f64::EPSILON.sqrt());
         }
-        if let (Floor::Known(least), true) = (floor, scaled <= allowed || is_idle) {
-            let motion = least / LEAST_CURVATURE * self.size;
-            // That of all rows is known without a pass, and usually too small to count.
-            if relative(f64::EPSILON * self.product_size, motion) > estimate.min(allowed) {
-                let (problem, comm) = session.problem_and_comm();
-                rounding = relative(gap_rounding(problem, &points.current.point, comm)?, motion);
+        let rounding = match floor {
+            Floor::Known(least) if scaled <= allowed || is_idle => {
+                rounding_error(session, points, sizes, least, largest.min(allowed))?
             }
-        }
+            _ => 0.0,
+        };
         Ok(Verdict {
             measure: Measure {
-                residual: self.residual,
-                estimate: estimate.max(rounding),
+                residual,
+                estimate: largest.max(rounding),
             },
             floor,
             curvature,
             is_near: scaled <= CLOSING * allowed,
-            is_at_rounding: error_in_gaps.min(step.length * seen.theta)
-                <= ROUNDING_SLACK * ROUNDING * (self.product_size + seen.theta * self.size),
-            is_drifting: step.length > allowed * self.size,
+            is_at_rounding: estimate::is_at_rounding(sizes, step.length, theta),
+            is_drifting: step.length > allowed * sizes.forces,
             rounding,
+            norm_ratio,
         })
     }
+}
 
-    /// How far the model's step moves the contacts, relative to the displacements there.
-    fn displacement_change(
-        &mut self,
-        session: &mut Session,
-        points: &Points,
-        theta: f64,
-    ) -> Result<f64, Error> {
-        let Points {
-            current,
-            next,
-            is_fresh,
-            ..
-        } = points;
-        if let (Some(free), true) = (
-            &session.job.free_displacement,
-            *is_fresh && session.job.interface.is_some(),
-        ) {
-            let square = squared_distance(free, &current.response);
-            self.displacement = Some(session.comm().sums([square])?[0].sqrt());
-        }
-        let Some(displacement) = self.displacement else {
-            return Ok(0.0);
-        };
-        let problem = &session.problem;
-        // A multiplier that nothing determines may jump, so only the elastic part counts.
-        let change = blocks(&next.reaction)
-            .iter()
-            .enumerate()
-            .map(|(block, reaction)| {
-                let (ax, b) = (blocks(&current.point.ax)[block], blocks(&problem.b)[block]);
-                let rigid = problem.constraints.combined(&next.point.multipliers, block);
-                let change = [0, 1, 2].map(|j| reaction[j] - (ax[j] - b[j] - rigid[j]));
-                (inner(change, change) - (4.0 * f64::EPSILON).powi(2) * inner(b, b)).max(0.0)
-            });
-        let square = change.sum();
-        Ok(relative(
-            session.comm().sums([square])?[0].sqrt(),
-            displacement.max(theta * self.size),
-        ))
+/// q. A model that could not be solved explains nothing.
+fn unexplained(step: &Step, sizes: Sizes) -> f64 {
+    match step.solver {
+        Solver::Failed => step.unexplained.max(sizes.gap_error),
+        _ => step.unexplained,
+    }
+}
+
+/// The residual that is left to remove, explained or not.
+fn left_over(step: &Step, theta: f64, sizes: Sizes) -> f64 {
+    unexplained(step, sizes)
+        .max(step.length * theta)
+        .min(sizes.gap_error)
+}
+
+/// How far the model's step moves the contacts. A multiplier that nothing determines may jump, so
+/// only the elastic part counts.
+fn elastic_motion(
+    session: &mut Session,
+    Points { current, next, .. }: &Points,
+) -> Result<f64, Error> {
+    let problem = &session.problem;
+    let squares = blocks(&next.reaction)
+        .iter()
+        .enumerate()
+        .map(|(block, reaction)| {
+            let (ax, b) = (blocks(&current.point.ax)[block], blocks(&problem.b)[block]);
+            let rigid = problem.constraints.combined(&next.point.multipliers, block);
+            let change = [0, 1, 2].map(|j| reaction[j] - (ax[j] - b[j] - rigid[j]));
+            (inner(change, change) - (4.0 * f64::EPSILON).powi(2) * inner(b, b)).max(0.0)
+        });
+    Ok(session.hooks.comm.sums([squares.sum()])?[0].sqrt())
+}
+
+/// The rounding of all rows is known without a pass, and usually under what is `negligible`.
+fn rounding_error(
+    session: &mut Session,
+    points: &Points,
+    sizes: Sizes,
+    least_curvature: f64,
+    negligible: f64,
+) -> Result<f64, Error> {
+    let error_of = |rounding| estimate::rounding_error(rounding, least_curvature, sizes.forces);
+    match error_of(f64::EPSILON * sizes.product) > negligible {
+        true => gap_rounding(
+            &session.problem,
+            &points.current.point,
+            &mut session.hooks.comm,
+        )
+        .map(error_of),
+        false => Ok(0.0),
     }
 }
 
 /// How far above the rounding of A x a residual may stop falling. Springs turn the rounding of the
 /// gaps into forces, so stiff ones multiply it.
 fn idle_slack(session: &mut Session, theta: f64) -> Result<f64, Error> {
-    let Some(springs) = &session.scaled.springs else {
+    let Some(springs) = session.oracle.springs() else {
         return Ok(ROUNDING_SLACK);
     };
     let own = springs.iter().copied().fold(0.0, f64::max);
     let [stiffest] = session.comm().maxima([own])?;
     Ok(ROUNDING_SLACK + theta * stiffest)
-}
-
-/// The relative error that a residual of this size along the step stands for, if A is N = B B' on
-/// the rows that are held. A model that starts from N's diagonal misses nearly redundant rows.
-fn coupled_error(session: &mut Session, points: &Points, size: f64) -> Result<f64, Error> {
-    let is_diagonal = session
-        .job
-        .interface
-        .as_ref()
-        .is_none_or(|interface| interface.is_nearly_diagonal);
-    if !session.comm().any(!is_diagonal)? {
-        return Ok(0.0);
-    }
-    let (x, mut change) = (&points.current.point.x, session.new_vector()?);
-    set_difference(&mut change, 1.0, &points.next.point.x, x);
-    let [square] = session.comm().sums([dot(&change, &change)])?;
-    crate::linear::vector::scale(&mut change, relative(size, square.sqrt()).min(f64::MAX));
-    let solved = solve_coupled(session, points, &mut change);
-    session.comm().agree(solved)?;
-    add_scaled(&mut change, 1.0, x);
-    session.relative_change(x, &change)
-}
-
-/// N has a block for each rank, so this takes no communication.
-fn solve_coupled(session: &Session, points: &Points, v: &mut [f64]) -> Result<(), Error> {
-    let (problem, comm) = (&session.problem, &mut Communicator::default());
-    let Some(coupling) = &session.scaled.coupling else {
-        return Ok(());
-    };
-    let weights = filled(coupling.dofs(), 1.0, "the error estimate")?;
-    let base = BlockRows::coupled(
-        problem.laws.len(),
-        coupling,
-        &weights,
-        session.scaled.compliance.as_deref(),
-    )?;
-    let mut system = SparseSystem::new(
-        (base, Vec::new()),
-        session.job.contacts.shape,
-        Default::default(),
-        &mut None,
-    )?;
-    let states = problem
-        .laws
-        .iter()
-        .zip(blocks(&points.next.point.x))
-        .zip(blocks(&points.next.reaction));
-    let jacobians =
-        states.map(|((law, x), reaction)| law.linearize([0, 1, 2].map(|j| x[j] - reaction[j])).1);
-    system.shift = MODEL_WEIGHT;
-    system.factor(&collected(jacobians, "the error estimate")?, comm)?;
-    system.restrict(v);
-    system.solve(v, &mut [], comm)
 }

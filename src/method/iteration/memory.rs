@@ -1,15 +1,16 @@
 //! All that is known of A from products, from one solve to the next.
 
 use super::{diagonal, probes};
-use crate::error::Error;
-use crate::method::model::{self, Guess, Model, Previous, Step};
-use crate::method::session::{Halt, Pair, Session};
-use crate::method::stop::least_curvature::{Evidence, Floor, Given};
-use crate::method::subproblem::{Accuracy, Iterate, Solver};
+use crate::method::halt::Halt;
+use crate::method::model::{Guess, Model};
+use crate::method::oracle::Pair;
+use crate::method::session::Session;
+use crate::method::stop::least_curvature::{Evidence, Floor, Given, Search};
+use crate::method::subproblem::Iterate;
 use std::sync::Arc;
 
 pub(crate) struct Memory {
-    pub model: Box<dyn Model>,
+    pub model: Model,
     pub(super) evidence: Evidence,
     /// A random vector and its product, until the evidence is complete.
     pub(super) probe: Option<Pair>,
@@ -40,8 +41,8 @@ fn kind(session: &Session) -> (bool, bool, Given) {
         (None, None) => Given::Nothing,
     };
     (
-        session.scaled.springs.is_some(),
-        session.is_symmetric(),
+        !session.oracle.is_direct(),
+        session.job.settings.is_symmetric(),
         given,
     )
 }
@@ -55,7 +56,7 @@ impl Memory {
     ) -> Result<Self, Halt> {
         let is_same = kept.as_ref().is_some_and(|kept| {
             change.is_none()
-                && kept.factors == session.scaling.factors
+                && kept.factors == session.oracle.scaling().factors
                 && kept.kind == kind(session)
         });
         let is_comparable = kept.as_ref().is_some_and(|kept| {
@@ -65,75 +66,55 @@ impl Memory {
             .comm()
             .maxima([!is_same, !is_comparable].map(f64::from))?
             .map(|flag| flag > 0.0);
-        let mut memory = match kept.filter(|_| !is_lost) {
-            Some(kept) if !differs => Self {
-                has_inherited: kept.model.directions() > 0,
-                ..kept
-            },
+        match kept.filter(|_| !is_lost) {
+            Some(mut kept) if !differs => {
+                kept.has_inherited = kept.model.curvatures().directions > 0;
+                kept.model.resume(&mut session.context())?;
+                Ok(kept)
+            }
             Some(kept) => {
                 let previous = change.and_then(|change| change.previous);
-                let guess = kept.model.carry_over(session)?;
-                Self::new(
-                    session,
-                    Some(kept.evidence),
-                    Some((guess, previous.as_deref())),
-                    true,
-                )
-                .await?
+                let guess = kept
+                    .model
+                    .into_guess(&mut session.context(), previous.as_deref())?;
+                Self::new(session, Some(kept.evidence), Some(guess), true).await
             }
-            None => Self::new(session, None, None, true).await?,
-        };
-        memory.evidence.begin_solve();
-        memory.model.begin(session)?;
-        Ok(memory)
+            None => Self::new(session, None, None, true).await,
+        }
     }
 
-    /// Solves the model's contact problem, in a sturdier form from now on if this one fails.
-    pub(super) fn solve_model(
-        &mut self,
-        session: &mut Session,
-        current: &Iterate,
-        next: &mut Iterate,
-        accuracy: &Accuracy,
-    ) -> Result<Step, Error> {
-        let step = self.model.solve(session, current, next, accuracy)?;
-        match step.solver == Solver::Failed && self.make_sturdier(session)? {
-            true => self.model.solve(session, current, next, accuracy),
-            false => Ok(step),
-        }
+    pub(super) fn floor(&self, search: Search) -> Floor {
+        self.evidence.floor(self.model.curvatures(), search)
     }
 
     /// Finds out whether the diagonal bounds A from below, and if not, how small A gets.
     pub(super) async fn complete_evidence(
         &mut self,
         session: &mut Session<'_>,
+        search: Search,
     ) -> Result<(), Halt> {
         let mut probe = match self.probe.take() {
             Some(probe) => probe,
-            None => probes::random_pair(session).await?,
+            None => probes::random_pair(&mut session.context()).await?,
         };
         self.evidence.bulk = match probes::is_felt_everywhere(&probe, session.comm())? {
-            true => Some(probes::bulk_curvature(session, &mut *self.model, &probe)?),
+            true => Some(probes::bulk_curvature(
+                &mut session.context(),
+                &mut self.model,
+                &probe,
+            )?),
             false => None,
         };
-        if self.evidence.floor(self.model.curvatures()) == Floor::Untested {
-            if session.scaled.springs.is_some() {
+        if self.floor(search) == Floor::Untested {
+            if !session.oracle.is_direct() {
                 // The test is of the operator that the host multiplies by, which is smaller than A.
                 session.multiply(&probe.s, &mut probe.y).await?;
             }
-            self.evidence.visibility =
-                Some(probes::test_visibility(session, &mut *self.model, probe).await?);
+            self.evidence.visibility = Some(
+                probes::test_visibility(&mut session.context(), &mut self.model, probe).await?,
+            );
         }
         Ok(())
-    }
-
-    /// False if the model already has its sturdiest form.
-    pub(super) fn make_sturdier(&mut self, session: &mut Session) -> Result<bool, Error> {
-        Ok(self
-            .model
-            .sturdier(session)?
-            .map(|model| self.model = model)
-            .is_some())
     }
 
     /// Starts the model again from nothing.
@@ -143,13 +124,13 @@ impl Memory {
         may_split: bool,
     ) -> Result<(), Halt> {
         *self = Self::new(session, None, None, self.may_split && may_split).await?;
-        Ok(self.model.begin(session)?)
+        Ok(())
     }
 
     async fn new(
         session: &mut Session<'_>,
         earlier: Option<Evidence>,
-        guess: Option<(Guess, Previous<'_>)>,
+        guess: Option<Guess>,
         may_split: bool,
     ) -> Result<Self, Halt> {
         let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);
@@ -157,21 +138,19 @@ impl Memory {
             (evidence.mean, evidence.bulk) = (earlier.mean, earlier.bulk);
             evidence.has_even_rows = earlier.has_even_rows;
         } else if evidence.given != Given::Bound {
-            let probe = probe.insert(probes::random_pair(session).await?);
+            let probe = probe.insert(probes::random_pair(&mut session.context()).await?);
             evidence.mean = Some(probes::curvature(&probe.s, &probe.y, session.comm())?);
             evidence.has_even_rows = diagonal::evens_the_rows(probe, session.comm())?;
         }
-        let (guess, previous) =
-            guess.map_or((None, None), |(guess, previous)| (Some(guess), previous));
         Ok(Self {
-            model: model::choose(session, &evidence, may_split, guess, previous)?,
+            model: Model::new(&mut session.context(), &evidence, may_split, guess)?,
             is_even: false,
             evidence,
             probe,
             answer: None,
             has_inherited: false,
             may_split,
-            factors: session.scaling.factors.clone(),
+            factors: session.oracle.scaling().factors.clone(),
             kind: kind(session),
         })
     }

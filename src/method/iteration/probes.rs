@@ -4,9 +4,11 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::tall::add_inner_products;
 use crate::linear::vector::{add_scaled, dot, vectorized};
+use crate::method::context::Context;
+use crate::method::halt::Halt;
 use crate::method::model::Model;
 use crate::method::model::limits::CHEAP_ENTRIES;
-use crate::method::session::{Halt, Pair, Session};
+use crate::method::oracle::Pair;
 use crate::method::stop::least_curvature::LEAST_TEST_PRODUCTS;
 use crate::method::stop::least_curvature::Visibility;
 use std::collections::VecDeque;
@@ -39,21 +41,27 @@ const STEADY_TEST: f64 = 0.95;
 /// The test never takes more than this many budgets.
 const LONGEST_TEST: usize = 3;
 
-fn clear_zero_rows(session: &Session, v: &mut [f64]) {
-    session
-        .scaling
+fn clear_zero_rows(context: &Context, v: &mut [f64]) {
+    context
+        .oracle
+        .scaling()
         .zero_rows
         .iter()
         .for_each(|&slot| v[slot] = 0.0);
 }
 
 /// A random vector and its product.
-pub(super) async fn random_pair(session: &mut Session<'_>) -> Result<Pair, Halt> {
-    let pair = session.allocate_pair();
-    let mut pair = session.comm().agree(pair)?;
-    session.fill_with_noise(&mut pair.s, session.job.b.len() as u64);
-    clear_zero_rows(session, &mut pair.s);
-    session.multiply_pair(&mut pair).await?;
+pub(super) async fn random_pair(context: &mut Context<'_>) -> Result<Pair, Halt> {
+    let pair = context.allocate_pair();
+    let mut pair = context.comm.agree(pair)?;
+    context
+        .oracle
+        .fill_with_noise(&mut pair.s, context.problem.shape.unknowns() as u64);
+    clear_zero_rows(context, &mut pair.s);
+    context
+        .oracle
+        .multiply_pair(&mut pair, context.comm)
+        .await?;
     Ok(pair)
 }
 
@@ -78,17 +86,18 @@ fn energy_and_square(v: &[f64], w: &[f64]) -> [f64; 2] {
 /// The same without what the explored directions account for. A's few largest eigenvalues make
 /// one random vector's curvature a matter of luck, and this is the part that is not.
 pub(super) fn bulk_curvature(
-    session: &mut Session,
-    model: &mut dyn Model,
+    context: &mut Context,
+    model: &mut Model,
     probe: &Pair,
 ) -> Result<f64, Error> {
-    let mut rest = session.new_vector()?;
+    let mut rest = context.new_vector()?;
     rest.copy_from_slice(&probe.s);
-    model.unexplained_product(&mut rest, &probe.y, session.comm())?;
+    model.unexplained_product(&mut rest, &probe.y, context.comm)?;
     // The rest is zero along the explored directions, which must not count in its mean.
-    let unexplored =
-        (1.0 - model.directions() as f64 / session.all_unknowns as f64).max(LEAST_UNEXPLORED);
-    Ok(curvature(&probe.s, &rest, session.comm())? / unexplored)
+    let unexplored = (1.0
+        - model.curvatures().directions as f64 / context.problem.all_unknowns as f64)
+        .max(LEAST_UNEXPLORED);
+    Ok(curvature(&probe.s, &rest, context.comm)? / unexplored)
 }
 
 /// Whether the product is about as large as the vector at every contact. A diagonal that is far too
@@ -118,33 +127,37 @@ pub(super) fn is_felt_everywhere(
 /// Tries to build the random vector from products, by a minimal residual method with the model as
 /// its preconditioner. What is left lies where A is too small for a residual to show an error.
 pub(super) async fn test_visibility(
-    session: &mut Session<'_>,
-    model: &mut dyn Model,
+    context: &mut Context<'_>,
+    model: &mut Model,
     probe: Pair,
 ) -> Result<Visibility, Halt> {
-    let (spent, theta) = (session.products() as usize, model.curvatures().theta);
+    let (spent, theta) = (context.oracle.products() as usize, model.curvatures().theta);
     let Pair {
         s: mut left,
         y: mut image,
     } = probe;
-    let (mut direction, mut images) = (session.new_vector()?, VecDeque::<Image>::new());
+    let (mut direction, mut images) = (context.new_vector()?, VecDeque::<Image>::new());
     let (mut lowest, mut last_largest, mut verdict) = (theta, f64::INFINITY, Visibility::Partial);
     // Two keep the method conjugate. More make up for rounding, where they take little memory.
-    let most_images = (CHEAP_ENTRIES / session.all_unknowns.max(1)).clamp(2, TEST_IMAGES);
-    let patch_contacts = (session.all_unknowns / (3 * LEAST_PATCHES)).clamp(1, PATCH_CONTACTS);
+    let most_images = (CHEAP_ENTRIES / context.problem.all_unknowns.max(1)).clamp(2, TEST_IMAGES);
+    let patch_contacts =
+        (context.problem.all_unknowns / (3 * LEAST_PATCHES)).clamp(1, PATCH_CONTACTS);
     // Failing costs about as many products again as the solve has taken, so half of that is worth a try.
     // While every product takes out a good share, it may go on for longer.
     let (budget, mut last_square) = ((spent / 2).max(LEAST_TEST_PRODUCTS), f64::INFINITY);
     for count in 0..=LONGEST_TEST * budget {
         let mut length = 0.0;
         if count > 0 {
-            model.precondition(session, &left, &mut direction)?;
-            clear_zero_rows(session, &mut direction);
-            session.multiply(&direction, &mut image).await?;
-            let sums = session.comm().sums(energy_and_square(&direction, &image))?;
+            model.precondition(context, &left, &mut direction)?;
+            clear_zero_rows(context, &mut direction);
+            context
+                .oracle
+                .multiply(&direction, &mut image, context.comm)
+                .await?;
+            let sums = context.comm.sums(energy_and_square(&direction, &image))?;
             (lowest, length) = (lowest.min(quotient(sums)), sums[1].sqrt());
         }
-        let new_square = take_out(&mut left, &mut image, &images, session.comm())?;
+        let new_square = take_out(&mut left, &mut image, &images, context.comm)?;
         if count > 0 {
             // What shows only once larger products have cancelled is as small as what they leave.
             lowest = lowest.min(new_square.sqrt() / (USUAL_NEW_SHARE * length));
@@ -155,15 +168,15 @@ pub(super) async fn test_visibility(
         let oldest = (images.len() == most_images)
             .then(|| images.pop_front())
             .flatten();
-        let spare = oldest.map_or_else(|| session.new_vector(), |oldest| Ok(oldest.0))?;
+        let spare = oldest.map_or_else(|| context.new_vector(), |oldest| Ok(oldest.0))?;
         images.push_back((std::mem::replace(&mut image, spare), new_square));
 
         let [largest, largest_patch, square] = vectorized(
             #[inline(always)]
             || sizes(&left, patch_contacts),
         );
-        let [largest, largest_patch] = session.comm().maxima([largest, largest_patch])?;
-        let [square] = session.comm().sums([square])?;
+        let [largest, largest_patch] = context.comm.maxima([largest, largest_patch])?;
+        let [square] = context.comm.sums([square])?;
         // The luck of a few among many entries is not worth more products than this.
         let is_patch_enough =
             largest_patch <= PLANTED_ERROR_LEFT && count as f64 >= TEST_SHARE * spent as f64;
@@ -172,7 +185,7 @@ pub(super) async fn test_visibility(
             // One hidden direction may have drawn a small share, so the test goes on while it is cheap.
             // What is left on a few entries is no slow convergence, but two nearly equal rows.
             let is_slow = largest > 0.5 * last_largest && largest * largest < CONCENTRATED * square;
-            if is_slow || largest <= session.tolerance().sqrt() {
+            if is_slow || largest <= context.settings.tolerance.sqrt() {
                 break;
             }
         }

@@ -1,5 +1,7 @@
 //! How many directions a model holds.
 
+use crate::method::settings::Settings;
+
 /// The directions that keep the method conjugate where more of them gain nothing.
 pub(crate) const FEW_DIRECTIONS: usize = 7;
 /// Passes over this many numbers take about as long as a product by FFT.
@@ -10,3 +12,12 @@ pub(crate) const LEAST_DIRECTIONS: usize = 4;
 pub(crate) const MOST_SPECTRAL_COLUMNS: usize = 320;
 /// The modes that a changed A takes as its guess.
 pub(crate) const CARRIED_MODES: usize = 80;
+
+/// The most directions that the options allow, if so many take `bytes`.
+pub(super) fn capacity(settings: &Settings, bytes: impl Fn(usize) -> usize) -> usize {
+    let counts = LEAST_DIRECTIONS..=settings.max_directions as usize;
+    counts
+        .take_while(|&count| bytes(count) as u64 <= settings.memory_budget as u64)
+        .last()
+        .unwrap_or(LEAST_DIRECTIONS)
+}

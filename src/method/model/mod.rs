@@ -1,194 +1,182 @@
-//! What has been learnt of A: a model that is exact on the directions multiplied so far.
-//!
-//! | kind | for |
-//! |---|---|
-//! | `Secant` | a new symmetric A; its passes over memory are the fewest |
-//! | `Whole` | springs, an unsymmetric A, or a first guess from an earlier A |
-//! | `Bodies` | B and diag(K) where bodies are several, or contacts share dofs |
+//! What has been learnt of A: a model M that is exact on the directions multiplied so far.
 
-mod bodies;
 pub(super) mod limits;
 pub(super) mod pair;
+mod partitioned;
 mod pivots;
 mod secant;
 mod spectral;
-#[cfg(test)]
-mod tests;
-mod whole;
+pub(super) mod step;
 
+use super::context::Context;
+use super::stop::least_curvature::{Curvatures, Evidence};
+use super::subproblem::{Accuracy, Iterate, Solver};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::model::limits::LEAST_DIRECTIONS;
-use crate::method::session::{Pair, Session};
-use crate::method::settings::Settings;
-use crate::method::stop::least_curvature::{Curvatures, Evidence};
-use crate::method::subproblem::{Accuracy, Iterate, Solver};
-use crate::problem::shape::Shape;
-use spectral::Modes;
+use crate::method::halt::Halt;
+use pair::Lesson;
+use partitioned::Partitioned;
+pub(super) use partitioned::guess::Guess;
+use secant::Secant;
+use step::Step;
 
-pub(crate) trait Model: Send {
-    fn curvatures(&self) -> Curvatures;
+pub(crate) enum Model {
+    /// For a new symmetric A. Its passes over memory are the fewest.
+    Secant(Box<Secant>),
+    /// For springs, an unsymmetric A or a first guess; and for each body, where B is known.
+    Partitioned(Box<Partitioned>),
+}
 
-    /// How many directions it holds.
-    fn directions(&self) -> usize;
+/// Calls a method that both kinds have.
+macro_rules! either {
+    ($this:expr, $model:ident => $call:expr) => {
+        match $this {
+            Model::Secant($model) => $call,
+            Model::Partitioned($model) => $call,
+        }
+    };
+}
 
-    /// Starts a solve with the same A, under the present options and equalities.
-    fn begin(&mut self, session: &mut Session) -> Result<(), Error>;
+impl Model {
+    /// The kind that suits the problem.
+    pub fn new(
+        context: &mut Context,
+        evidence: &Evidence,
+        may_split: bool,
+        guess: Option<Guess>,
+    ) -> Result<Self, Error> {
+        let is_plain = context.oracle.is_direct() && context.settings.is_symmetric();
+        let coupling = context.problem.coupling.as_ref().filter(|coupling| {
+            let is_one_diagonal_body =
+                coupling.interface.bodies.len() <= 1 && coupling.interface.is_nearly_diagonal;
+            may_split && is_plain && !context.comm.is_distributed() && !is_one_diagonal_body
+        });
+        let guess = guess.filter(|guess| guess.is_of_bodies() == coupling.is_some());
+        let unit = evidence.first_theta();
+        let mut model = match coupling {
+            Some(coupling) => {
+                Self::Partitioned(Box::new(Partitioned::of_bodies(context, coupling, guess)?))
+            }
+            None if is_plain && guess.is_none() => Self::Secant(Box::new(Secant::new(
+                context,
+                unit,
+                !evidence.stems_from_stiffness(),
+            )?)),
+            None => Self::Partitioned(Box::new(Partitioned::of_whole(context, unit, guess)?)),
+        };
+        model.resume(context)?;
+        Ok(model)
+    }
 
-    /// Solves its contact problem into `next`.
-    fn solve(
+    /// Starts another solve with the same A, under the present options and equalities.
+    pub fn resume(&mut self, context: &mut Context) -> Result<(), Error> {
+        either!(self, model => model.resume(context))
+    }
+
+    pub fn curvatures(&self) -> Curvatures {
+        either!(self, model => model.curvatures())
+    }
+
+    /// Solves its contact problem into `next`, in a sturdier form from now on if this one fails.
+    pub fn solve(
         &mut self,
-        session: &mut Session,
+        context: &mut Context,
         current: &Iterate,
         next: &mut Iterate,
         accuracy: &Accuracy,
-    ) -> Result<Step, Error>;
+    ) -> Result<Step, Error> {
+        let step = either!(self, model => model.solve(context, current, next, accuracy))?;
+        if step.solver != Solver::Failed || self.is_sturdy() {
+            return Ok(step);
+        }
+        self.make_sturdy(context)?;
+        self.solve(context, current, next, accuracy)
+    }
 
-    /// The vector to multiply for that step. If its product is known, this completes `next`.
-    fn aim(
+    /// Multiplies what is new in the step, learns from that, and gives `next` its A x.
+    pub async fn explore(
         &mut self,
-        session: &mut Session,
+        context: &mut Context<'_>,
+        step: Step,
         current: &Iterate,
         next: &mut Iterate,
-    ) -> Result<Option<&mut Pair>, Error>;
-
-    /// Learns from that product, and completes `next`.
-    fn learn_step(
-        &mut self,
-        session: &mut Session,
-        current: &Iterate,
-        next: &mut Iterate,
-    ) -> Result<Lesson, Error>;
+    ) -> Result<Lesson, Halt> {
+        debug_assert!(step.length.is_finite(), "the host gets only finite vectors");
+        either!(self, model => model.explore(context, current, next).await)
+    }
 
     /// Learns from the difference of two points that both have their products.
-    fn learn_difference(
+    pub fn learn_difference(
         &mut self,
-        session: &mut Session,
+        context: &mut Context,
         current: &Iterate,
         next: &Iterate,
-    ) -> Result<Lesson, Error>;
-
-    /// What a changed A may take as its first guess.
-    fn carry_over(self: Box<Self>, session: &mut Session) -> Result<Guess, Error>;
+    ) -> Result<Lesson, Error> {
+        either!(self, model => model.learn_difference(context, current, next))
+    }
 
     /// z = M^-1 r, or something like it, for the operator that the host multiplies by.
-    fn precondition(
+    pub fn precondition(
         &mut self,
-        _session: &mut Session,
+        context: &mut Context,
         r: &[f64],
         z: &mut [f64],
     ) -> Result<(), Error> {
-        z.copy_from_slice(r);
-        Ok(())
+        either!(self, model => model.precondition(context, r, z))
     }
 
     /// Replaces v by the part of its product `av` that the explored directions do not account for.
-    fn unexplained_product(
+    pub fn unexplained_product(
         &mut self,
         v: &mut [f64],
         av: &[f64],
-        _comm: &mut Communicator,
+        comm: &mut Communicator,
     ) -> Result<(), Error> {
-        v.copy_from_slice(av);
+        match self {
+            Self::Secant(secant) => secant.unexplained_product(v, av, comm)?,
+            Self::Partitioned(_) => v.copy_from_slice(av),
+        }
         Ok(())
     }
 
     /// Whether it starts from B diag(K)^-1 B', and not from that matrix's diagonal.
-    fn knows_coupling(&self) -> bool {
-        false
+    pub fn knows_coupling(&self) -> bool {
+        matches!(self, Self::Partitioned(model) if model.is_of_bodies())
     }
 
-    /// The same model in a form that bears a wider spread of curvatures, if there is one.
-    fn sturdier(&mut self, _session: &mut Session) -> Result<Option<Box<dyn Model>>, Error> {
-        Ok(None)
+    /// Whether its form bears a wide spread of curvatures. In the secant form, products that are
+    /// nearly parallel square the spread in Woodbury's formula.
+    pub fn is_sturdy(&self) -> bool {
+        matches!(self, Self::Partitioned(_))
     }
 
-    /// From now on it holds at most so many directions.
-    fn limit_directions(&mut self, _count: usize) {}
-}
+    pub fn make_sturdy(&mut self, context: &mut Context) -> Result<(), Error> {
+        if let Self::Secant(secant) = self {
+            let (spectral, has_inherited) =
+                (secant.take_spectral(context.comm)?, secant.has_inherited());
+            *self = Self::Partitioned(Box::new(Partitioned::from_spectral(
+                context,
+                spectral,
+                has_inherited,
+            )?));
+        }
+        Ok(())
+    }
 
-/// From the current point to the model's solution.
-pub(crate) struct Step {
-    pub length: f64,
-    /// The share of that length outside A's null space, where forces are not unique.
-    pub share_in_range: f64,
-    /// The size of the residual that this solve's products do not explain.
-    pub unexplained: f64,
-    /// Whether its end is likely enough to be the answer to be multiplied itself.
-    pub may_be_last: bool,
-    pub solver: Solver,
-}
+    /// From now on it keeps only enough directions to stay conjugate.
+    pub fn lighten(&mut self) {
+        if let Self::Secant(secant) = self {
+            secant.lighten();
+        }
+    }
 
-/// What a product taught.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Lesson {
-    Learnt,
-    /// The step went so far past the answer that it is better not taken.
-    Overshot,
-    /// Cancellation has spoilt a difference, which showed this asymmetry.
-    Noisy(f64),
-    /// The products of an earlier solve are not those of today's A.
-    Stale,
-    /// The first guess is of an A that has little to do with this one.
-    Unrelated,
-    /// K couples the bodies, or rounding has spoilt their models.
-    Coupled,
-}
-
-/// For a new list of contacts, each one's place in the old.
-pub(super) type Previous<'a> = Option<&'a [Option<u32>]>;
-
-/// A model of an earlier A.
-pub(crate) enum Guess {
-    /// In the scaled unknowns of a list of contacts.
-    Whole(Shape, Modes),
-    /// Each on its contact dofs.
-    Bodies(Vec<(Vec<u32>, Modes)>),
-}
-
-/// The kind of model that suits the job.
-pub(super) fn choose(
-    session: &mut Session,
-    evidence: &Evidence,
-    may_split: bool,
-    guess: Option<Guess>,
-    previous: Previous,
-) -> Result<Box<dyn Model>, Error> {
-    let unit = evidence.first_theta();
-    let is_plain = session.scaled.springs.is_none() && session.is_symmetric();
-    let is_one_diagonal_body = |interface: &crate::problem::interface::Interface| {
-        interface.bodies.len() <= 1 && interface.is_nearly_diagonal
-    };
-    let splits = may_split
-        && is_plain
-        && !session.comm().is_distributed()
-        && session
-            .job
-            .interface
-            .as_deref()
-            .is_some_and(|interface| !is_one_diagonal_body(interface));
-    Ok(match guess {
-        Some(Guess::Bodies(guess)) if splits => Box::new(bodies::Bodies::new(session, guess)?),
-        _ if splits => Box::new(bodies::Bodies::new(session, Vec::new())?),
-        Some(Guess::Whole(shape, modes)) => Box::new(whole::Whole::new(
-            session,
-            unit,
-            Some((shape, modes, previous)),
-        )?),
-        _ if is_plain => Box::new(secant::Secant::new(
-            session,
-            unit,
-            !evidence.stems_from_stiffness(),
-        )?),
-        _ => Box::new(whole::Whole::new(session, unit, None)?),
-    })
-}
-
-/// The most directions that the options allow, if so many take `bytes`.
-fn capacity(settings: &Settings, bytes: impl Fn(usize) -> usize) -> usize {
-    let counts = LEAST_DIRECTIONS..=settings.max_directions as usize;
-    counts
-        .take_while(|&count| bytes(count) as u64 <= settings.memory_budget as u64)
-        .last()
-        .unwrap_or(LEAST_DIRECTIONS)
+    /// What a changed A may take as its first guess. `previous` has each contact's place in the
+    /// list that this model belongs to, if that has changed.
+    pub fn into_guess(
+        self,
+        context: &mut Context,
+        previous: Option<&[Option<u32>]>,
+    ) -> Result<Guess, Error> {
+        either!(self, model => model.into_guess(context, previous))
+    }
 }

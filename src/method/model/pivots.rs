@@ -74,8 +74,9 @@ impl Pivots {
         })
     }
 
-    pub fn curvatures(&self, theta: f64) -> Curvatures {
+    pub fn curvatures(&self, theta: f64, directions: usize) -> Curvatures {
         Curvatures {
+            directions,
             theta,
             lowest: self.lowest,
             largest: self.largest,

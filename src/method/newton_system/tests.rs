@@ -137,6 +137,9 @@ fn woodbury_agrees_with_a_dense_solve() {
         let (n, theta, proximal) = (shape.slots(), 2.5, 1e-3);
         let softness = if dimension == 2 { 0.01 } else { 0.0 };
         let problem = Problem {
+            shape,
+            all_unknowns: shape.unknowns(),
+            coupling: None,
             laws: Laws::new(shape.blocks(), |_| Law::FREE).unwrap(),
             b: vec![0.0; n],
             constraints: constraints(shape, rows),

@@ -4,7 +4,7 @@ use super::run::Run;
 use crate::error::Status;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::diagnosis::operator::inexact;
-use crate::method::session::Halt;
+use crate::method::halt::Halt;
 use crate::problem::residual::Point;
 
 /// A product whose error is within so many roundings of |A| |x| counts as exact.
@@ -57,7 +57,7 @@ impl Run<'_, '_> {
         error.copy_from_slice(&point.ax);
         // An iterative solve with K repeats its own error, but not for x split in two.
         for sign in [0.5, -0.5] {
-            self.session.fill_with_noise(&mut part.x, 0);
+            self.session.oracle.fill_with_noise(&mut part.x, 0);
             for (share, x) in part.x.iter_mut().zip(&point.x) {
                 *share = (0.5 + sign * *share) * x;
             }

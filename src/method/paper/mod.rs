@@ -15,7 +15,8 @@ mod successive;
 
 use super::diagnosis::unbounded;
 use super::driver::Recycled;
-use super::session::{Halt, Session};
+use super::halt::Halt;
+use super::session::Session;
 use super::settings::Settings;
 use crate::error::{Error, Status};
 use crate::linear::vector::dot;
@@ -46,7 +47,7 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     unbounded::check_zero_rows(run.session).await?;
     let mut point = run.session.problem.origin()?;
     let is_warm = run.session.read_warm_start(&mut point.x);
-    if is_warm && run.session.verify(&mut point).await? <= run.session.tolerance() {
+    if is_warm && run.session.verify(&mut point).await?.0 <= run.session.tolerance() {
         return Ok(());
     }
     // No solution has more energy than the point nearest to zero, so such a start is a poor one.
@@ -76,9 +77,9 @@ pub(super) fn check_supported(session: &mut Session) -> Result<(), Error> {
         "equalities or rigid-body modes"
     } else if session.problem.laws.iter().any(|law| law.axes != DISK) {
         "orthotropic friction"
-    } else if session.scaled.springs.is_some() {
+    } else if !session.oracle.is_direct() {
         "springs"
-    } else if !session.is_symmetric() {
+    } else if !session.job.settings.is_symmetric() {
         "an unsymmetric A"
     } else {
         return Ok(());

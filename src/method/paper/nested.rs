@@ -3,9 +3,10 @@
 use super::run::Run;
 use crate::error::Error;
 use crate::method::driver::{self, Recycled};
+use crate::method::halt::Halt;
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
-use crate::method::session::{Halt, Session};
+use crate::method::session::Session;
 use crate::problem::blocks;
 use crate::problem::contacts::Contacts;
 use crate::problem::law::Law;
@@ -44,26 +45,25 @@ async fn attempt(
 ) -> Result<bool, Halt> {
     let mut hooks = Hooks::default();
     let job = tresca_job(session, point, precision);
-    session.best.is_latest = false;
-    let mut inner = Session::open(job, session.channel.clone(), &mut hooks)?;
+    let mut inner = Session::open(job, session.oracle.channel(), &mut hooks)?;
     let has_converged = inner.measure_start().await?
         || match driver::solve(&mut inner, recycled).await {
             Ok(()) => true,
             Err(halt) if halt.is_stuck() => false,
             Err(halt) => return Err(halt),
         };
-    session.factorizations += inner.factorizations;
+    *session.context().factorizations += *inner.context().factorizations;
     for slot in 0..point.x.len() {
-        let ratio = inner.scaling.factors[slot] / session.scaling.factors[slot];
-        point.x[slot] = inner.best.point.x[slot] * ratio;
-        point.ax[slot] = inner.best.point.ax[slot] / ratio;
+        let ratio = inner.oracle.scaling().factors[slot] / session.oracle.scaling().factors[slot];
+        point.x[slot] = inner.best().point.x[slot] * ratio;
+        point.ax[slot] = inner.best().point.ax[slot] / ratio;
     }
     Ok(has_converged)
 }
 
 /// The session's present laws in the host's units, to be started from the point.
 fn tresca_job(session: &Session, point: &Point, precision: f64) -> Result<Job, Error> {
-    let (job, factors) = (&session.job, blocks(&session.scaling.factors));
+    let (job, factors) = (&session.job, blocks(&session.oracle.scaling().factors));
     let copy = |values: &Vec<f64>| collected(values.iter().copied(), "a Tresca problem");
     let in_host_units = |(contact, law): (usize, &Law)| Law {
         cohesion: session.problem.laws[contact].cohesion * factors[contact][1],
@@ -75,7 +75,10 @@ fn tresca_job(session: &Session, point: &Point, precision: f64) -> Result<Job, E
         "the slip bounds",
     )?;
     let mut start = copy(&job.b)?;
-    session.scaling.forces_to_host(&point.x, &mut start);
+    session
+        .oracle
+        .scaling()
+        .forces_to_host(&point.x, &mut start);
     let mut settings = job.settings;
     settings.tolerance = precision;
     let contacts = Arc::new(Contacts {

@@ -3,8 +3,9 @@
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::diagnosis::operator::{check_sign, check_symmetry};
+use crate::method::halt::Halt;
 use crate::method::paper_settings::Parameters;
-use crate::method::session::{Halt, Session};
+use crate::method::session::Session;
 use crate::problem::residual::Point;
 
 /// So many of the first products are each compared with the one before.

@@ -4,7 +4,7 @@ use super::run::Run;
 use crate::error::Error;
 use crate::linear::vector::{add_scaled, dot, scale};
 use crate::method::diagnosis::operator::check_sign;
-use crate::method::session::Halt;
+use crate::method::halt::Halt;
 use crate::problem::blocks;
 use crate::problem::residual::Point;
 use faer::{Mat, Side};
@@ -22,7 +22,7 @@ impl Run<'_, '_> {
     /// Takes one product where the diagonal is sound, and otherwise finds what stands for it.
     pub(super) async fn check_diagonal(&mut self) -> Result<(), Halt> {
         let mut probe = self.session.problem.origin()?;
-        self.session.fill_with_noise(&mut probe.x, 0);
+        self.session.oracle.fill_with_noise(&mut probe.x, 0);
         let (square, curvature) = self.multiply(&probe.x, &mut probe.ax).await?;
         let has_diagonal = self.session.job.diagonal.is_some();
         if has_diagonal && PLAUSIBLE.contains(&(curvature / square)) {
@@ -51,7 +51,7 @@ impl Run<'_, '_> {
         let problem = &self.session.problem;
         let (mut last, mut basis, mut next) =
             (problem.vector()?, problem.vector()?, problem.vector()?);
-        self.session.fill_with_noise(&mut basis, 0);
+        self.session.oracle.fill_with_noise(&mut basis, 0);
         let mut coupling = dot(&basis, &basis).sqrt();
         let mut tridiagonal = Mat::zeros(MOST_STEPS + 1, MOST_STEPS + 1);
         let (mut median, mut top) = (0.0, 0.0);

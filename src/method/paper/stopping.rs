@@ -3,7 +3,8 @@
 use super::run::Run;
 use crate::error::Status;
 use crate::linear::vector::dot;
-use crate::method::session::{Halt, Session};
+use crate::method::halt::Halt;
+use crate::method::session::Session;
 use crate::method::stop::Measure;
 use crate::problem::blocks_mut;
 use crate::problem::length;
@@ -35,7 +36,7 @@ impl Run<'_, '_> {
     pub fn record(&mut self, point: &Point, step: Arguments) -> Result<f64, Halt> {
         let residual = self.estimate(point);
         if self.stopping.inner_tolerance.is_none() {
-            if residual < self.session.best.measure.residual {
+            if residual < self.session.best().measure.residual {
                 self.settle(point);
                 self.session.offer(&self.stopping.candidate, residual);
             }
@@ -88,7 +89,7 @@ impl Run<'_, '_> {
     /// The residual of the forces that the point would give the host, by a fresh product.
     pub async fn verify(&mut self, point: &Point) -> Result<f64, Halt> {
         self.settle(point);
-        self.session.verify(&mut self.stopping.candidate).await
+        Ok(self.session.verify(&mut self.stopping.candidate).await?.0)
     }
 
     /// The relative norm of the reduced gradient at the point's projection.

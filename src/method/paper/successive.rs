@@ -6,7 +6,7 @@ use super::stopping::{Verdict, make_feasible};
 use super::{kprgp, nested, pf};
 use crate::linear::vector::{add_scaled, dot};
 use crate::method::driver::Recycled;
-use crate::method::session::Halt;
+use crate::method::halt::Halt;
 use crate::problem::blocks;
 use crate::problem::law::Law;
 use crate::problem::laws::Laws;

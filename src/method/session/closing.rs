@@ -1,8 +1,9 @@
 //! The end of a solve: the last product is of the returned forces, and it alone gives the status.
 
-use super::{Halt, Session};
+use super::Session;
 use crate::error::{Error, Status};
 use crate::linear::vector::{add_weighted, dot};
+use crate::method::halt::Halt;
 use crate::method::job::{Outcome, State};
 use crate::method::stop::Measure;
 use crate::problem::blocks;
@@ -36,7 +37,7 @@ impl Session<'_> {
                 (short, format!("not converged: {reason}; {figures}"))
             }
         };
-        if self.scaled.springs.is_some() {
+        if !self.oracle.is_direct() {
             self.problem
                 .settle(&mut self.best.point, self.criterion.scale.factor());
         }
@@ -50,7 +51,7 @@ impl Session<'_> {
         let (multipliers, diagonal) = (self.host_multipliers(), self.diagonal());
         let diagonal = self.comm().agree(diagonal)?;
         let (x, motion) = self.forces_and_motion(&multipliers);
-        let (products, iterations) = (self.products(), self.iterations);
+        let (products, iterations) = (self.oracle.products(), self.iterations);
         self.hooks.write(format_args!(
             "{}: residual {residual:.2e}, error estimate {estimate:.1e}, iterations {iterations}, products {products}",
             if status == Status::Converged {
@@ -78,16 +79,20 @@ impl Session<'_> {
 
     async fn check_best(&mut self) -> Result<(), Error> {
         let is_empty = self.problem.b.is_empty() && !self.comm().is_distributed();
-        if self.best.is_latest || is_empty {
+        if self.oracle.is_fresh(self.best.stamp) || is_empty {
             return Ok(());
         }
-        self.is_closing = true;
+        self.oracle.begin_closing();
         let mut point = Point {
             x: take(&mut self.best.point.x),
             ax: take(&mut self.best.point.ax),
             multipliers: take(&mut self.best.point.multipliers),
         };
-        if let Err(Halt::Failed(error)) = self.multiply_feasible(&mut point).await {
+        if let Err(Halt::Failed(error)) = self
+            .oracle
+            .multiply_point(&mut point, &mut self.hooks.comm)
+            .await
+        {
             return Err(error);
         }
         self.best.measure.residual = self.residual(&point)?;
@@ -119,18 +124,25 @@ impl Session<'_> {
             self.criterion.scale.factor(),
         );
         self.job.contacts.shape.for_each_unknown(|index, slot| {
-            diagonal[index] = factor / self.scaling.factors[slot].powi(2)
+            diagonal[index] = factor / self.oracle.scaling().factors[slot].powi(2)
         });
         Ok(diagonal)
     }
 
-    /// Takes both out of the channel, which holds the last product.
-    fn forces_and_motion(&self, multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let mut exchange = self.channel.open();
-        let (mut x, mut motion) = (take(&mut exchange.v), take(&mut exchange.av));
-        if self.scaled.springs.is_some() {
-            self.feasible_forces_to_host(&self.best.point.x, &mut x);
-        }
+    /// Those of the best point, for the rows of G.
+    fn host_multipliers(&self) -> Vec<f64> {
+        let count = self
+            .job
+            .equalities
+            .as_ref()
+            .map_or(0, |equalities| equalities.e.len());
+        self.problem
+            .constraints
+            .to_host(&self.best.point.multipliers, count)
+    }
+
+    fn forces_and_motion(&mut self, multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (x, mut motion) = self.oracle.take_last_product(&self.best.point.x);
         for (entry, b) in motion.iter_mut().zip(&self.job.b) {
             *entry = b - *entry;
         }

@@ -1,102 +1,64 @@
-//! What every method works through: products, the residual, the best point so far, progress.
+//! The frame of a solve, which all methods share: the residual, the best point so far, and progress.
 
 mod closing;
 mod opening;
-mod products;
+mod ranks;
+mod scaling;
 mod smoothing;
 
+use super::context::Context;
+use super::halt::Halt;
 use super::hooks::{Hooks, Progress};
 use super::job::Job;
-use super::stop::estimate::relative_change;
+use super::oracle::{Oracle, Stamp};
+use super::stop::norms::relative_change;
 use super::stop::{Criterion, Measure};
-use crate::error::{Error, Status};
+use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::operator::channel::Channel;
-use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
-use crate::problem::scaling::Scaling;
-use crate::random::Random;
-pub(super) use products::Pair;
 use std::fmt::Arguments;
-
-/// Why a method ends without having converged.
-pub(crate) enum Halt {
-    /// The best point is returned, with this status and reason.
-    Short(Status, String),
-    Failed(Error),
-}
-
-impl Halt {
-    /// Whether the method got no further, which leaves another one worth a try.
-    pub fn is_stuck(&self) -> bool {
-        matches!(
-            self,
-            Self::Short(Status::Stalled | Status::InexactProduct, _)
-        )
-    }
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
 
 pub(super) struct Best {
     pub point: Point,
     pub measure: Measure,
-    /// Whether its A x came from a product of x itself.
-    is_verified: bool,
-    /// Whether that product was the latest, so that the channel still holds it.
-    pub is_latest: bool,
-}
-
-/// The job's other vectors and matrices in the scaled unknowns.
-pub(super) struct Scaled {
-    pub springs: Option<Vec<f64>>,
-    /// With springs S: the motion from which they are stretched, x = z + S (this - A z).
-    free_motion: Option<Vec<f64>>,
-    pub compliance: Option<Vec<f64>>,
-    pub coupling: Option<Coupling>,
+    pub stamp: Stamp,
 }
 
 /// One solve. A method returns `Ok` right after `accept` has said yes.
 pub(super) struct Session<'a> {
     pub job: Job,
-    /// Of all ranks.
-    pub all_unknowns: usize,
     pub problem: Problem,
-    pub scaling: Scaling,
-    pub scaled: Scaled,
+    pub oracle: Oracle,
     pub criterion: Criterion,
-    pub best: Best,
-    pub iterations: u64,
-    pub factorizations: u64,
-    pub channel: Channel,
-    /// The channel's response at the point where r0 was measured.
-    pub start_response: Vec<f64>,
     pub hooks: &'a mut Hooks,
-    /// A monitor's wish, waiting to reach the other ranks with the next product.
-    wants_stop: bool,
-    /// Set for the closing check, which no limit or wish may prevent.
-    is_closing: bool,
+    best: Best,
+    /// The displacements of the contact dofs at the point where r0 was measured.
+    start_response: Vec<f64>,
+    iterations: u64,
+    factorizations: u64,
 }
 
 impl Session<'_> {
-    pub fn comm(&mut self) -> &mut Communicator {
-        &mut self.hooks.comm
+    pub fn context(&mut self) -> Context<'_> {
+        Context {
+            problem: &self.problem,
+            settings: &self.job.settings,
+            oracle: &mut self.oracle,
+            comm: &mut self.hooks.comm,
+            factorizations: &mut self.factorizations,
+        }
     }
 
-    pub fn problem_and_comm(&mut self) -> (&Problem, &mut Communicator) {
-        (&self.problem, &mut self.hooks.comm)
+    pub fn comm(&mut self) -> &mut Communicator {
+        &mut self.hooks.comm
     }
 
     pub fn tolerance(&self) -> f64 {
         self.criterion.tolerance
     }
 
-    pub fn is_symmetric(&self) -> bool {
-        self.job.settings.symmetric != 0
+    pub fn best(&self) -> &Best {
+        &self.best
     }
 
     /// The feasible point nearest to zero, with its product.
@@ -104,14 +66,8 @@ impl Session<'_> {
         &self.criterion.scale.start
     }
 
-    /// A point of zeros, or an error on all ranks.
-    pub fn new_point(&mut self) -> Result<Point, Error> {
-        self.hooks.comm.agree(self.problem.origin())
-    }
-
-    /// A vector of zeros, or an error on all ranks.
-    pub fn new_vector(&mut self) -> Result<Vec<f64>, Error> {
-        self.hooks.comm.agree(self.problem.vector())
+    pub fn start_response(&self) -> &[f64] {
+        &self.start_response
     }
 
     /// The host's warm start, scaled and projected on the feasible set. False without one.
@@ -119,15 +75,30 @@ impl Session<'_> {
         let Some(start) = &self.job.start else {
             return false;
         };
-        self.scaling.forces_from_host(start, x);
+        self.oracle.scaling().forces_from_host(start, x);
         self.problem.project(x);
         true
     }
 
-    /// A probe that is the same for the same seed. Slots that nothing fills are left as they are.
-    pub fn fill_with_noise(&self, probe: &mut [f64], seed: u64) {
-        let (shape, mut random) = (self.job.contacts.shape, Random::new(seed));
-        shape.for_each_unknown(|_, slot| probe[slot] = random.probe_entry());
+    /// av = (A + C) v, with the host's A.
+    pub async fn multiply(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Halt> {
+        self.oracle.multiply(v, av, &mut self.hooks.comm).await
+    }
+
+    /// Makes `point.x` feasible, multiplies it afresh into `point.ax`, and returns its residual.
+    pub async fn verify(&mut self, point: &mut Point) -> Result<(f64, Stamp), Halt> {
+        self.oracle.check_limit()?;
+        let stamp = self
+            .oracle
+            .multiply_point(point, &mut self.hooks.comm)
+            .await?;
+        let residual = self.residual(point)?;
+        if residual <= self.best.measure.residual.max(self.tolerance())
+            || !self.best.stamp.is_given()
+        {
+            self.keep(point, residual, stamp);
+        }
+        Ok((residual, stamp))
     }
 
     /// The residual of a point whose `ax` the method has kept up to date. It costs no product.
@@ -139,19 +110,25 @@ impl Session<'_> {
 
     /// The relative error of the forces `from`, if `to` are the right ones.
     pub fn relative_change(&mut self, from: &[f64], to: &[f64]) -> Result<f64, Error> {
+        let coupling = self.problem.coupling.as_ref();
         relative_change(
             (from, to),
-            &self.scaling,
-            self.scaled.coupling.as_ref(),
+            self.oracle.scaling(),
+            coupling,
             &mut self.hooks.comm,
         )
     }
 
-    /// Judges the point that `verify` has just multiplied.
-    pub fn accept(&mut self, measure: Measure) -> bool {
+    /// Makes the point the answer, if it passes and its product is the last.
+    pub fn accept(&mut self, point: &Point, stamp: Stamp, measure: Measure) -> bool {
         self.criterion.note(measure);
-        let is_converged = self.criterion.is_converged(measure, self.best.is_latest);
+        let is_converged = self
+            .criterion
+            .is_converged(measure, self.oracle.is_fresh(stamp));
         if is_converged {
+            if self.best.stamp != stamp {
+                self.keep(point, measure.residual, stamp);
+            }
             self.best.measure = measure;
         }
         is_converged
@@ -161,7 +138,7 @@ impl Session<'_> {
     /// Within the tolerance the residual cannot tell, and the later point is taken.
     pub fn offer(&mut self, point: &Point, residual: f64) {
         if self.is_better(residual) {
-            self.keep(point, residual, false);
+            self.keep(point, residual, Stamp::default());
         }
     }
 
@@ -169,7 +146,7 @@ impl Session<'_> {
     pub fn offer_spent(&mut self, point: &mut Point, residual: f64) {
         if self.is_better(residual) {
             std::mem::swap(&mut self.best.point, point);
-            self.label_best(residual, false);
+            self.label_best(residual, Stamp::default());
         }
     }
 
@@ -177,14 +154,13 @@ impl Session<'_> {
         residual < self.best.measure.residual.max(self.tolerance())
     }
 
-    fn keep(&mut self, point: &Point, residual: f64, is_verified: bool) {
+    fn keep(&mut self, point: &Point, residual: f64, stamp: Stamp) {
         self.best.point.copy_from(point);
-        self.label_best(residual, is_verified);
+        self.label_best(residual, stamp);
     }
 
-    fn label_best(&mut self, residual: f64, is_verified: bool) {
-        self.best.measure = Measure::unestimated(residual);
-        (self.best.is_verified, self.best.is_latest) = (is_verified, is_verified);
+    fn label_best(&mut self, residual: f64, stamp: Stamp) {
+        (self.best.measure, self.best.stamp) = (Measure::unestimated(residual), stamp);
     }
 
     /// Tells the residual A's curvature in the scaled unknowns, which is 1 for a good diagonal.
@@ -207,23 +183,32 @@ impl Session<'_> {
             .residual(&self.problem, &self.best.point, &mut self.hooks.comm)
     }
 
+    /// Goes on with another problem: one whose equalities give way by this `softness`.
+    pub fn soften(&mut self, softness: f64, tolerance: f64) {
+        (self.problem.softness, self.criterion.tolerance) = (softness, tolerance);
+    }
+
+    /// Withdraws the verdict on the best point, which was for another problem.
+    pub fn doubt_best(&mut self) -> Result<(), Error> {
+        self.best.measure = Measure::unestimated(self.measure_best()?);
+        Ok(())
+    }
+
     /// Ends an iteration: counts it, logs it with a word on its `step`, and asks the monitor.
     pub fn report(&mut self, measure: Measure, step: Arguments) -> Result<(), Halt> {
         self.iterations += 1;
         self.criterion.note(measure);
         let progress = Progress {
             iteration: self.iterations,
-            products: self.products(),
+            products: self.oracle.products(),
             residual: measure.residual,
         };
-        self.wants_stop |= self.hooks.show(progress, measure.estimate, step);
-        match self.wants_stop && !self.hooks.comm.is_distributed() {
-            true => Err(stopped()),
-            false => Ok(()),
+        if self.hooks.show(progress, measure.estimate, step) {
+            self.oracle.ask_to_stop();
+            if !self.hooks.comm.is_distributed() {
+                return Err(Halt::stopped());
+            }
         }
+        Ok(())
     }
-}
-
-fn stopped() -> Halt {
-    Halt::Short(Status::Stopped, "the monitor stopped the solve".into())
 }

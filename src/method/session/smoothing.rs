@@ -5,6 +5,7 @@ use super::Session;
 use crate::error::Error;
 use crate::linear::tall::{PANEL_ROWS, panels};
 use crate::linear::vector::{dot, move_towards, subtract_from};
+use crate::method::oracle::Stamp;
 use crate::problem::residual::{Point, Problem};
 
 impl Session<'_> {
@@ -22,7 +23,7 @@ impl Session<'_> {
         move_towards(&mut best.ax, share, &point.ax);
         move_towards(&mut best.multipliers, share, &point.multipliers);
         let residual = self.measure_best()?;
-        self.label_best(residual, false);
+        self.label_best(residual, Stamp::default());
         Ok(())
     }
 }

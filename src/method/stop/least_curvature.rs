@@ -11,6 +11,8 @@ pub(crate) struct Curvatures {
     pub lowest: f64,
     /// The largest Rayleigh quotient, or zero.
     pub largest: f64,
+    /// How many directions it holds.
+    pub directions: usize,
 }
 
 /// What the host has said of A's scale.
@@ -32,7 +34,7 @@ pub(crate) enum Visibility {
 }
 
 /// The least curvature of A.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Floor {
     Known(f64),
     /// The test of visibility must come before any verdict.
@@ -43,6 +45,21 @@ pub(crate) enum Floor {
     Exhausted,
 }
 
+/// What the present solve has been through. Another load may reach what this one leaves alone.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Search {
+    /// Whether it has taken more products than a compact body needs.
+    pub is_long: bool,
+    /// Whether the unexplained residual has come down to the rounding of A x.
+    pub is_exhausted: bool,
+}
+
+/// A solve is not long while a test of visibility would add more than half to it.
+pub(crate) fn is_long(products: usize, unknowns: usize) -> bool {
+    products > 2 * LEAST_TEST_PRODUCTS && products as f64 > MOST_EXPLORED_SHARE * unknowns as f64
+}
+
+/// What products have shown of one A.
 pub(crate) struct Evidence {
     pub given: Given,
     /// The curvature along a random vector, which is the mean of A's diagonal.
@@ -53,9 +70,6 @@ pub(crate) struct Evidence {
     pub visibility: Option<Visibility>,
     /// Whether the rows, scaled by the host's diagonal, are alike in size.
     pub has_even_rows: bool,
-    /// Whether this solve has taken more products than a compact body needs.
-    is_long: bool,
-    is_exhausted: bool,
 }
 
 impl Evidence {
@@ -66,56 +80,42 @@ impl Evidence {
             bulk: None,
             visibility: None,
             has_even_rows: false,
-            is_long: false,
-            is_exhausted: false,
         }
     }
 
-    /// Another load may reach what the last one left alone.
-    pub fn begin_solve(&mut self) {
-        self.is_exhausted = false;
-    }
-
-    /// A solve is not long while a test of visibility would add more than half to it.
-    pub fn count_products(&mut self, products: usize, unknowns: usize) {
-        self.is_long = products > 2 * LEAST_TEST_PRODUCTS
-            && products as f64 > MOST_EXPLORED_SHARE * unknowns as f64;
-    }
-
-    /// Notes whether the `unexplained` residual has come down to the rounding of A x.
-    /// `slack` is the factor by which it may stay above that.
-    pub fn note(&mut self, unexplained: f64, [size, product_size]: [f64; 2], slack: f64) {
-        let level = slack * ROUNDING;
+    /// Whether an `unexplained` residual is at the rounding of A x, or within `slack` times that.
+    pub fn is_exhausted(&self, unexplained: f64, [forces, product]: [f64; 2], slack: f64) -> bool {
         // If the curvature that the host claims is itself lost in rounding, this shows nothing.
         let is_telling =
-            self.given == Given::Nothing || ROUNDING * product_size <= LEAST_CURVATURE * size;
-        self.is_exhausted |= is_telling && unexplained <= level * product_size;
+            self.given == Given::Nothing || ROUNDING * product <= LEAST_CURVATURE * forces;
+        is_telling && unexplained <= slack * ROUNDING * product
     }
 
-    pub fn floor(&self, seen: Curvatures) -> Floor {
-        let claimed = Floor::Known(LEAST_CURVATURE.min(seen.theta));
-        match self.visibility {
-            _ if self.given == Given::Bound
-                && self.is_exhausted
-                && seen.theta > MOST_USUAL_CURVATURE =>
-            {
-                Floor::Exhausted
+    pub fn floor(&self, seen: Curvatures, search: Search) -> Floor {
+        let is_claimed = match self.given {
+            // A diag(K) that is far too large is shown up only by rounding.
+            Given::Bound => !(search.is_exhausted && seen.theta > MOST_USUAL_CURVATURE),
+            Given::Diagonal => !search.is_long && self.is_lower_bound(seen),
+            Given::Nothing => false,
+        };
+        if is_claimed {
+            return Floor::Known(LEAST_CURVATURE.min(seen.theta));
+        }
+        match (self.visibility, search.is_exhausted) {
+            (Some(Visibility::Whole(met)), _) => {
+                Floor::Known(LEAST_CURVATURE * met.min(seen.theta).min(seen.lowest))
             }
-            _ if self.given == Given::Bound || self.is_lower_bound(seen) => claimed,
-            Some(Visibility::Whole(curvature)) => {
-                Floor::Known(LEAST_CURVATURE * curvature.min(seen.theta).min(seen.lowest))
-            }
-            _ if self.is_exhausted => Floor::Exhausted,
-            Some(Visibility::Partial) => Floor::Unknown,
-            None => Floor::Untested,
+            (None | Some(Visibility::Partial), true) => Floor::Exhausted,
+            (Some(Visibility::Partial), false) => Floor::Unknown,
+            (None, false) => Floor::Untested,
         }
     }
 
     /// Whether an answer may still be wrong. A diagonal that is too large for a part, and not because
     /// it is A's own, can put that part under the rounding of the others. The part then gives small
     /// pivots, or seems to be A's null space, in which the forces drift.
-    pub fn may_hide_a_part(&self, seen: Curvatures, is_drifting: bool) -> bool {
-        let is_small = self.floor(seen) == Floor::Exhausted && seen.lowest < LEAST_USUAL_CURVATURE;
+    pub fn may_hide_a_part(&self, seen: Curvatures, floor: Floor, is_drifting: bool) -> bool {
+        let is_small = floor == Floor::Exhausted && seen.lowest < LEAST_USUAL_CURVATURE;
         self.given == Given::Diagonal && !self.has_even_rows && (is_small || is_drifting)
     }
 
@@ -145,27 +145,21 @@ impl Evidence {
     /// Whether the diagonal stands for A's small eigenvalues, as that of B diag(K)^-1 B' does. It
     /// then lies below A's own, and a few steps have come down to it but not far below.
     fn is_lower_bound(&self, seen: Curvatures) -> bool {
-        let Some((mean, bulk)) = self
-            .mean
-            .zip(self.bulk)
-            .filter(|_| self.given == Given::Diagonal)
-        else {
+        let Some((mean, bulk)) = self.mean.zip(self.bulk) else {
             return false;
         };
         let most = (0.5 * mean).clamp(COMPACT_CURVATURE, MOST_USUAL_CURVATURE);
-        !self.is_long
-            && bulk >= BELOW_OWN_DIAGONAL
-            && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
+        bulk >= BELOW_OWN_DIAGONAL && (DISPROVING_PIVOT..=most).contains(&seen.lowest.min(mean))
     }
 
     /// The curvature for the residual. A diagonal that seems too small stands until it is disproved.
-    pub fn residual_curvature(&self, seen: Curvatures) -> f64 {
+    pub fn residual_curvature(&self, seen: Curvatures, floor: Floor) -> f64 {
         let upper = self.mean.unwrap_or(if seen.largest > 0.0 {
             seen.largest
         } else {
             1.0
         });
-        match self.floor(seen) {
+        match floor {
             _ if self.given == Given::Nothing || upper < LEAST_USUAL_CURVATURE => upper,
             Floor::Known(curvature) => curvature.max(1.0),
             Floor::Exhausted => seen.theta.max(1.0),

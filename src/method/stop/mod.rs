@@ -3,6 +3,7 @@
 
 pub(super) mod estimate;
 pub(super) mod least_curvature;
+pub(super) mod norms;
 pub(super) mod residual;
 
 use residual::ResidualScale;

@@ -7,12 +7,12 @@ use crate::linear::communicator::Communicator;
 use crate::linear::dense::tall_zeros;
 use crate::linear::tall::inner_products;
 use crate::linear::vector::{add_scaled, set_difference};
+use crate::method::context::Context;
 use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
 use crate::method::newton_system::sparse::LEAST_PROXIMAL_WEIGHT;
 use crate::method::newton_system::sparse::Term;
-use crate::method::session::Session;
 use crate::problem::residual::Problem;
 use crate::problem::{blocks, blocks_mut};
 use crate::sparse::elimination::Elimination;
@@ -86,31 +86,31 @@ impl Workspace {
     /// Writes the forces, multipliers and reaction of `next`.
     pub fn solve(
         &mut self,
-        session: &mut Session,
+        context: &mut Context,
         (matrix, norms): (LowRankMatrix, &dyn Norms),
         (current, next): (&Iterate, &mut Iterate),
         accuracy: &Accuracy,
     ) -> Result<Solution, Error> {
         let columns = matrix.columns.clone();
         let solver =
-            if session.problem.constraints.are_few() && session.separate_compliance().is_none() {
-                match self.solve_by_woodbury(session, (matrix, norms), (current, next), accuracy)? {
+            if context.problem.constraints.are_few() && context.separate_compliance().is_none() {
+                match self.solve_by_woodbury(context, (matrix, norms), (current, next), accuracy)? {
                     Ok(solution) => return Ok(solution),
                     Err(solver) => solver,
                 }
             } else {
                 sparse::solve(
-                    session,
-                    as_sparse(matrix, session)?,
+                    context,
+                    as_sparse(matrix, context)?,
                     &mut self.elimination,
                     (current, next),
                     accuracy,
                 )?
             };
-        let mut step = session.new_vector()?;
+        let mut step = context.new_vector()?;
         set_difference(&mut step, 1.0, &next.point.x, &current.point.x);
         let mut sums = inner_products(&[&columns[..], &[step[..].into()]].concat(), &step);
-        session.comm().sum(&mut sums)?;
+        context.comm.sum(&mut sums)?;
         Ok(Solution {
             square: sums.pop().unwrap_or(0.0),
             inner_products: sums,
@@ -122,15 +122,15 @@ impl Workspace {
     /// If that fails too, `next` is the interior point's best, and the step is yet to be measured.
     fn solve_by_woodbury(
         &mut self,
-        session: &mut Session,
+        context: &mut Context,
         (matrix, norms): (LowRankMatrix, &dyn Norms),
         (current, next): (&Iterate, &mut Iterate),
         accuracy: &Accuracy,
     ) -> Result<Result<Solution, Solver>, Error> {
-        let (threads, theta) = (session.job.settings.threads as usize, matrix.theta);
+        let (threads, theta) = (context.settings.threads as usize, matrix.theta);
         // Springs need the model's motion at open contacts too.
-        let may_skip = session.scaled.springs.is_none() && !self.was_known;
-        let (problem, comm) = session.problem_and_comm();
+        let may_skip = context.oracle.is_direct() && !self.was_known;
+        let (problem, comm) = (context.problem, &mut *context.comm);
         let moving =
             may_skip.then(|| moving::panels(problem, current, &self.active_set.held, theta, next));
         let proximal =
@@ -210,8 +210,8 @@ impl Workspace {
     }
 }
 
-fn as_sparse(matrix: LowRankMatrix, session: &Session) -> Result<(BlockRows, Vec<Term>), Error> {
-    let (problem, compliance) = (&session.problem, session.separate_compliance());
+fn as_sparse(matrix: LowRankMatrix, context: &Context) -> Result<(BlockRows, Vec<Term>), Error> {
+    let (problem, compliance) = (context.problem, context.separate_compliance());
     let mut columns = tall_zeros(problem.b.len(), matrix.columns.len())?;
     for (j, column) in matrix.columns.iter().enumerate() {
         column.read(0, columns.col_as_slice_mut(j));

@@ -9,10 +9,9 @@ pub(super) mod sparse;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::squared_distance;
+use crate::method::context::Context;
 use crate::method::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
-use crate::method::session::Session;
 use crate::problem::blocks_mut;
-use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
 use crate::storage::filled;
 
@@ -61,16 +60,12 @@ impl Solver {
 }
 
 impl Iterate {
-    pub fn new(session: &mut Session) -> Result<Self, Error> {
-        let response = filled(
-            session.scaled.coupling.as_ref().map_or(0, Coupling::dofs),
-            0.0,
-            "a work vector",
-        );
+    pub fn new(context: &mut Context) -> Result<Self, Error> {
+        let response = filled(context.problem.contact_dofs(), 0.0, "a work vector");
         Ok(Self {
-            response: session.comm().agree(response)?,
-            point: session.new_point()?,
-            reaction: session.new_vector()?,
+            response: context.comm.agree(response)?,
+            point: context.new_point()?,
+            reaction: context.new_vector()?,
         })
     }
 

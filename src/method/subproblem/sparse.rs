@@ -4,11 +4,11 @@ use super::{Accuracy, Iterate, PathEnd, Solver, follow_paths};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, set_difference, squared_distance};
+use crate::method::context::Context;
 use crate::method::diagnosis::unbounded::RUNAWAY;
 use crate::method::interior_point::System;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::sparse::{SparseSystem, Term};
-use crate::method::session::Session;
 use crate::method::subproblem::proximal_newton::Newton;
 use crate::problem::residual::{Point, Problem};
 use crate::sparse::elimination::Elimination;
@@ -29,22 +29,22 @@ const MODEL_PATIENCE: usize = 4;
 /// Writes the forces, multipliers and reaction of `next`: by Newton's method from the last active
 /// set, or else from an interior point.
 pub(crate) fn solve(
-    session: &mut Session,
+    context: &mut Context,
     model: (BlockRows, Vec<Term>),
     elimination: &mut Option<Elimination>,
     (current, next): (&Iterate, &mut Iterate),
     accuracy: &Accuracy,
 ) -> Result<Solver, Error> {
-    let (problem, comm) = (&session.problem, &mut Communicator::default());
+    let (problem, comm) = (context.problem, &mut Communicator::default());
     let mut system = SparseSystem::new(
         model,
-        session.job.contacts.shape,
+        context.problem.shape,
         problem.constraints.clone(),
         elimination,
     )?;
     system.softness = problem.softness;
     let (mut newton, tau) = (Newton::new(problem)?, system.curvature());
-    let weight = proximal_weight(session, &current.point, tau);
+    let weight = proximal_weight(context, &current.point, tau);
     newton.restart(problem, &current.point, weight, tau)?;
     newton.assume_active_set(problem, &current.reaction, tau);
     let (mut solver, mut end) = (Solver::Newton, PathEnd::Finished);
@@ -68,18 +68,18 @@ pub(crate) fn solve(
     if end.point().is_none() {
         problem.settle(&mut next.point, tau);
     }
-    session.factorizations += system.factorizations;
+    *context.factorizations += system.factorizations;
     Ok(solver)
 }
 
 /// The rounding of A x sets redundant contacts in conflict, and only this weight limits the forces
 /// that they then trade, which no node feels.
-fn proximal_weight(session: &Session, Point { x, ax, .. }: &Point, tau: f64) -> f64 {
-    let is_redundant = session
-        .job
-        .interface
+fn proximal_weight(context: &Context, Point { x, ax, .. }: &Point, tau: f64) -> f64 {
+    let is_redundant = context
+        .problem
+        .coupling
         .as_ref()
-        .is_some_and(|interface| interface.is_redundant);
+        .is_some_and(|coupling| coupling.interface.is_redundant);
     let conflict = f64::EPSILON * (dot(ax, ax) / dot(x, x)).sqrt() / tau;
     match is_redundant && conflict.is_finite() {
         true => (conflict / TRADED_FORCE).clamp(MODEL_WEIGHT, SPARSE_MODEL_ACCURACY),

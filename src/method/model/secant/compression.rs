@@ -8,7 +8,7 @@ use crate::linear::dense::{Llt, columns, entries, product};
 use crate::linear::tall::recombine;
 use crate::linear::vector::scale;
 use crate::method::model::secant::directions::NEARLY_ORTHOGONAL;
-use crate::method::session::Pair;
+use crate::method::oracle::Pair;
 use faer::{Mat, MatRef};
 
 /// A newest direction of which this share is new is kept without orthogonalizing.

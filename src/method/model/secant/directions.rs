@@ -10,8 +10,9 @@ use crate::linear::communicator::Communicator;
 use crate::linear::dense::Llt;
 use crate::linear::tall::{add_combination, inner_products};
 use crate::linear::vector::{add_scaled, scale};
+use crate::method::model::pair::usual_size;
+use crate::method::oracle::Pair;
 use crate::method::rounding::ERROR_BOUND_MARGIN;
-use crate::method::session::Pair;
 use faer::Mat;
 
 /// A vector with less than this share in a span is orthogonal to it, and the other way round.
@@ -224,10 +225,7 @@ impl Directions {
         sums.splice(..0, known.with_y[..assumed].iter().copied());
         let (curvature, size) = (sums[self.len()], sums[self.len() + 1].sqrt());
         sums.truncate(self.len());
-        // Two directions near the null space of A must not be compared by their own sizes.
-        let mut sorted = self.sizes.clone();
-        sorted.sort_by(f64::total_cmp);
-        let usual = sorted.get(3 * sorted.len() / 4).copied().unwrap_or(0.0);
+        let usual = usual_size(self.sizes.clone());
         let asymmetry = (0..self.len())
             .map(|j| {
                 let excess =

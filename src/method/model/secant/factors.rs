@@ -33,8 +33,6 @@ pub(super) struct Place {
 #[derive(Default)]
 pub(super) struct Shift {
     pub repair: f64,
-    /// The largest asymmetry that the products have shown.
-    pub asymmetry: f64,
 }
 
 impl Shift {
@@ -47,6 +45,7 @@ impl Shift {
         &mut self,
         directions: &Directions,
         pivots: &Pivots,
+        asymmetry: f64,
         comm: &mut Communicator,
     ) -> Result<Option<(Factors, f64)>, Error> {
         let (gram, theta) = (Llt::new(directions.gram.clone()), pivots.theta());
@@ -75,7 +74,7 @@ impl Shift {
                 }));
             }
             let tried = 4.0 * self.at(theta).max(4.0 * f64::EPSILON * pivots.largest);
-            let error = MAX_GROWTH * self.asymmetry * pivots.largest
+            let error = MAX_GROWTH * asymmetry * pivots.largest
                 + ERROR_BOUND_MARGIN * MAX_GROWTH * directions.error_bound();
             check_sign(-tried, pivots.largest, error)?;
             // Twice a shift that works leaves the factor well away from singular.

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::linear::column::Column;
-use crate::method::session::Pair;
+use crate::method::oracle::Pair;
 use crate::storage::{collected, zeroed};
 use std::ops::Range;
 

@@ -6,13 +6,13 @@ use super::factors::Place;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{dot, scale, set_difference};
-use crate::method::diagnosis::operator::check_symmetry;
-use crate::method::model::Lesson;
+use crate::method::context::Context;
+use crate::method::halt::Halt;
 use crate::method::model::pair::{
-    IN_SPAN, INHERITED_ERROR, MAX_GROWTH, NOISY, OVERSHOOT, SURPRISE, USUAL_ASYMMETRY,
+    IN_SPAN, INHERITED_ERROR, Lesson, MAX_GROWTH, NOISY, USUAL_ASYMMETRY,
 };
-use crate::method::session::{Pair, Session};
-use crate::problem::residual::Point;
+use crate::method::oracle::Pair;
+use crate::method::subproblem::Iterate;
 
 /// The first products of a solve are tested against every direction.
 const THOROUGH_PRODUCTS: usize = 5;
@@ -24,86 +24,71 @@ fn missing() -> Error {
 }
 
 impl Secant {
-    /// Puts the step into the spare pair at unit length, or its new part if it lies close to the
-    /// span. False if nothing of it is new; `next` then has its A x.
-    pub(super) fn aim_at_new_part(
+    /// Multiplies the step at unit length, or its new part if it lies close to the span.
+    pub async fn explore(
         &mut self,
-        comm: &mut Communicator,
-        current: &Point,
-        next: &mut Point,
-    ) -> Result<bool, Error> {
-        let (mut step, place) = self.step.take().ok_or_else(missing)?;
-        let (mut pair, length) = (self.spare.pop().ok_or_else(missing)?, step.square.sqrt());
-        self.parts = (Vec::new(), 0.0);
+        context: &mut Context<'_>,
+        current: &Iterate,
+        next: &mut Iterate,
+    ) -> Result<Lesson, Halt> {
+        let ((mut step, place), mut pair) =
+            self.step.take().zip(self.spare.pop()).ok_or_else(missing)?;
+        let (length, theta) = (step.square.sqrt(), self.pivots.theta());
+        // The step is S times `known`, plus `new_length` times the vector that is multiplied.
+        let (mut known, mut new_length) = (Vec::new(), 0.0);
         if length > 0.0 {
-            set_difference(&mut pair.s, length.recip(), &next.x, &current.x);
+            set_difference(&mut pair.s, length.recip(), &next.point.x, &current.point.x);
             step.scale(length.recip());
-            self.parts = (
-                self.separate(&mut pair, &mut step, place, comm)?,
-                length * step.square.sqrt(),
-            );
-            scale(&mut self.parts.0, length);
+            known = self.separate(&mut pair, &mut step, place, context.comm)?;
+            new_length = length * step.square.sqrt();
+            scale(&mut known, length);
         }
-        let is_new = self.parts.1 > IN_SPAN * length;
-        if !is_new {
-            next.ax.copy_from_slice(&current.ax);
-            self.directions.add_products(&self.parts.0, &mut next.ax);
-        } else if !self.parts.0.is_empty() {
-            scale(&mut pair.s, length / self.parts.1);
+        self.workspace.was_known = new_length <= IN_SPAN * length;
+        if self.workspace.was_known {
+            next.point.ax.copy_from_slice(&current.point.ax);
+            next.response.copy_from_slice(&current.response);
+            self.directions.add_products(&known, &mut next.point.ax);
+            self.spare.push(pair);
+            return Ok(Lesson::Sound);
         }
-        self.spare.push(pair);
-        self.step = is_new.then_some((
-            step,
-            Place {
-                weight: length,
-                ..place
-            },
-        ));
-        Ok(is_new)
-    }
-
-    pub(super) fn learn_new_part(
-        &mut self,
-        session: &mut Session,
-        current: &Point,
-        next: &mut Point,
-    ) -> Result<Lesson, Error> {
-        let ((step, place), pair) = self.step.take().zip(self.spare.pop()).ok_or_else(missing)?;
-        let (new_length, theta) = (self.parts.1, self.pivots.theta());
-        for ((ax, old), y) in next.ax.iter_mut().zip(&current.ax).zip(&pair.y) {
+        if !known.is_empty() {
+            scale(&mut pair.s, length / new_length);
+        }
+        context
+            .oracle
+            .multiply_pair(&mut pair, context.comm)
+            .await?;
+        for ((ax, old), y) in next.point.ax.iter_mut().zip(&current.point.ax).zip(&pair.y) {
             *ax = old + new_length * y;
         }
-        self.directions.add_products(&self.parts.0, &mut next.ax);
+        self.directions.add_products(&known, &mut next.point.ax);
 
-        let candidate = self.examine(&pair, step, session)?;
-        if self.has_inherited
-            && candidate.asymmetry > SURPRISE * self.shift.asymmetry.max(USUAL_ASYMMETRY)
-        {
-            return Ok(Lesson::Stale);
-        }
-        check_symmetry(candidate.asymmetry, String::new)?;
-        self.shift.asymmetry = self.shift.asymmetry.max(candidate.asymmetry);
+        let candidate = self.examine(&pair, step, context)?;
         let expected =
-            (place.energy + theta * place.orthogonal.powi(2)).max(theta * place.weight.powi(2));
-        let has_overshot = candidate.curvature * new_length.powi(2) > OVERSHOOT * expected;
-        self.admit(pair, candidate, session.comm())?;
-        Ok(match has_overshot {
-            // Errors in the products have called for a shift that distorts the model.
-            _ if self.has_inherited && self.shift.repair > NOISY * self.pivots.theta() => {
-                Lesson::Stale
-            }
-            true => Lesson::Overshot,
-            false => Lesson::Learnt,
-        })
+            (place.energy + theta * place.orthogonal.powi(2)).max(theta * length.powi(2));
+        let lesson = self.precedents.test(
+            candidate.asymmetry,
+            [candidate.curvature * new_length.powi(2), expected],
+        )?;
+        if lesson == Lesson::Stale {
+            return Ok(lesson);
+        }
+        self.admit(pair, candidate, context.comm)?;
+        // Errors in old products may have called for a shift that distorts the model.
+        let is_distorted =
+            self.precedents.are_inherited && self.shift.repair > NOISY * self.pivots.theta();
+        Ok(if is_distorted { Lesson::Stale } else { lesson })
     }
 
-    pub(super) fn learn_from_points(
+    pub fn learn_difference(
         &mut self,
-        session: &mut Session,
-        current: &Point,
-        next: &Point,
+        context: &mut Context,
+        current: &Iterate,
+        next: &Iterate,
     ) -> Result<Lesson, Error> {
-        let (mut pair, comm) = (self.spare.pop().ok_or_else(missing)?, session.comm());
+        self.make_room(context)?;
+        let (current, next) = (&current.point, &next.point);
+        let (mut pair, comm) = (self.spare.pop().ok_or_else(missing)?, &mut *context.comm);
         set_difference(&mut pair.s, 1.0, &next.x, &current.x);
         set_difference(&mut pair.y, 1.0, &next.ax, &current.ax);
         let size = comm.sums([dot(&next.x, &next.x)])?[0].sqrt();
@@ -133,17 +118,17 @@ impl Secant {
         }
         scale(&mut pair.s, new_length.recip());
         scale(&mut pair.y, new_length.recip());
-        let mut candidate = self.examine(&pair, step, session)?;
+        let mut candidate = self.examine(&pair, step, context)?;
         let rounding = 4.0 * f64::EPSILON * self.pivots.largest * size / new_length;
         candidate.error_bound = rounding.max(candidate.asymmetry * candidate.size);
-        if candidate.asymmetry > DIFFERENCE_ASYMMETRY + 3.0 * self.shift.asymmetry
+        if candidate.asymmetry > DIFFERENCE_ASYMMETRY + 3.0 * self.precedents.asymmetry
             || rounding > NOISY * self.pivots.theta()
         {
             self.spare.push(pair);
             return Ok(Lesson::Noisy(candidate.asymmetry));
         }
-        self.admit(pair, candidate, session.comm())?;
-        Ok(Lesson::Learnt)
+        self.admit(pair, candidate, context.comm)?;
+        Ok(Lesson::Sound)
     }
 
     /// Testing a product against every direction takes a pass over them. It is done for the first
@@ -152,12 +137,12 @@ impl Secant {
         &self,
         pair: &Pair,
         step: InnerProducts,
-        session: &mut Session,
+        context: &mut Context,
     ) -> Result<Candidate, Error> {
-        let is_thorough = session.products() <= THOROUGH_PRODUCTS as u64
-            || self.shift.asymmetry > 0.1 * USUAL_ASYMMETRY;
+        let is_thorough = context.oracle.products() <= THOROUGH_PRODUCTS as u64
+            || self.precedents.asymmetry > 0.1 * USUAL_ASYMMETRY;
         self.directions
-            .examine(pair, step, is_thorough, session.comm())
+            .examine(pair, step, is_thorough, context.comm)
     }
 
     /// Takes the known directions out of s if it lies close to their span, and returns how much
@@ -169,7 +154,8 @@ impl Secant {
         place: Place,
         comm: &mut Communicator,
     ) -> Result<Vec<f64>, Error> {
-        if place.weight < MAX_GROWTH.min(INHERITED_ERROR / self.shift.asymmetry) * place.orthogonal
+        if place.weight
+            < MAX_GROWTH.min(INHERITED_ERROR / self.precedents.asymmetry) * place.orthogonal
         {
             return Ok(Vec::new());
         }
@@ -190,7 +176,12 @@ impl Secant {
         self.pivots.largest = self.pivots.largest.max(candidate.curvature.abs());
         self.directions.admit(pair, candidate);
         self.factors = None;
-        if let Some((factors, pivot)) = self.shift.factor(&self.directions, &self.pivots, comm)? {
+        if let Some((factors, pivot)) = self.shift.factor(
+            &self.directions,
+            &self.pivots,
+            self.precedents.asymmetry,
+            comm,
+        )? {
             if !self.shift.is_null(
                 (&factors, pivot),
                 &self.directions,

@@ -13,17 +13,18 @@ mod storage;
 #[cfg(test)]
 mod tests;
 
+use super::partitioned::guess::Guess;
 use super::pivots::Pivots;
 use super::spectral::Spectral;
-use super::whole::Whole;
-use super::{Guess, Lesson, Model, Step};
+use super::step::Step;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::scale;
-use crate::method::model::limits::CARRIED_MODES;
-use crate::method::model::pair::INHERITED_ERROR;
+use crate::method::context::Context;
+use crate::method::model::limits::{CARRIED_MODES, FEW_DIRECTIONS};
+use crate::method::model::pair::{INHERITED_ERROR, Precedents};
 use crate::method::newton_system::low_rank::LowRankMatrix;
-use crate::method::session::{Pair, Session};
+use crate::method::oracle::Pair;
 use crate::method::stop::least_curvature::Curvatures;
 use crate::method::subproblem::low_rank::Workspace;
 use crate::method::subproblem::{Accuracy, Iterate};
@@ -32,7 +33,7 @@ use directions::{Directions, InnerProducts};
 use factors::{Factors, Place, Shift};
 use faer::Mat;
 
-pub(super) struct Secant {
+pub(crate) struct Secant {
     shape: Shape,
     directions: Directions,
     pivots: Pivots,
@@ -44,39 +45,35 @@ pub(super) struct Secant {
     capacity: usize,
     /// Of all ranks.
     unknowns: usize,
-    /// Whether some directions come from an earlier solve.
-    has_inherited: bool,
+    precedents: Precedents,
     /// False where a product is known to be a solve with K, which dwarfs the cost of any direction.
     may_be_cheap: bool,
     workspace: Workspace,
     /// The last step, until it has been learnt from.
     step: Option<(InnerProducts, Place)>,
-    /// That step as S times these weights, plus this much of the vector that is being multiplied.
-    parts: (Vec<f64>, f64),
 }
 
 impl Secant {
-    pub fn new(session: &mut Session, unit: f64, may_be_cheap: bool) -> Result<Self, Error> {
-        let workspace = Workspace::new(&session.problem);
+    pub fn new(context: &mut Context, unit: f64, may_be_cheap: bool) -> Result<Self, Error> {
+        let workspace = Workspace::new(context.problem);
         Ok(Self {
-            shape: session.job.contacts.shape,
+            shape: context.problem.shape,
             directions: Directions::default(),
             pivots: Pivots::new(unit),
             shift: Shift::default(),
             factors: None,
             spare: Vec::new(),
             capacity: 0,
-            unknowns: session.all_unknowns,
-            has_inherited: false,
+            unknowns: context.problem.all_unknowns,
+            precedents: Precedents::default(),
             may_be_cheap,
-            workspace: session.comm().agree(workspace)?,
+            workspace: context.comm.agree(workspace)?,
             step: None,
-            parts: (Vec::new(), 0.0),
         })
     }
 
     /// Leaves no directions behind.
-    fn take_spectral(&mut self, comm: &mut Communicator) -> Result<Spectral, Error> {
+    pub fn take_spectral(&mut self, comm: &mut Communicator) -> Result<Spectral, Error> {
         let mut spectral = Spectral::new(self.shape.slots(), self.pivots.theta(), false);
         self.spare.clear();
         for pair in std::mem::take(&mut self.directions).pairs {
@@ -109,20 +106,17 @@ fn low_rank_matrix(directions: &Directions, theta: f64, shift: f64) -> LowRankMa
     }
 }
 
-impl Model for Secant {
-    fn curvatures(&self) -> Curvatures {
-        self.pivots.curvatures(self.pivots.theta())
+impl Secant {
+    pub fn curvatures(&self) -> Curvatures {
+        self.pivots
+            .curvatures(self.pivots.theta(), self.directions.len())
     }
 
-    fn directions(&self) -> usize {
-        self.directions.len()
-    }
-
-    fn begin(&mut self, session: &mut Session) -> Result<(), Error> {
-        self.capacity = storage::capacity(session)?;
-        let room = storage::room_for(self.directions.len(), session)
-            .and_then(|()| self.workspace.begin(&session.problem));
-        session.comm().agree(room)?;
+    pub fn resume(&mut self, context: &mut Context) -> Result<(), Error> {
+        self.capacity = storage::capacity(context)?;
+        let room = storage::room_for(self.directions.len(), context)
+            .and_then(|()| self.workspace.begin(context.problem));
+        context.comm.agree(room)?;
         // What a check taught served for the last small steps, but long ones would magnify its error.
         if self
             .directions
@@ -131,25 +125,25 @@ impl Model for Secant {
             self.workspace.active_set.clear();
             self.factors = None;
         }
-        (self.has_inherited, self.step) = (self.directions.len() > 0, None);
+        (self.precedents.are_inherited, self.step) = (self.directions.len() > 0, None);
         Ok(())
     }
 
-    fn solve(
+    pub fn solve(
         &mut self,
-        session: &mut Session,
+        context: &mut Context,
         current: &Iterate,
         next: &mut Iterate,
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
-        self.make_room(session)?;
-        let (factors, theta) = (self.take_factors(session.comm())?, self.pivots.theta());
+        self.make_room(context)?;
+        let (factors, theta) = (self.take_factors(context.comm)?, self.pivots.theta());
         let matrix = low_rank_matrix(&self.directions, theta, self.shift.at(theta));
         let solution =
             self.workspace
-                .solve(session, (matrix, &factors), (current, next), accuracy)?;
+                .solve(context, (matrix, &factors), (current, next), accuracy)?;
         let step = InnerProducts::new(&solution.inner_products, solution.square);
-        let place = factors.place(&step, session.comm())?;
+        let place = factors.place(&step, context.comm)?;
         (self.factors, self.step) = (Some(factors), Some((step, place)));
         Ok(Step {
             length: solution.square.sqrt(),
@@ -160,56 +154,10 @@ impl Model for Secant {
         })
     }
 
-    fn aim(
-        &mut self,
-        session: &mut Session,
-        current: &Iterate,
-        next: &mut Iterate,
-    ) -> Result<Option<&mut Pair>, Error> {
-        let is_new = self.aim_at_new_part(session.comm(), &current.point, &mut next.point)?;
-        self.workspace.was_known = !is_new;
-        Ok(self.spare.last_mut().filter(|_| is_new))
-    }
-
-    fn learn_step(
-        &mut self,
-        session: &mut Session,
-        current: &Iterate,
-        next: &mut Iterate,
-    ) -> Result<Lesson, Error> {
-        self.learn_new_part(session, &current.point, &mut next.point)
-    }
-
-    fn learn_difference(
-        &mut self,
-        session: &mut Session,
-        current: &Iterate,
-        next: &Iterate,
-    ) -> Result<Lesson, Error> {
-        self.make_room(session)?;
-        self.learn_from_points(session, &current.point, &next.point)
-    }
-
-    fn carry_over(mut self: Box<Self>, session: &mut Session) -> Result<Guess, Error> {
-        let (theta, spectral) = (self.pivots.theta(), self.take_spectral(session.comm())?);
-        Ok(Guess::Whole(
-            self.shape,
-            spectral.into_modes(theta, CARRIED_MODES, session.comm())?,
-        ))
-    }
-
-    /// Products that are nearly parallel square the spread in Woodbury's formula.
-    fn sturdier(&mut self, session: &mut Session) -> Result<Option<Box<dyn Model>>, Error> {
-        let spectral = self.take_spectral(session.comm())?;
-        let mut whole = Whole::from_spectral(session, spectral)?;
-        whole.begin(session)?;
-        Ok(Some(Box::new(whole.with_inherited(self.has_inherited))))
-    }
-
     /// M^-1 = S (Y'S)^-1 S' + P'P / theta, with P = I - Y (Y'S)^-1 S'.
-    fn precondition(
+    pub fn precondition(
         &mut self,
-        session: &mut Session,
+        context: &mut Context,
         r: &[f64],
         z: &mut [f64],
     ) -> Result<(), Error> {
@@ -218,7 +166,7 @@ impl Model for Secant {
             z.copy_from_slice(r);
             return Ok(());
         }
-        let comm = session.comm();
+        let comm = &mut *context.comm;
         let (factors, directions) = (self.take_factors(comm)?, &self.directions);
         let mut weights = factors.energy.solve(directions.along_directions(r, comm)?);
         comm.max(&mut weights)?;
@@ -236,7 +184,7 @@ impl Model for Secant {
         Ok(())
     }
 
-    fn unexplained_product(
+    pub fn unexplained_product(
         &mut self,
         v: &mut [f64],
         av: &[f64],
@@ -253,7 +201,21 @@ impl Model for Secant {
         Ok(())
     }
 
-    fn limit_directions(&mut self, count: usize) {
-        self.capacity = self.capacity.min(count);
+    pub fn has_inherited(&self) -> bool {
+        self.precedents.are_inherited
+    }
+
+    pub fn lighten(&mut self) {
+        self.capacity = self.capacity.min(FEW_DIRECTIONS);
+    }
+
+    pub fn into_guess(
+        mut self,
+        context: &mut Context,
+        previous: Option<&[Option<u32>]>,
+    ) -> Result<Guess, Error> {
+        let (theta, spectral) = (self.pivots.theta(), self.take_spectral(context.comm)?);
+        let modes = spectral.into_modes(theta, CARRIED_MODES, context.comm)?;
+        Guess::of_whole(context, modes, self.shape, previous)
     }
 }

@@ -4,8 +4,8 @@ use super::Secant;
 use super::factors::Factors;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::model::limits::{CHEAP_ENTRIES, FEW_DIRECTIONS, LEAST_DIRECTIONS};
-use crate::method::session::Session;
+use crate::method::context::Context;
+use crate::method::model::limits::{self, CHEAP_ENTRIES, FEW_DIRECTIONS, LEAST_DIRECTIONS};
 use crate::storage::ensure_room;
 
 /// The curvatures of a compact solid spread by less than this times the root of the unknowns' number.
@@ -21,8 +21,8 @@ const SMALL_MATRICES: usize = 7;
 /// The curvatures whose products single precision holds, with room for their smaller entries.
 const SINGLE_RANGE: std::ops::Range<f64> = 1e-15..1e15;
 
-fn small_bytes(directions: usize, session: &Session) -> usize {
-    let constraints = &session.problem.constraints;
+fn small_bytes(directions: usize, context: &Context) -> usize {
+    let constraints = &context.problem.constraints;
     let rows = if constraints.are_few() {
         constraints.len()
     } else {
@@ -31,39 +31,39 @@ fn small_bytes(directions: usize, session: &Session) -> usize {
     SMALL_MATRICES * (2 * directions + rows).pow(2) * size_of::<f64>()
 }
 
-pub(super) fn room_for(directions: usize, session: &Session) -> Result<(), Error> {
-    ensure_room(small_bytes(directions, session), "the model of A")
+pub(super) fn room_for(directions: usize, context: &Context) -> Result<(), Error> {
+    ensure_room(small_bytes(directions, context), "the model of A")
 }
 
 /// The most directions that the options allow on all ranks.
-pub(super) fn capacity(session: &mut Session) -> Result<usize, Error> {
+pub(super) fn capacity(context: &mut Context) -> Result<usize, Error> {
     // A sparse Newton system copies the columns, and holds them twice more in its factors.
-    let copies = if session.problem.constraints.are_few() {
+    let copies = if context.problem.constraints.are_few() {
         1
     } else {
         4
     };
-    let each = 2 * copies * session.problem.b.len() * size_of::<f64>();
-    let bytes = |count: usize| count * each + small_bytes(count, session) - small_bytes(0, session);
-    let own = super::super::capacity(&session.job.settings, bytes);
-    Ok(-session.comm().maxima([-(own as f64)])?[0] as usize)
+    let each = 2 * copies * context.problem.b.len() * size_of::<f64>();
+    let bytes = |count: usize| count * each + small_bytes(count, context) - small_bytes(0, context);
+    let own = limits::capacity(context.settings, bytes);
+    context.comm.least(own)
 }
 
 impl Secant {
     /// Makes sure of a spare pair for the next product. Where there is no room, older directions make way.
-    pub(super) fn make_room(&mut self, session: &mut Session) -> Result<(), Error> {
+    pub(super) fn make_room(&mut self, context: &mut Context) -> Result<(), Error> {
         loop {
             let limit = self.worthwhile();
             if self.directions.len() > limit {
                 self.workspace.is_frugal = limit < self.capacity;
-                self.compress(self.worthwhile(), session.comm())?;
+                self.compress(self.worthwhile(), context.comm)?;
             }
             let count = self.directions.len();
             if !self.spare.is_empty() {
                 return Ok(());
             }
-            let fresh = room_for(count + 1, session).and_then(|()| session.allocate_pair());
-            match session.comm().agree(fresh) {
+            let fresh = room_for(count + 1, context).and_then(|()| context.allocate_pair());
+            match context.comm.agree(fresh) {
                 Ok(pair) => self.spare.push(pair),
                 Err(error) if count <= LEAST_DIRECTIONS => return Err(error),
                 // Leave the host and the rest of the solve some of what there is.
@@ -110,7 +110,12 @@ impl Secant {
             return Ok(factors);
         }
         loop {
-            if let Some((factors, _)) = self.shift.factor(&self.directions, &self.pivots, comm)? {
+            if let Some((factors, _)) = self.shift.factor(
+                &self.directions,
+                &self.pivots,
+                self.precedents.asymmetry,
+                comm,
+            )? {
                 return Ok(factors);
             }
             // Rounding has made the directions dependent, so the newest adds nothing to the others.

@@ -4,7 +4,7 @@ use crate::linear::column::Column;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Llt, columns, entries};
 use crate::linear::testing::*;
-use crate::method::session::Pair;
+use crate::method::oracle::Pair;
 use faer::Mat;
 
 const SIZE: usize = 30;

@@ -12,7 +12,7 @@ use crate::linear::cg::Cg;
 use crate::linear::communicator::Communicator;
 
 use crate::linear::vector::{add_scaled, dot};
-use crate::method::session::Halt;
+use crate::method::halt::Halt;
 use crate::problem::residual::Point;
 use face::Face;
 

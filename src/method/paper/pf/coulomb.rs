@@ -5,8 +5,8 @@
 //! square. Every nu z stays as it is, and with that theta and the distance from the boundary.
 
 use super::iterate::Iterate;
+use crate::method::halt::Halt;
 use crate::method::paper::run::Run;
-use crate::method::session::Halt;
 use crate::problem::residual::Point;
 
 /// While the energy of the stretch exceeds this share of theta, theta falls only slowly.

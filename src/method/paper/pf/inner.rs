@@ -6,8 +6,8 @@ use crate::error::Error;
 use crate::linear::cg::Cg;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale};
+use crate::method::halt::Halt;
 use crate::method::paper::run::Run;
-use crate::method::session::Halt;
 use crate::problem::residual::Point;
 use crate::storage::filled;
 

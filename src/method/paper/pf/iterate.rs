@@ -154,7 +154,7 @@ impl Iterate {
     /// A line for each constraint, in the host's units: its contact, nu, z, and for a disk x_t.
     pub fn log(&self, session: &mut Session, point: &Point) {
         for c in &self.constraints {
-            let factor = session.scaling.factors[c.slot];
+            let factor = session.oracle.scaling().factors[c.slot];
             let unit = c.unit * if c.is_disk { factor * factor } else { factor };
             let (nu, z) = (c.nu * self.force * self.motion / unit, c.z * unit);
             let [first, second] = [0, 1].map(|j| point.x[c.slot + j] * factor);

@@ -2,8 +2,8 @@
 
 use super::iterate::{Constraint, Iterate};
 use crate::linear::vector::dot;
+use crate::method::halt::Halt;
 use crate::method::paper::run::Run;
-use crate::method::session::Halt;
 use crate::problem::length;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{blocks, blocks_mut};
@@ -78,7 +78,7 @@ async fn units(run: &mut Run<'_, '_>, point: &Point) -> Result<(f64, f64), Halt>
     // Along a null vector of A only the constraints can tell how far the step goes.
     let curvature = (curvature / square).max(1e-8 * run.typical);
     let work = projected_step(&run.session.problem, point, 1.0 / curvature, &mut step.x);
-    let unknowns = run.session.job.contacts.shape.unknowns() as f64;
+    let unknowns = run.session.problem.shape.unknowns() as f64;
     let rounding = f64::EPSILON.powi(2) * dot(&point.x, &point.x);
     let force = (dot(&step.x, &step.x).max(rounding) / unknowns).sqrt();
     let motion = (work / unknowns / force).max(force * curvature.max(run.typical));

@@ -2,10 +2,11 @@
 
 use super::Path;
 use super::newton::Newton;
+use crate::method::halt::Halt;
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
 use crate::method::paper::run::Run;
-use crate::method::session::{Halt, Session};
+use crate::method::session::Session;
 use crate::method::settings::Settings;
 use crate::operator::channel::Channel;
 use crate::problem::contacts::Contacts;

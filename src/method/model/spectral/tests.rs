@@ -1,8 +1,8 @@
-use super::spectral::{Modes, Spectral};
+use super::shape::LEAST_GAIN;
+use super::{Modes, Spectral};
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Llt, columns};
 use crate::linear::testing::*;
-use crate::method::model::spectral::LEAST_GAIN;
 use faer::Mat;
 
 const SIZE: usize = 40;

@@ -1,0 +1,356 @@
+//! A spectral model for each part of A (Griewank and Toint's partitioned update).
+//!
+//! K is block diagonal, so A is the sum of B_j K_j^-1 B_j', and one solve with K teaches every body
+//! something. Where B is not known or not of use, all of A is the only part.
+
+mod bodies;
+pub(super) mod guess;
+mod part;
+mod whole;
+
+use super::limits::{CARRIED_MODES, MOST_SPECTRAL_COLUMNS, capacity};
+use super::pair::{COUPLED, Lesson, Precedents, RELATED, test_energy};
+use super::pivots::{Pivots, SOLID_CURVATURE};
+use super::spectral::Spectral;
+use super::spectral::learning::Sample;
+use super::step::Step;
+use crate::error::Error;
+use crate::linear::vector::dot;
+use crate::method::context::Context;
+use crate::method::halt::Halt;
+use crate::method::oracle::Pair;
+use crate::method::stop::least_curvature::{Curvatures, LEAST_CURVATURE};
+use crate::method::subproblem::{Accuracy, Iterate};
+use crate::problem::coupling::Coupling;
+use crate::problem::shape::Shape;
+use crate::storage::{collected, ensure_room, reserved};
+use bodies::Bodies;
+use guess::Guess;
+use part::Part;
+use whole::Whole;
+
+const PURPOSE: &str = "the model of A";
+
+/// How the parts make up A.
+enum Assembly {
+    Whole(Whole),
+    Bodies(Bodies),
+}
+
+pub(crate) struct Partitioned {
+    shape: Shape,
+    parts: Vec<Part>,
+    assembly: Assembly,
+    /// The step, and the product that the model expects of it; then what was multiplied.
+    pair: Pair,
+    most_columns: usize,
+    precedents: Precedents,
+    /// Theta of the whole's guess, during the first solve with it.
+    guessed_theta: Option<f64>,
+}
+
+impl Partitioned {
+    /// Each K_j^-1 is modelled on its own contact dofs, from theta_j diag(K_j)^-1.
+    pub fn of_bodies(
+        context: &mut Context,
+        coupling: &Coupling,
+        guess: Option<Guess>,
+    ) -> Result<Self, Error> {
+        let (interface, old) = (
+            &coupling.interface,
+            if let Some(Guess::Bodies(old)) = guess {
+                old
+            } else {
+                Vec::new()
+            },
+        );
+        let guesses = guess::for_bodies(
+            &old,
+            interface
+                .bodies
+                .iter()
+                .map(|rows| &interface.dofs[rows.clone()]),
+        )?;
+        let mut parts = reserved(guesses.len(), PURPOSE)?;
+        for (rows, guess) in interface.bodies.iter().zip(guesses) {
+            let mut spectral = Spectral::new(rows.len(), SOLID_CURVATURE, false);
+            spectral.pivots = Pivots::of_body(SOLID_CURVATURE);
+            guess.map_or(Ok(()), |modes| spectral.adopt(modes, context.comm))?;
+            parts.push(Part::new(rows.clone(), spectral, LEAST_CURVATURE));
+        }
+        Self::new(context, parts, Bodies::new(coupling).map(Assembly::Bodies))
+    }
+
+    /// `unit` is theta until a pivot is known.
+    pub fn of_whole(context: &mut Context, unit: f64, guess: Option<Guess>) -> Result<Self, Error> {
+        let mut spectral = Spectral::new(
+            context.problem.b.len(),
+            unit,
+            !context.settings.is_symmetric(),
+        );
+        if !context.oracle.is_direct() {
+            spectral.most_theta = Some(if unit == 1.0 { SOLID_CURVATURE } else { unit });
+        }
+        let mut guessed_theta = None;
+        if let Some(Guess::Whole(modes)) = guess {
+            guessed_theta = Some(modes.theta);
+            spectral.adopt(modes, context.comm)?;
+        }
+        Ok(Self {
+            guessed_theta,
+            ..Self::with_one_part(context, spectral)?
+        })
+    }
+
+    /// Goes on from another form of model, in the middle of a solve.
+    pub fn from_spectral(
+        context: &mut Context,
+        spectral: Spectral,
+        has_inherited: bool,
+    ) -> Result<Self, Error> {
+        let mut model = Self::with_one_part(context, spectral)?;
+        model.resume(context)?;
+        model.precedents.are_inherited = has_inherited;
+        Ok(model)
+    }
+
+    fn with_one_part(context: &mut Context, spectral: Spectral) -> Result<Self, Error> {
+        let part = Part::new(0..context.problem.b.len(), spectral, 0.0);
+        Self::new(
+            context,
+            vec![part],
+            Whole::new(context.problem).map(Assembly::Whole),
+        )
+    }
+
+    fn new(
+        context: &mut Context,
+        parts: Vec<Part>,
+        assembly: Result<Assembly, Error>,
+    ) -> Result<Self, Error> {
+        let both = assembly.and_then(|assembly| Ok((assembly, context.allocate_pair()?)));
+        let (assembly, pair) = context.comm.agree(both)?;
+        Ok(Self {
+            shape: context.problem.shape,
+            parts,
+            assembly,
+            pair,
+            most_columns: 0,
+            precedents: Precedents::default(),
+            guessed_theta: None,
+        })
+    }
+
+    pub fn is_of_bodies(&self) -> bool {
+        matches!(self.assembly, Assembly::Bodies(_))
+    }
+
+    pub fn curvatures(&self) -> Curvatures {
+        let of = |part: &Part| {
+            part.spectral
+                .pivots
+                .curvatures(part.theta(), part.spectral.width().div_ceil(2))
+        };
+        let join = |a: Curvatures, b: Curvatures| Curvatures {
+            theta: a.theta.min(b.theta),
+            lowest: a.lowest.min(b.lowest),
+            largest: a.largest.max(b.largest),
+            directions: a.directions.max(b.directions),
+        };
+        self.parts
+            .iter()
+            .map(of)
+            .reduce(join)
+            .unwrap_or(Pivots::new(1.0).curvatures(1.0, 0))
+    }
+
+    pub fn resume(&mut self, context: &mut Context) -> Result<(), Error> {
+        // A direction is two columns.
+        let numbers = |count: usize| match &self.assembly {
+            Assembly::Whole(_) => whole::numbers(self.shape, 2 * count),
+            Assembly::Bodies(bodies) => bodies.numbers(&self.parts, 2 * count),
+        };
+        let own = 2 * capacity(context.settings, |count| numbers(count) * size_of::<f64>());
+        self.most_columns = context.comm.least(own.min(MOST_SPECTRAL_COLUMNS))?;
+        self.precedents.are_inherited = self.parts.iter().any(|part| part.spectral.has_pairs());
+        self.guessed_theta
+            .take_if(|_| self.precedents.are_inherited);
+        let mut ready = match &mut self.assembly {
+            Assembly::Whole(whole) => whole.resume(context.problem),
+            Assembly::Bodies(bodies) => bodies.resume(),
+        };
+        for part in &mut self.parts {
+            part.shape = None;
+            ready = ready.and(part.spectral.drop_inexact());
+        }
+        context.comm.agree(ready)
+    }
+
+    pub fn solve(
+        &mut self,
+        context: &mut Context,
+        current: &Iterate,
+        next: &mut Iterate,
+        accuracy: &Accuracy,
+    ) -> Result<Step, Error> {
+        let (model, points) = ((&mut self.parts[..], self.most_columns), (current, next));
+        match &mut self.assembly {
+            Assembly::Whole(whole) => whole.solve(context, model, points, &mut self.pair, accuracy),
+            Assembly::Bodies(bodies) => {
+                bodies.solve(context, model, points, &mut self.pair, accuracy)
+            }
+        }
+    }
+
+    pub async fn explore(
+        &mut self,
+        context: &mut Context<'_>,
+        current: &Iterate,
+        next: &mut Iterate,
+    ) -> Result<Lesson, Halt> {
+        let energies = match &mut self.assembly {
+            Assembly::Whole(whole) => {
+                whole
+                    .multiply(context, &self.parts[0], (current, next), &mut self.pair)
+                    .await?
+            }
+            Assembly::Bodies(bodies) => {
+                bodies
+                    .multiply(context, (current, next), &mut self.pair)
+                    .await?
+            }
+        };
+        let Some(energies) = energies else {
+            next.response.copy_from_slice(&current.response);
+            return Ok(Lesson::Sound);
+        };
+        let sample = match self.learn(context, None)? {
+            Ok(sample) => sample,
+            Err(lesson) => return Ok(lesson),
+        };
+        let Assembly::Bodies(bodies) = &self.assembly else {
+            return Ok(self.precedents.test(sample.asymmetry(), energies)?);
+        };
+        Ok(match sample.asymmetry() > COUPLED {
+            true if self.precedents.are_inherited => Lesson::Stale,
+            is_coupled if is_coupled || bodies.is_barren() => Lesson::Coupled,
+            _ if sample.is_learnt => test_energy(energies[0], energies[1]),
+            _ => Lesson::Sound,
+        })
+    }
+
+    pub fn learn_difference(
+        &mut self,
+        context: &mut Context,
+        current: &Iterate,
+        next: &Iterate,
+    ) -> Result<Lesson, Error> {
+        let whole = match &mut self.assembly {
+            Assembly::Whole(_) => whole::set_pair(context, (current, next), &mut self.pair),
+            Assembly::Bodies(bodies) => {
+                bodies.set_pair(context, (current, next), &mut self.pair)?
+            }
+        };
+        Ok(match self.learn(context, Some(whole))? {
+            Ok(sample) if sample.is_learnt => Lesson::Sound,
+            Ok(sample) => Lesson::Noisy(sample.asymmetry()),
+            Err(lesson) => lesson,
+        })
+    }
+
+    /// Gives each part its rows of the pair. For a difference, `whole` is the product that it was
+    /// taken from. The inner error is a reason to give this model up.
+    fn learn(
+        &mut self,
+        context: &mut Context,
+        whole: Option<&[f64]>,
+    ) -> Result<Result<Sample, Lesson>, Error> {
+        let (springs, mut total) = (context.oracle.springs(), Sample::default());
+        let [loads, responses] = match &self.assembly {
+            Assembly::Whole(_) => [&self.pair.s, &self.pair.y],
+            Assembly::Bodies(bodies) => [&bodies.load, &bodies.response],
+        };
+        let is_of_bodies = self.is_of_bodies();
+        if is_of_bodies {
+            ensure_room(8 * loads.len() * size_of::<f64>(), PURPOSE)?;
+        }
+        for Part {
+            rows,
+            spectral,
+            shape,
+            ..
+        } in &mut self.parts
+        {
+            let square = whole.map(|whole| {
+                context
+                    .comm
+                    .sums([dot(&whole[rows.clone()], &whole[rows.clone()])])
+            });
+            let error = square
+                .transpose()?
+                .map_or(0.0, |[square]| 4.0 * f64::EPSILON * square.sqrt());
+            *shape = None;
+            match spectral.learn(
+                [&loads[rows.clone()], &responses[rows.clone()]],
+                springs,
+                error,
+                context.comm,
+            ) {
+                // The model of the whole tells an indefinite K from coupled bodies.
+                Err(Error::BadOperator(_)) if is_of_bodies => return Ok(Err(Lesson::Coupled)),
+                sample => total.add(sample?),
+            }
+            // The first product tests the guess's smooth modes, and the pivots its theta.
+            if self
+                .guessed_theta
+                .take_if(|guessed| spectral.theta() < RELATED * *guessed)
+                .is_some()
+            {
+                spectral.drop_guess();
+            }
+        }
+        if let Assembly::Bodies(bodies) = &mut self.assembly {
+            bodies.note_yield(total.is_learnt);
+        }
+        Ok(if total.is_related(springs.is_some()) {
+            Ok(total)
+        } else {
+            Err(Lesson::Unrelated)
+        })
+    }
+
+    pub fn precondition(
+        &mut self,
+        context: &mut Context,
+        r: &[f64],
+        z: &mut [f64],
+    ) -> Result<(), Error> {
+        match &mut self.assembly {
+            Assembly::Whole(whole) => {
+                whole.precondition(context, (&mut self.parts[0], self.most_columns), r, z)?
+            }
+            Assembly::Bodies(_) => z.copy_from_slice(r),
+        }
+        Ok(())
+    }
+
+    pub fn into_guess(
+        self,
+        context: &mut Context,
+        previous: Option<&[Option<u32>]>,
+    ) -> Result<Guess, Error> {
+        let (count, mut bodies) = (CARRIED_MODES.min(self.most_columns / 2), Vec::new());
+        for part in self.parts {
+            let theta = part.theta();
+            let modes = part.spectral.into_modes(theta, count, context.comm)?;
+            let Assembly::Bodies(Bodies { interface, .. }) = &self.assembly else {
+                return Guess::of_whole(context, modes, self.shape, previous);
+            };
+            bodies.push((
+                collected(interface.dofs[part.rows].iter().copied(), PURPOSE)?,
+                modes,
+            ));
+        }
+        Ok(Guess::Bodies(bodies))
+    }
+}

@@ -1,0 +1,231 @@
+//! All of A as one part. Its model is theta I plus a term of low rank, and it learns through springs.
+
+use super::part::Part;
+use crate::error::Error;
+use crate::linear::dense::{columns, inverse, times};
+use crate::linear::tall::{add_combination, inner_products};
+use crate::linear::vector::{add_scaled, add_weighted, dot, set_difference};
+use crate::method::context::Context;
+use crate::method::halt::Halt;
+use crate::method::model::pair::IN_SPAN;
+use crate::method::model::spectral::shape::{LOOK_AHEAD, Shape};
+use crate::method::model::step::Step;
+use crate::method::newton_system::low_rank::LowRankMatrix;
+use crate::method::oracle::Pair;
+use crate::method::stop::residual::relative;
+use crate::method::subproblem::dual_newton::Norms;
+use crate::method::subproblem::low_rank::Workspace;
+use crate::method::subproblem::sparse::SPARSE_MODEL_ACCURACY;
+use crate::method::subproblem::{Accuracy, Iterate};
+use crate::problem::residual::Problem;
+use faer::Mat;
+
+pub(super) struct Whole {
+    workspace: Workspace,
+    /// The vectors of the part's shape, while it has one.
+    vectors: Mat<f64>,
+}
+
+/// Each column is in the basis and in the modes.
+pub(super) fn numbers(shape: crate::problem::shape::Shape, columns: usize) -> usize {
+    2 * columns * shape.slots() + 12 * columns * columns
+}
+
+impl Whole {
+    pub fn new(problem: &Problem) -> Result<Self, Error> {
+        Ok(Self {
+            workspace: Workspace::new(problem)?,
+            vectors: Mat::new(),
+        })
+    }
+
+    pub fn resume(&mut self, problem: &Problem) -> Result<(), Error> {
+        self.workspace.begin(problem)
+    }
+
+    fn take_shape(
+        &mut self,
+        context: &mut Context,
+        part: &mut Part,
+        most_columns: usize,
+    ) -> Result<Shape, Error> {
+        if let Some(shape) = part.shape.take() {
+            return Ok(shape);
+        }
+        self.vectors = Mat::new();
+        let shape = part.take_shape(most_columns, context.comm)?;
+        self.vectors = context.comm.agree(part.spectral.vectors(&shape))?;
+        self.workspace.active_set.clear();
+        Ok(shape)
+    }
+
+    pub fn solve(
+        &mut self,
+        context: &mut Context,
+        (parts, most_columns): (&mut [Part], usize),
+        (current, next): (&Iterate, &mut Iterate),
+        Pair { s, y }: &mut Pair,
+        accuracy: &Accuracy,
+    ) -> Result<Step, Error> {
+        let part = &mut parts[0];
+        let shape = self.take_shape(context, part, most_columns)?;
+        let (vectors, mut gains) = (
+            columns(&self.vectors),
+            inverse(shape.gains.as_ref()) * shape.theta,
+        );
+        context.comm.unify(&mut gains)?;
+        let matrix = LowRankMatrix {
+            theta: shape.theta,
+            columns: vectors.iter().map(|&column| column.into()).collect(),
+            inverse: gains,
+        };
+        let solution =
+            self.workspace
+                .solve(context, (matrix, &shape), (current, next), accuracy)?;
+        set_difference(s, 1.0, &next.point.x, &current.point.x);
+        y.iter_mut()
+            .zip(&*s)
+            .for_each(|(y, s)| *y = shape.theta * s);
+        add_combination(&vectors, &times(&shape.gains, &solution.inner_products), y);
+        next.point.ax.copy_from_slice(&current.point.ax);
+        add_scaled(&mut next.point.ax, 1.0, y);
+        add_separate_change(context, current, next);
+        let [unexplained, in_range] = part
+            .spectral
+            .unexplained(&shape, s, context.comm)?
+            .map(f64::sqrt);
+        let may_be_last = unexplained <= LOOK_AHEAD * accuracy.closing * shape.theta;
+        part.shape = Some(shape);
+        Ok(Step {
+            length: solution.square.sqrt(),
+            share_in_range: relative(in_range, solution.square.sqrt()).min(1.0),
+            unexplained,
+            may_be_last,
+            solver: solution.solver,
+        })
+    }
+
+    /// Multiplies only the step's new part, if it has one, so that learning it takes no cancellation.
+    /// Returns the step's energy, and what was expected.
+    pub async fn multiply(
+        &mut self,
+        context: &mut Context<'_>,
+        Part { spectral, .. }: &Part,
+        (current, next): (&Iterate, &mut Iterate),
+        pair: &mut Pair,
+    ) -> Result<Option<[f64; 2]>, Halt> {
+        let [square] = context.comm.sums([dot(&pair.s, &pair.s)])?;
+        let expected = energy(context, pair)?.max(spectral.theta() * square);
+        let mut work = context.new_vector()?;
+        let whole = multiplied_vector(context, pair, &mut work)?;
+        let known = spectral.known_part(&work, context.comm)?;
+        spectral.add_to(&mut pair.s, -1.0, &known[0]);
+        spectral.add_to(&mut pair.y, -1.0, &known[1]);
+        self.workspace.was_known =
+            multiplied_vector(context, pair, &mut work)? <= IN_SPAN.powi(2) * whole;
+        if self.workspace.was_known {
+            pair.y.fill(0.0);
+        } else {
+            add_separate(context, pair, 1.0);
+            context.oracle.multiply_pair(pair, context.comm).await?;
+            add_separate(context, pair, -1.0);
+        }
+        let vectors = [
+            (&mut next.point.x, &current.point.x, &pair.s),
+            (&mut next.point.ax, &current.point.ax, &pair.y),
+        ];
+        for ((to, from, new), known) in vectors.into_iter().zip(&known) {
+            to.copy_from_slice(new);
+            spectral.add_to(to, 1.0, known);
+            add_scaled(to, 1.0, from);
+        }
+        add_separate_change(context, current, next);
+        if self.workspace.was_known {
+            return Ok(None);
+        }
+        let mut step = Pair {
+            s: work,
+            y: context.new_vector()?,
+        };
+        set_pair(context, (current, next), &mut step);
+        Ok(Some([energy(context, &step)?, expected]))
+    }
+
+    pub fn precondition(
+        &mut self,
+        context: &mut Context,
+        (part, most_columns): (&mut Part, usize),
+        r: &[f64],
+        z: &mut [f64],
+    ) -> Result<(), Error> {
+        let shape = self.take_shape(context, part, most_columns)?;
+        let mut weights = inner_products(&columns(&self.vectors), r);
+        context.comm.sum(&mut weights)?;
+        for (weight, value) in weights.iter_mut().zip(&shape.values) {
+            *weight *= value.recip() - shape.theta.recip();
+        }
+        z.iter_mut().zip(r).for_each(|(z, r)| *z = r / shape.theta);
+        add_combination(&columns(&self.vectors), &weights, z);
+        if let Some(springs) = context.oracle.springs() {
+            add_weighted(z, 1.0, springs, r);
+        }
+        part.shape = Some(shape);
+        Ok(())
+    }
+}
+
+/// The difference of two points. Returns the product that it is taken from.
+pub(super) fn set_pair<'a>(
+    context: &Context,
+    (current, next): (&Iterate, &'a Iterate),
+    pair: &mut Pair,
+) -> &'a [f64] {
+    set_difference(&mut pair.s, 1.0, &next.point.x, &current.point.x);
+    set_difference(&mut pair.y, 1.0, &next.point.ax, &current.point.ax);
+    add_separate(context, pair, -1.0);
+    &next.point.ax
+}
+
+/// Writes what the host multiplies for this pair, z = s + K_s y, and returns z'z.
+fn multiplied_vector(context: &mut Context, pair: &Pair, z: &mut [f64]) -> Result<f64, Error> {
+    z.copy_from_slice(&pair.s);
+    if let Some(springs) = context.oracle.springs() {
+        add_weighted(z, 1.0, springs, &pair.y);
+    }
+    Ok(context.comm.sums([dot(z, z)])?[0])
+}
+
+fn add_separate_change(context: &Context, current: &Iterate, next: &mut Iterate) {
+    if let Some(compliance) = context.separate_compliance() {
+        add_weighted(&mut next.point.ax, 1.0, compliance, &next.point.x);
+        add_weighted(&mut next.point.ax, -1.0, compliance, &current.point.x);
+    }
+}
+
+/// Turns the model's product into the problem's, or back.
+fn add_separate(context: &Context, Pair { s, y }: &mut Pair, sign: f64) {
+    if let Some(compliance) = context.separate_compliance() {
+        add_weighted(y, sign, compliance, s);
+    }
+}
+
+/// s'y, plus y'K_s y with springs, which makes it positive.
+fn energy(context: &mut Context, Pair { s, y }: &Pair) -> Result<f64, Error> {
+    let springs = context.oracle.springs().into_iter().flatten();
+    let stored: f64 = springs.zip(y).map(|(spring, y)| spring * y * y).sum();
+    Ok(context.comm.sums([dot(s, y) + stored])?[0])
+}
+
+impl Norms for Shape {
+    fn squared_mismatch(&self, defect: &[f64]) -> f64 {
+        let term = |(defect, value): (&f64, &f64)| {
+            (defect * (value - self.theta)).powi(2) / (value * self.theta)
+        };
+        defect.iter().zip(&self.values).map(term).sum()
+    }
+
+    /// A guess explores nothing, and a fixed share stands in.
+    fn unexplored(&self, _: &[f64], square: f64) -> f64 {
+        SPARSE_MODEL_ACCURACY * square.sqrt()
+    }
+}

@@ -1,0 +1,164 @@
+//! The eigenpairs of a spectral model, in which form it is used and compressed.
+
+use super::update::{self, Energies};
+use super::{Modes, Spectral, inner, subtract};
+use crate::error::Error;
+use crate::linear::communicator::Communicator;
+use crate::linear::dense::{tall_zeros, times};
+use crate::linear::tall::recombine;
+use crate::linear::vector::add_scaled;
+use faer::Mat;
+
+/// A spectral model converges fast, so its step may be the last at this many times the usual length.
+pub(crate) const LOOK_AHEAD: f64 = 20.0;
+/// A mode this near to theta is left out.
+pub(crate) const LEAST_GAIN: f64 = 1e-4;
+/// The least stiffness of a model with springs, which a loose body would bring to zero.
+const SOFTEST_WITH_SPRINGS: f64 = 1e-8;
+
+/// M = theta I + U V C V'U', where V's columns are eigenvectors of M's symmetric part.
+pub(crate) struct Shape {
+    pub theta: f64,
+    pub values: Vec<f64>,
+    pub vectors: Mat<f64>,
+    /// C, which is diagonal for a symmetric A.
+    pub gains: Mat<f64>,
+}
+
+impl Spectral {
+    pub fn shape(&self, theta: f64, comm: &mut Communicator) -> Result<Shape, Error> {
+        let guess: Vec<f64> = (0..self.width())
+            .map(|j| *self.guessed.get(j).unwrap_or(&theta))
+            .collect();
+        let has_springs = self
+            .pairs
+            .iter()
+            .any(|pair| pair.vectors[2].iter().any(|&entry| entry != 0.0));
+        let (mut values, mut vectors, mut skew) = match has_springs {
+            true => update::with_springs(
+                &guess,
+                self.pair_matrices(),
+                &self.energies,
+                SOFTEST_WITH_SPRINGS / theta,
+            )?,
+            false => update::without_springs(
+                &guess,
+                self.pair_matrices(),
+                &self.energies,
+                self.null_curvature(),
+            )?,
+        };
+        comm.max(&mut values)?;
+        comm.unify(&mut vectors)?;
+        debug_assert!(
+            self.is_unsymmetric || values.iter().all(|&value| value > 0.0),
+            "the model is positive definite"
+        );
+        let mut order: Vec<usize> = (0..values.len())
+            .filter(|&j| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN)
+            .collect();
+        order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
+        if self.is_unsymmetric {
+            comm.unify(&mut skew)?;
+        }
+        let gain = |value: f64| {
+            (value - theta)
+                .abs()
+                .max(LEAST_GAIN * theta)
+                .copysign(value - theta)
+        };
+        let gains = Mat::from_fn(order.len(), order.len(), |i, j| match i == j {
+            true => gain(values[order[i]]),
+            false if self.is_unsymmetric => skew[(order[i], order[j])],
+            false => 0.0,
+        });
+        Ok(Shape {
+            theta,
+            values: order.iter().map(|&j| values[j]).collect(),
+            vectors: Mat::from_fn(self.width(), order.len(), |i, j| vectors[(i, order[j])]),
+            gains,
+        })
+    }
+
+    /// U V, whole.
+    pub fn vectors(&self, shape: &Shape) -> Result<Mat<f64>, Error> {
+        let mut vectors = tall_zeros(self.length, shape.values.len())?;
+        let mut owner = (self, &mut vectors);
+        recombine(
+            &mut owner,
+            (self.length, shape.vectors.as_ref()),
+            |owner, j| owner.0.basis[j][..].into(),
+            |owner, j, rows, new| owner.1.col_as_slice_mut(j)[rows].copy_from_slice(new),
+        );
+        Ok(vectors)
+    }
+
+    /// The squared size of what the pairs do not explain of M step, and the squared length of the
+    /// step outside A's null space.
+    pub fn unexplained(
+        &self,
+        shape: &Shape,
+        step: &[f64],
+        comm: &mut Communicator,
+    ) -> Result<[f64; 2], Error> {
+        let (along, square) = self.project(step, comm)?;
+        let weights: Vec<f64> = (0..shape.values.len())
+            .map(|j| inner(shape.vectors.col_as_slice(j), &along))
+            .collect();
+        let mut motion = times(&shape.vectors, &times(&shape.gains, &weights));
+        add_scaled(&mut motion, shape.theta, &along);
+        let along_s: Vec<f64> = self
+            .pairs
+            .iter()
+            .map(|pair| inner(&pair.vectors[0], &motion))
+            .collect();
+        for (pair, known) in self.pairs.iter().zip(self.energies.solve(&along_s)) {
+            subtract(&mut motion, known, &pair.vectors[1]);
+        }
+        let outside = (square - inner(&along, &along)).max(0.0);
+        let null = weights
+            .iter()
+            .zip(&shape.values)
+            .filter(|(_, value)| **value <= 3.0 * self.null_curvature());
+        let in_range = (square - null.map(|(weight, _)| weight * weight).sum::<f64>()).max(0.0);
+        comm.maxima([
+            inner(&motion, &motion) + shape.theta.powi(2) * outside,
+            in_range,
+        ])
+    }
+
+    /// Makes the `count` modes that differ most from theta the guess, and drops the pairs.
+    pub fn compress(
+        &mut self,
+        theta: f64,
+        count: usize,
+        comm: &mut Communicator,
+    ) -> Result<(), Error> {
+        let shape = self.shape(theta, comm)?;
+        let distance = |j: usize| (shape.values[j] / theta).max(theta / shape.values[j]);
+        let mut order: Vec<usize> = (0..shape.values.len()).collect();
+        order.sort_by(|&i, &j| distance(j).total_cmp(&distance(i)));
+        order.truncate(count);
+        self.rotate(&Mat::from_fn(self.width(), order.len(), |i, j| {
+            shape.vectors[(i, order[j])]
+        }));
+        self.guessed = order.iter().map(|&j| shape.values[j]).collect();
+        (self.pairs, self.energies, self.most_theta) =
+            (Vec::new(), Energies::default(), Some(theta));
+        Ok(())
+    }
+
+    pub fn into_modes(
+        mut self,
+        theta: f64,
+        count: usize,
+        comm: &mut Communicator,
+    ) -> Result<Modes, Error> {
+        self.compress(theta, count, comm)?;
+        Ok(Modes {
+            theta,
+            values: self.guessed,
+            vectors: self.basis,
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! The ranks of a distributed solve must take the same path, or they would wait for each other for ever.
+
+use crate::error::{Error, refuse};
+use crate::linear::communicator::Communicator;
+use crate::method::job::Job;
+use crate::method::settings::METHODS;
+use crate::storage::filled;
+
+/// A rank without unknowns has no array to pass, and one may need springs where others do not.
+pub(super) fn complete(job: &mut Job, comm: &mut Communicator) -> Result<(), Error> {
+    let flags = [
+        job.diagonal.is_some(),
+        job.springs.is_some(),
+        job.interface.is_none(),
+    ];
+    let [has_diagonal, has_springs, lacks_interface] =
+        comm.maxima(flags.map(f64::from))?.map(|flag| flag > 0.0);
+    if has_diagonal && job.b.is_empty() {
+        job.diagonal = Some(Vec::new());
+    }
+    job.interface.take_if(|_| lacks_interface);
+    check_match(job, comm)?;
+    let zeros =
+        (has_springs && job.springs.is_none()).then(|| filled(job.b.len(), 0.0, "the springs"));
+    job.springs = comm.agree(zeros.transpose())?.or(job.springs.take());
+    Ok(())
+}
+
+fn check_match(job: &Job, comm: &mut Communicator) -> Result<(), Error> {
+    if !comm.is_distributed() {
+        return Ok(());
+    }
+    let settings = &job.settings;
+    let method = METHODS.iter().position(|&name| name == settings.method);
+    let e = job
+        .equalities
+        .as_ref()
+        .map_or(&[][..], |equalities| &equalities.e);
+    let shared = [
+        ("\"method\"", method.unwrap_or(0) as f64),
+        (
+            "\"coulomb_method\"",
+            f64::from(settings.paper.coulomb_method == "direct"),
+        ),
+        ("\"tolerance\"", settings.tolerance),
+        ("\"symmetric\"", settings.symmetric as f64),
+        ("\"max_products\"", settings.max_products as f64),
+        ("\"warm_start\"", f64::from(job.start.is_some())),
+        ("the dimension", job.contacts.shape.dimension as f64),
+        ("the number of equalities", e.len() as f64),
+        (
+            "e",
+            e.iter()
+                .zip(1..)
+                .map(|(e, place)| e * f64::from(place))
+                .sum(),
+        ),
+        ("having a diagonal", f64::from(job.diagonal.is_some())),
+    ];
+    let mut extremes: Vec<f64> = shared
+        .iter()
+        .flat_map(|&(_, value)| [value, -value])
+        .collect();
+    comm.max(&mut extremes)?;
+    for ((name, _), pair) in shared.iter().zip(extremes.chunks(2)) {
+        if pair[0] != -pair[1] {
+            refuse!("the ranks differ in {name}");
+        }
+    }
+    Ok(())
+}
