@@ -164,11 +164,10 @@ async fn solve_by_products(
         let memory = recycled.memory.insert(memory);
         memory.is_even |= recycled.estimated_diagonal.is_some();
         let ending = iteration::solve(session, memory, gives_up_soon).await?;
-        if !matches!(ending, Ending::Converged | Ending::Doubtful | Ending::Stale) {
+        if !matches!(ending, Ending::Converged | Ending::Stale) {
             recycled.memory = None;
         }
         match ending {
-            Ending::Doubtful => return confirm_without_diagonal(session, gives_up_soon).await,
             Ending::Converged
                 if recycled.estimated_diagonal.is_some() && session.job.diagonal.is_some() =>
             {
@@ -177,6 +176,7 @@ async fn solve_by_products(
             Ending::Converged => return Ok(()),
             Ending::Stale => recycled.outdate(),
             Ending::Uneven(estimate) => {
+                session.start_from_best()?;
                 session.rescale(Some(recycled.estimated_diagonal.insert(estimate)))?
             }
             Ending::Formed(a) => {
@@ -190,28 +190,4 @@ async fn solve_by_products(
             }
         }
     }
-}
-
-/// Goes on from an answer as if the host had given no diagonal. Each scaling sees what the other hides.
-async fn confirm_without_diagonal(
-    session: &mut Session<'_>,
-    gives_up_soon: bool,
-) -> Result<(), Halt> {
-    session.start_from_best()?;
-    let (factor, diagonal) = (
-        session.criterion.scale.factor(),
-        session.job.diagonal.take(),
-    );
-    session.rescale(None)?;
-    let ending = Box::pin(solve_by_products(
-        session,
-        &mut Recycled::default(),
-        gives_up_soon,
-    ))
-    .await;
-    session.job.diagonal = diagonal;
-    if !matches!(ending, Err(Halt::Failed(_))) {
-        session.return_to_given_diagonal(factor)?;
-    }
-    ending
 }

@@ -35,8 +35,6 @@ pub(super) struct Verdict {
     pub is_near: bool,
     /// Whether the step is no longer than rounding makes it.
     pub is_at_rounding: bool,
-    /// Whether the step would fail the test, but for its part in the model's null space.
-    pub is_drifting: bool,
     /// The error that rounding alone leaves.
     pub rounding: f64,
     /// How far the estimate in the host's norms last stood above that in the scaled one.
@@ -242,7 +240,6 @@ impl Judge {
             curvature,
             is_near: scaled <= CLOSING * allowed,
             is_at_rounding: estimate::is_at_rounding(sizes, step.length, theta),
-            is_drifting: step.length > allowed * sizes.forces,
             rounding,
             norm_ratio,
         })

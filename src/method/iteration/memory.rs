@@ -1,6 +1,6 @@
 //! All that is known of A from products, from one solve to the next.
 
-use super::{diagonal, probes};
+use super::{planted_error, probes};
 use crate::method::halt::Halt;
 use crate::method::model::{Guess, Model};
 use crate::method::oracle::Pair;
@@ -97,22 +97,18 @@ impl Memory {
             Some(probe) => probe,
             None => probes::random_pair(&mut session.context()).await?,
         };
-        self.evidence.bulk = match probes::is_felt_everywhere(&probe, session.comm())? {
-            true => Some(probes::bulk_curvature(
-                &mut session.context(),
-                &mut self.model,
-                &probe,
-            )?),
-            false => None,
-        };
+        self.evidence.bulk = Some(probes::bulk_curvature(
+            &mut session.context(),
+            &mut self.model,
+            &probe,
+        )?);
         if self.floor(search) == Floor::Untested {
             if !session.oracle.is_direct() {
                 // The test is of the operator that the host multiplies by, which is smaller than A.
                 session.multiply(&probe.s, &mut probe.y).await?;
             }
-            self.evidence.visibility = Some(
-                probes::test_visibility(&mut session.context(), &mut self.model, probe).await?,
-            );
+            self.evidence.visibility =
+                Some(planted_error::search(&mut session.context(), &mut self.model, probe).await?);
         }
         Ok(())
     }
@@ -136,11 +132,9 @@ impl Memory {
         let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);
         if let Some(earlier) = earlier.filter(|earlier| earlier.given == evidence.given) {
             (evidence.mean, evidence.bulk) = (earlier.mean, earlier.bulk);
-            evidence.has_even_rows = earlier.has_even_rows;
         } else if evidence.given != Given::Bound {
             let probe = probe.insert(probes::random_pair(&mut session.context()).await?);
             evidence.mean = Some(probes::curvature(&probe.s, &probe.y, session.comm())?);
-            evidence.has_even_rows = diagonal::evens_the_rows(probe, session.comm())?;
         }
         Ok(Self {
             model: Model::new(&mut session.context(), &evidence, may_split, guess)?,

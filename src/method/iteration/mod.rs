@@ -6,6 +6,7 @@ mod diagonal;
 pub(super) mod forming;
 mod judge;
 pub(super) mod memory;
+mod planted_error;
 mod points;
 mod probes;
 mod progress;
@@ -29,8 +30,6 @@ use progress::Progress;
 
 pub(super) enum Ending {
     Converged,
-    /// The same, but under a diagonal that may hide the error of a part.
-    Doubtful,
     /// The products of an earlier solve are not those of today's A.
     Stale,
     /// The host gave no diagonal or a poor one, and A needs this one.
@@ -77,7 +76,7 @@ pub(super) async fn solve(
     };
     let ending = iteration.run(lesson).await;
     let mut points = iteration.points;
-    if let Ok(Ending::Converged | Ending::Doubtful) = ending {
+    if let Ok(Ending::Converged) = ending {
         memory.answer = Some(points.current);
     } else {
         points.offer_current(session);
@@ -95,7 +94,10 @@ impl Iteration<'_, '_> {
         loop {
             let action = decide(&self.facts_of(&now));
             let ending = match action {
-                Action::Accept => Some(self.accept(&now.verdict)),
+                Action::Accept => {
+                    self.points.accept(self.session, now.verdict.measure);
+                    Some(Ending::Converged)
+                }
                 Action::Outdate => Some(Ending::Stale),
                 Action::Stall => return Err(stalled(self.session)),
                 Action::BlameProducts => return Err(inexact(self.progress.least_failed_level)),
@@ -219,18 +221,6 @@ impl Iteration<'_, '_> {
             may_form: self.progress.may_form,
             products: self.session.oracle.products() as usize,
             unknowns: self.session.problem.all_unknowns,
-        }
-    }
-
-    fn accept(&mut self, verdict: &Verdict) -> Ending {
-        self.points.accept(self.session, verdict.measure);
-        match self.memory.evidence.may_hide_a_part(
-            self.memory.model.curvatures(),
-            verdict.floor,
-            verdict.is_drifting,
-        ) {
-            true => Ending::Doubtful,
-            false => Ending::Converged,
         }
     }
 

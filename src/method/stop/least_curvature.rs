@@ -37,7 +37,7 @@ pub(crate) enum Visibility {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Floor {
     Known(f64),
-    /// The test of visibility must come before any verdict.
+    /// The search for a planted error must come before any verdict.
     Untested,
     /// Only iterating down to rounding can show what is hidden.
     Unknown,
@@ -54,9 +54,9 @@ pub(crate) struct Search {
     pub is_exhausted: bool,
 }
 
-/// A solve is not long while a test of visibility would add more than half to it.
+/// A solve is not long while a search for a planted error would add more than half to it.
 pub(crate) fn is_long(products: usize, unknowns: usize) -> bool {
-    products > 2 * LEAST_TEST_PRODUCTS && products as f64 > MOST_EXPLORED_SHARE * unknowns as f64
+    products > 2 * TEST_PATIENCE && products as f64 > MOST_EXPLORED_SHARE * unknowns as f64
 }
 
 /// What products have shown of one A.
@@ -65,11 +65,8 @@ pub(crate) struct Evidence {
     /// The curvature along a random vector, which is the mean of A's diagonal.
     pub mean: Option<f64>,
     /// The same, without the part of A that the model knew when the solve neared its end.
-    /// `None` also if some contacts hardly felt that vector.
     pub bulk: Option<f64>,
     pub visibility: Option<Visibility>,
-    /// Whether the rows, scaled by the host's diagonal, are alike in size.
-    pub has_even_rows: bool,
 }
 
 impl Evidence {
@@ -79,7 +76,6 @@ impl Evidence {
             mean: None,
             bulk: None,
             visibility: None,
-            has_even_rows: false,
         }
     }
 
@@ -111,12 +107,11 @@ impl Evidence {
         }
     }
 
-    /// Whether an answer may still be wrong. A diagonal that is too large for a part, and not because
-    /// it is A's own, can put that part under the rounding of the others. The part then gives small
-    /// pivots, or seems to be A's null space, in which the forces drift.
-    pub fn may_hide_a_part(&self, seen: Curvatures, floor: Floor, is_drifting: bool) -> bool {
-        let is_small = floor == Floor::Exhausted && seen.lowest < LEAST_USUAL_CURVATURE;
-        self.given == Given::Diagonal && !self.has_even_rows && (is_small || is_drifting)
+    /// Whether A has shown curvatures far below both the diagonal and its own mean.
+    pub fn disproves_diagonal(&self, seen: Curvatures) -> bool {
+        let is_low =
+            seen.lowest < LEAST_USUAL_CURVATURE * self.mean.map_or(1.0, |mean| mean.min(1.0));
+        is_low || matches!(self.visibility, Some(Visibility::Partial))
     }
 
     /// A guess at theta, before any step.
@@ -194,5 +189,5 @@ const DISPROVING_PIVOT: f64 = 1.0;
 const MOST_EXPLORED_SHARE: f64 = 0.33;
 /// The pivots of a compact body come down to this, though not always below A's mean diagonal.
 const COMPACT_CURVATURE: f64 = 10.0;
-/// The test of visibility may always take this many products.
-pub(crate) const LEAST_TEST_PRODUCTS: usize = 12;
+/// The search for a planted error ends when so many products have not halved its squares.
+pub(crate) const TEST_PATIENCE: usize = 12;
