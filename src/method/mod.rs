@@ -34,6 +34,9 @@ mod driver;
 
 mod paper;
 
+#[cfg(test)]
+mod testing;
+
 use crate::error::Error;
 use crate::operator::channel::Channel;
 pub(crate) use driver::Recycled;

@@ -203,10 +203,18 @@ impl Barrier {
     }
 
     pub fn advance(&mut self, x: &mut Block, dx: Block, step: f64) {
+        debug_assert!(step > 0.0 && step <= 1.0, "a step lies in (0, 1]");
         for j in (0..3).filter(|&j| !self.pinned[j]) {
             x[j] += step * dx[j];
         }
         if self.has_floor {
+            // Rounding can put a pair on or past the cone's boundary, so only the floor is checked.
+            let crosses = |value: f64, change: f64| value > 0.0 && value + step * change < 0.0;
+            debug_assert!(!crosses(self.slack, dx[0]), "the step passes the floor");
+            debug_assert!(
+                !crosses(self.gap, self.gap_change),
+                "the step makes a gap negative"
+            );
             self.slack += step * dx[0];
             self.gap += step * self.gap_change;
             x[0] = x[0].max(self.lower);
@@ -237,3 +245,6 @@ fn invert(mut matrix: BlockMatrix, pinned: [bool; 3]) -> BlockMatrix {
     }
     matrix
 }
+
+#[cfg(test)]
+mod tests;

@@ -78,3 +78,6 @@ impl Scaling {
         [0, 1, 2].map(|i| [0, 1, 2].map(|j| self.factor * self.factor * entry(i, j)))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -83,6 +83,11 @@ impl InteriorPoint {
         comm: &mut Communicator,
     ) -> Result<Self, Error> {
         let (count, purpose) = (problem.laws.len(), "the interior point");
+        debug_assert_eq!(problem.b.len(), 3 * count, "one law for each block");
+        debug_assert!(
+            problem.clamped.is_sorted(),
+            "clamped contacts are searched by bisection"
+        );
         let allocate = || {
             Ok(Self {
                 point: problem.origin()?,
@@ -248,3 +253,6 @@ impl InteriorPoint {
         Ok(comm.maxima([inverse_step])?[0].recip())
     }
 }
+
+#[cfg(test)]
+mod tests;
