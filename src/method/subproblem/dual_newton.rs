@@ -63,6 +63,16 @@ pub(super) struct DualNewton<'a, 'm> {
 impl DualNewton<'_, '_> {
     /// Starts from the active set of the point v = current - reaction / theta.
     pub fn solve(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Trial, Error> {
+        debug_assert_eq!(
+            reaction.len(),
+            self.current.x.len(),
+            "one reaction for each force"
+        );
+        debug_assert_eq!(
+            self.imbalance.len(),
+            self.model.problem.constraints.len(),
+            "one imbalance for each equality"
+        );
         let weights = self.predict(reaction, comm)?;
         // Most predictions are good enough, and the next one will bring J up to date.
         let is_lazy = self.is_frugal && !weights.is_empty();
@@ -156,6 +166,11 @@ impl DualNewton<'_, '_> {
         slack: Option<f64>,
         comm: &mut Communicator,
     ) -> Result<Trial, Error> {
+        debug_assert_eq!(
+            weights.len(),
+            self.model.columns.len(),
+            "one weight for each column"
+        );
         let (problem, current, theta) = (self.model.problem, self.current, self.model.theta);
         let step = theta.recip();
         let mut sums = self.sweep(&weights, slack, |rows, sum, slopes, [forces, reaction]| {
@@ -244,3 +259,6 @@ impl DualNewton<'_, '_> {
         model.active_set.sweep(&pass, outputs, rule)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -72,6 +72,11 @@ impl Newton {
 
     /// Takes the next step with the law linearized where the gradient is `reaction`.
     pub fn assume_active_set(&mut self, problem: &Problem, reaction: &[f64], tau: f64) {
+        debug_assert_eq!(
+            reaction.len(),
+            self.point.x.len(),
+            "one reaction for each force"
+        );
         for (block, (x, old)) in blocks(&self.point.x)
             .iter()
             .zip(blocks(reaction))
@@ -133,6 +138,10 @@ impl Newton {
         system: &mut SparseSystem,
         origin: &Point,
     ) -> Result<(), Error> {
+        debug_assert!(
+            self.steps < STEPS_PER_CENTRE,
+            "a centre has outlived its steps"
+        );
         let tau = system.curvature();
         self.find_step(system)?;
         (self.stride, self.has_switched) = (dot(&self.change.x, &self.change.x).sqrt(), false);
@@ -160,3 +169,6 @@ impl Newton {
         self.recentre(problem, growth * self.weight, tau)
     }
 }
+
+#[cfg(test)]
+mod tests;
