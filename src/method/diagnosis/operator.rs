@@ -65,3 +65,6 @@ pub(crate) fn stalled(session: &Session) -> Halt {
         format!("the residual has stopped falling{hint}"),
     )
 }
+
+#[cfg(test)]
+mod tests;

@@ -46,3 +46,6 @@ pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
     let reason = "it slides, and friction at the pressure that arises cannot stop it";
     Ok(slides.then(|| refusal(session, &left, reason)))
 }
+
+#[cfg(test)]
+mod tests;

@@ -87,6 +87,11 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
 
 /// `motion` has a multiplier for each row of Q.
 pub(super) fn refusal(session: &Session, motion: &[f64], cause: &str) -> Error {
+    debug_assert_eq!(
+        motion.len(),
+        session.problem.constraints.len(),
+        "one multiplier for each equality"
+    );
     let equalities = session
         .job
         .equalities
@@ -112,6 +117,10 @@ fn search(
     system: &mut impl System,
     comm: &mut Communicator,
 ) -> Result<Option<Vec<f64>>, Error> {
+    debug_assert!(
+        problem.constraints.is_empty(),
+        "the search has the equalities in its A and b"
+    );
     let (totals, floors) = (
         &constraints.totals,
         problem.laws.iter().map(|law| law.lower.max(0.0).powi(2)),
@@ -205,3 +214,6 @@ fn support(law: &Law, motion: Block, far: f64) -> [f64; 2] {
         pressing.powi(2) + free_slip,
     ]
 }
+
+#[cfg(test)]
+mod tests;

@@ -85,6 +85,11 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
 /// Keeps what can grow without bound and is not small beside the largest entry, which becomes 1.
 /// False if nothing is left.
 fn trim(session: &mut Session, ray: &mut [f64], far: f64) -> Result<bool, Error> {
+    debug_assert_eq!(
+        ray.len(),
+        3 * session.problem.laws.len(),
+        "one law for each block"
+    );
     for (block, law) in blocks_mut(ray).iter_mut().zip(session.problem.laws.iter()) {
         *block = unbounded_part(law, *block, far);
     }
@@ -158,3 +163,6 @@ pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Hal
     }
     check(session, &direction).await
 }
+
+#[cfg(test)]
+mod tests;
