@@ -1,67 +1,59 @@
-//! The default method: which of its two loops runs, and what one solve leaves to the next.
+//! The default method: one loop over the reasons to start again.
 
 use super::assembled;
 use super::diagnosis::operator::stalled;
-use super::diagnosis::{sliding, unbalanced, unbounded};
+use super::diagnosis::sliding::{self, SHORTFALL, SLIDING_SOFTNESS};
+use super::diagnosis::{unbalanced, unbounded};
 use super::halt::Halt;
-use super::iteration::memory::{Change, Memory};
-use super::iteration::{self, Ending, forming};
+use super::iteration::memory::Memory;
+use super::iteration::{self, Ending};
+use super::recycled::Recycled;
 use super::session::Session;
 use crate::error::{Error, Status};
+use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
-use crate::method::diagnosis::sliding::{SHORTFALL, SLIDING_SOFTNESS};
+use crate::storage::collected;
+use std::sync::Arc;
 
-/// It is checked against fresh products, never trusted.
-#[derive(Default)]
-pub(crate) struct Recycled {
-    memory: Option<Memory>,
-    /// Set if A has changed since then.
-    change: Option<Change>,
-    /// For a host that gives none, or a poor one.
-    estimated_diagonal: Option<Vec<f64>>,
-    /// A, where it was cheaper to form than to go on without.
-    formed: Option<Matrix>,
-    /// Whether the host's matrix, or the formed one, has been found sound.
-    is_checked: bool,
+/// A diagonal, and A's curvature relative to the host's if there is one.
+type OwnDiagonal = (Arc<Vec<f64>>, Option<f64>);
+
+/// With equalities, a solve that gets stuck may have met a body that slides away.
+enum Stage {
+    /// The problem as given. `may_slide` says that the other two stages may follow.
+    First { may_slide: bool },
+    /// The equalities give way, to see whether a body slides for ever. The first stage ended so.
+    Soft(Halt),
+    /// As given again: under Coulomb's law, a body that can slide may also be able to rest.
+    /// The refusal stands if this finds no such state.
+    Last(Option<Error>),
 }
 
-impl Recycled {
-    pub fn directions(&self) -> usize {
-        self.memory
-            .as_ref()
-            .map_or(0, |memory| memory.model.curvatures().directions)
-    }
-
-    /// A has changed: what is known of it becomes a first guess.
-    pub fn outdate(&mut self) {
-        self.change.get_or_insert_default();
-        (self.formed, self.is_checked) = (None, false);
-    }
-
-    /// The list of contacts has changed. `compose` turns the places in the list that the memory
-    /// belongs to, if it is not the last, into those of the new contacts.
-    pub fn renumber(
-        &mut self,
-        compose: impl FnOnce(Option<&[Option<u32>]>) -> Result<Vec<Option<u32>>, Error>,
-    ) -> Result<(), Error> {
-        let previous = compose(
-            self.change
-                .as_ref()
-                .and_then(|change| change.previous.as_deref()),
-        )?;
-        self.outdate();
-        (self.change, self.estimated_diagonal) = (
-            Some(Change {
-                previous: Some(previous),
-            }),
-            None,
-        );
-        Ok(())
-    }
+struct Driver<'a, 's> {
+    session: &'a mut Session<'s>,
+    recycled: &'a mut Recycled,
+    stage: Stage,
+    /// The one that was asked for.
+    tolerance: f64,
+    /// Whether the formed A comes from this solve's products.
+    is_newly_formed: bool,
+    /// Set once an answer under our own diagonal has failed the residual with the host's.
+    keeps_given_diagonal: bool,
 }
 
 pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    let ending = choose_and_solve(session, recycled).await;
+    let stage = Stage::First {
+        may_slide: !session.problem.constraints.is_empty(),
+    };
+    let mut driver = Driver {
+        tolerance: session.tolerance(),
+        session,
+        recycled,
+        stage,
+        is_newly_formed: false,
+        keeps_given_diagonal: false,
+    };
+    let ending = driver.run().await;
     if let Err(Halt::Failed(_)) = ending {
         *recycled = Recycled::default();
     }
@@ -73,121 +65,179 @@ pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) ->
     }
 }
 
-async fn choose_and_solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    unbalanced::check(session)?;
-    unbounded::check_zero_rows(session).await?;
-    let has_failed = |ending: &Result<(), Halt>| ending.as_ref().is_err_and(Halt::is_stuck);
-    let may_slide = !session.problem.constraints.is_empty();
-    let first = run(session, recycled, may_slide).await;
-    if !(may_slide && has_failed(&first)) {
-        return first;
+impl Driver<'_, '_> {
+    async fn run(&mut self) -> Result<(), Halt> {
+        unbalanced::check(self.session)?;
+        unbounded::check_zero_rows(self.session).await?;
+        loop {
+            let was_formed = self.recycled.formed.is_some();
+            match self.attempt().await {
+                Ok(Ending::Stale) => self.recycled.outdate(),
+                Ok(Ending::Uneven(diagonal)) => {
+                    self.session.start_from_best()?;
+                    (self.recycled.memory, self.recycled.estimated_diagonal) =
+                        (None, Some(Arc::new(diagonal)));
+                }
+                Ok(Ending::Formed(a)) => {
+                    (self.recycled.memory, self.recycled.formed) = (None, Some(a));
+                    (self.recycled.is_checked, self.is_newly_formed) = (false, true);
+                }
+                // The products are no longer those of this matrix.
+                Err(Halt::Short(Status::InexactProduct, _))
+                    if was_formed && !self.is_newly_formed =>
+                {
+                    self.recycled.formed = None
+                }
+                Ok(Ending::Converged)
+                    if was_formed
+                        && self.session.best().measure.residual > self.session.tolerance()
+                        && !self.keeps_given_diagonal =>
+                {
+                    self.session.start_from_best()?;
+                    self.keeps_given_diagonal = true;
+                }
+                ending => {
+                    if self.end_stage(ending.map(|_| ()))? {
+                        return Ok(());
+                    }
+                }
+            }
+        }
     }
-    let sliding = find_sliding(session, recycled).await?;
-    // Under Coulomb's law a body that can slide may also be able to rest, which has the last word.
-    let second = match session.job.matrix.is_some() && session.oracle.is_direct() {
-        true => first,
-        false => run(session, recycled, sliding.is_some()).await,
-    };
-    match sliding.filter(|_| has_failed(&second)) {
-        Some(refusal) => Err(refusal.into()),
-        None => second,
-    }
-}
 
-/// Solves with soft equalities, to see whether a body slides for ever. Returns the words for that.
-async fn find_sliding(
-    session: &mut Session<'_>,
-    recycled: &mut Recycled,
-) -> Result<Option<Error>, Halt> {
-    let tolerance = session.tolerance();
-    session.soften(
-        SLIDING_SOFTNESS / session.criterion.scale.factor(),
-        tolerance.max(SHORTFALL.powi(2)),
-    );
-    let ending = run(session, recycled, false).await;
-    session.soften(0.0, tolerance);
-    session.doubt_best()?;
-    match ending {
-        Ok(()) => Ok(sliding::find(session)?),
-        Err(halt) if halt.is_stuck() => Ok(None),
-        Err(halt) => Err(halt),
+    /// One run of one of the two methods, under the diagonal that suits it.
+    async fn attempt(&mut self) -> Result<Ending, Halt> {
+        if let Some(a) = self.given_matrix()? {
+            return self.solve_assembled(&a).await;
+        }
+        let own = self.own_diagonal()?;
+        if let Some((diagonal, _)) = &own {
+            self.session.rescale(Some(diagonal))?;
+        }
+        let ending = match self.recycled.formed.clone() {
+            Some(a) => self.solve_assembled(&a).await,
+            None => self.iterate().await,
+        };
+        // The residual is defined with the host's diagonal.
+        if let (Some((_, Some(curvature))), Ok(Ending::Converged) | Err(Halt::Short(..))) =
+            (own, &ending)
+        {
+            self.session.return_to_given_diagonal(curvature)?;
+        }
+        ending
     }
-}
 
-/// With `gives_up_soon`, it stalls as soon as a model's contact problem seems to have no solution.
-async fn run(
-    session: &mut Session<'_>,
-    recycled: &mut Recycled,
-    gives_up_soon: bool,
-) -> Result<(), Halt> {
-    if let Some(a) = session.job.matrix.clone() {
-        if session.comm().is_distributed() {
+    async fn solve_assembled(&mut self, a: &Matrix) -> Result<Ending, Halt> {
+        assembled::solve(self.session, a, &mut self.recycled.is_checked).await?;
+        Ok(Ending::Converged)
+    }
+
+    async fn iterate(&mut self) -> Result<Ending, Halt> {
+        let Recycled {
+            memory,
+            change,
+            estimated_diagonal,
+            ..
+        } = &mut *self.recycled;
+        let resumed = Memory::resume(memory.take(), change.take(), self.session).await?;
+        let memory = memory.insert(resumed);
+        memory.is_even |= estimated_diagonal.is_some();
+        let gives_up_soon = matches!(
+            self.stage,
+            Stage::First { may_slide: true } | Stage::Last(Some(_))
+        );
+        iteration::solve(self.session, memory, gives_up_soon).await
+    }
+
+    /// The host's assembled A, unless springs make the matrix of the contact problem dense.
+    fn given_matrix(&mut self) -> Result<Option<Matrix>, Error> {
+        let matrix = self.session.job.matrix.clone();
+        if matrix.is_some() && self.session.comm().is_distributed() {
             let reason = "an assembled matrix cannot be spread over ranks: use callbacks";
-            return Err(Error::Unsupported(reason.into()).into());
+            return Err(Error::Unsupported(reason.into()));
         }
-        // With springs, the matrix of the contact problem is not sparse.
-        if session.oracle.is_direct() {
-            return assembled::solve(session, &a, &mut recycled.is_checked).await;
-        }
+        Ok(matrix.filter(|_| self.session.oracle.is_direct()))
     }
-    if let Some(a) = recycled.formed.take() {
-        match forming::solve(session, &a, &mut recycled.is_checked).await {
-            // The products are no longer those of this matrix.
-            Err(Halt::Short(Status::InexactProduct, _)) => {}
-            ending => {
-                recycled.formed = Some(a);
-                return ending;
+
+    /// The diagonal that the solver has found, since the host's may hide a part.
+    fn own_diagonal(&mut self) -> Result<Option<OwnDiagonal>, Error> {
+        let (job, recycled) = (&self.session.job, &mut *self.recycled);
+        if self.keeps_given_diagonal {
+            return Ok(None);
+        }
+        if let Some(a) = &recycled.formed {
+            let mut own = a.diagonal()?;
+            job.compliance
+                .iter()
+                .for_each(|compliance| add_scaled(&mut own, 1.0, compliance));
+            let curvature = job
+                .diagonal
+                .as_ref()
+                .map(|given| median_ratio(&own, given))
+                .transpose()?;
+            return Ok(Some((Arc::new(own), curvature)));
+        }
+        let is_outdated = recycled.change.is_some() && job.diagonal.is_some();
+        if self
+            .session
+            .hooks
+            .comm
+            .any(recycled.estimated_diagonal.is_none() || is_outdated)?
+        {
+            recycled.estimated_diagonal = None;
+        }
+        Ok(recycled
+            .estimated_diagonal
+            .clone()
+            .map(|own| (own, job.diagonal.as_ref().map(|_| 1.0))))
+    }
+
+    /// Returns whether the solve has converged. If not, it has another stage to go through.
+    fn end_stage(&mut self, ending: Result<(), Halt>) -> Result<bool, Halt> {
+        let (session, tolerance) = (&mut *self.session, self.tolerance);
+        (self.is_newly_formed, self.keeps_given_diagonal) = (false, false);
+        self.stage = match (
+            std::mem::replace(&mut self.stage, Stage::Last(None)),
+            ending,
+        ) {
+            (Stage::First { may_slide: true }, Err(first)) if first.is_stuck() => {
+                session.soften(
+                    SLIDING_SOFTNESS / session.criterion.scale.factor(),
+                    tolerance.max(SHORTFALL.powi(2)),
+                );
+                Stage::Soft(first)
             }
-        }
+            (Stage::Soft(first), ending) => {
+                session.soften(0.0, tolerance);
+                session.doubt_best()?;
+                let refusal = match ending {
+                    Ok(()) => sliding::find(session)?,
+                    Err(halt) if halt.is_stuck() => None,
+                    Err(halt) => return Err(halt),
+                };
+                // With an assembled A, the first stage has tried all that it can.
+                if self.given_matrix()?.is_some() {
+                    return Err(refusal.map_or(first, Halt::Failed));
+                }
+                Stage::Last(refusal)
+            }
+            (Stage::Last(Some(refusal)), Err(last)) if last.is_stuck() => {
+                return Err(refusal.into());
+            }
+            (_, ending) => return ending.map(|()| true),
+        };
+        Ok(false)
     }
-    solve_by_products(session, recycled, gives_up_soon).await
 }
 
-async fn solve_by_products(
-    session: &mut Session<'_>,
-    recycled: &mut Recycled,
-    gives_up_soon: bool,
-) -> Result<(), Halt> {
-    let is_outdated = recycled.change.is_some() && session.job.diagonal.is_some();
-    if session
-        .comm()
-        .any(recycled.estimated_diagonal.is_none() || is_outdated)?
-    {
-        recycled.estimated_diagonal = None;
-    }
-    if let Some(estimate) = &recycled.estimated_diagonal {
-        session.rescale(Some(estimate))?;
-    }
-    loop {
-        let memory =
-            Memory::resume(recycled.memory.take(), recycled.change.take(), session).await?;
-        let memory = recycled.memory.insert(memory);
-        memory.is_even |= recycled.estimated_diagonal.is_some();
-        let ending = iteration::solve(session, memory, gives_up_soon).await?;
-        if !matches!(ending, Ending::Converged | Ending::Stale) {
-            recycled.memory = None;
-        }
-        match ending {
-            Ending::Converged
-                if recycled.estimated_diagonal.is_some() && session.job.diagonal.is_some() =>
-            {
-                return Ok(session.return_to_given_diagonal(1.0)?);
-            }
-            Ending::Converged => return Ok(()),
-            Ending::Stale => recycled.outdate(),
-            Ending::Uneven(estimate) => {
-                session.start_from_best()?;
-                session.rescale(Some(recycled.estimated_diagonal.insert(estimate)))?
-            }
-            Ending::Formed(a) => {
-                recycled.is_checked = false;
-                return forming::solve(
-                    session,
-                    recycled.formed.insert(a),
-                    &mut recycled.is_checked,
-                )
-                .await;
-            }
-        }
-    }
+fn median_ratio(own: &[f64], given: &[f64]) -> Result<f64, Error> {
+    let mut ratios = collected(
+        own.iter().zip(given).map(|(own, given)| own / given),
+        "the diagonal",
+    )?;
+    ratios.retain(|ratio| ratio.is_normal());
+    Ok(match ratios.len() {
+        0 => 1.0,
+        count => *ratios.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+    })
 }

@@ -30,6 +30,8 @@ mod assembled;
 
 mod iteration;
 
+mod recycled;
+
 mod driver;
 
 mod paper;
@@ -39,10 +41,10 @@ mod testing;
 
 use crate::error::Error;
 use crate::operator::channel::Channel;
-pub(crate) use driver::Recycled;
 use halt::Halt;
 use hooks::Hooks;
 use job::{Job, Outcome};
+pub(crate) use recycled::Recycled;
 use session::Session;
 
 /// One whole solve. It suspends at each product, which `channel` then holds.

@@ -3,7 +3,7 @@
 
 mod decide;
 mod diagonal;
-pub(super) mod forming;
+mod forming;
 mod judge;
 pub(super) mod memory;
 mod planted_error;

@@ -14,8 +14,8 @@ mod stopping;
 mod successive;
 
 use super::diagnosis::unbounded;
-use super::driver::Recycled;
 use super::halt::Halt;
+use super::recycled::Recycled;
 use super::session::Session;
 use super::settings::Settings;
 use crate::error::{Error, Status};

@@ -2,10 +2,11 @@
 
 use super::run::Run;
 use crate::error::Error;
-use crate::method::driver::{self, Recycled};
+use crate::method::driver;
 use crate::method::halt::Halt;
 use crate::method::hooks::Hooks;
 use crate::method::job::Job;
+use crate::method::recycled::Recycled;
 use crate::method::session::Session;
 use crate::problem::blocks;
 use crate::problem::contacts::Contacts;

@@ -1,7 +1,8 @@
 use super::*;
 use crate::linear::testing::identity;
-use crate::method::driver::{self, Recycled};
+use crate::method::driver;
 use crate::method::halt::Halt;
+use crate::method::recycled::Recycled;
 use crate::method::testing::{COULOMB, loaded, with_session, words};
 use faer::mat;
 

@@ -1,0 +1,55 @@
+//! What one solve leaves to the next.
+
+use super::iteration::memory::{Change, Memory};
+use crate::error::Error;
+use crate::matrix::Matrix;
+use std::sync::Arc;
+
+/// It is checked against fresh products, never trusted.
+#[derive(Default)]
+pub(crate) struct Recycled {
+    pub(super) memory: Option<Memory>,
+    /// Set if A has changed since then.
+    pub(super) change: Option<Change>,
+    /// For a host that gives none, or a poor one.
+    pub(super) estimated_diagonal: Option<Arc<Vec<f64>>>,
+    /// A, where it was cheaper to form than to go on without.
+    pub(super) formed: Option<Matrix>,
+    /// Whether the host's matrix, or the formed one, has been found sound.
+    pub(super) is_checked: bool,
+}
+
+impl Recycled {
+    pub fn directions(&self) -> usize {
+        self.memory
+            .as_ref()
+            .map_or(0, |memory| memory.model.curvatures().directions)
+    }
+
+    /// A has changed: what is known of it becomes a first guess.
+    pub fn outdate(&mut self) {
+        self.change.get_or_insert_default();
+        (self.formed, self.is_checked) = (None, false);
+    }
+
+    /// The list of contacts has changed. `compose` turns the places in the list that the memory
+    /// belongs to, if it is not the last, into those of the new contacts.
+    pub fn renumber(
+        &mut self,
+        compose: impl FnOnce(Option<&[Option<u32>]>) -> Result<Vec<Option<u32>>, Error>,
+    ) -> Result<(), Error> {
+        let previous = compose(
+            self.change
+                .as_ref()
+                .and_then(|change| change.previous.as_deref()),
+        )?;
+        self.outdate();
+        (self.change, self.estimated_diagonal) = (
+            Some(Change {
+                previous: Some(previous),
+            }),
+            None,
+        );
+        Ok(())
+    }
+}
