@@ -7,16 +7,13 @@ use super::diagnosis::{unbalanced, unbounded};
 use super::halt::Halt;
 use super::iteration::memory::Memory;
 use super::iteration::{self, Ending};
-use super::recycled::Recycled;
+use super::recycled::{OwnDiagonal, Recycled};
 use super::session::Session;
 use crate::error::{Error, Status};
 use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
 use crate::storage::collected;
 use std::sync::Arc;
-
-/// A diagonal, and A's curvature relative to the host's if there is one.
-type OwnDiagonal = (Arc<Vec<f64>>, Option<f64>);
 
 /// With equalities, a solve that gets stuck may have met a body that slides away.
 enum Stage {
@@ -75,8 +72,14 @@ impl Driver<'_, '_> {
                 Ok(Ending::Stale) => self.recycled.outdate(),
                 Ok(Ending::Uneven(diagonal)) => {
                     self.session.start_from_best()?;
+                    let curvature = self
+                        .session
+                        .job
+                        .diagonal
+                        .as_ref()
+                        .map(|_| self.session.criterion.scale.factor());
                     (self.recycled.memory, self.recycled.estimated_diagonal) =
-                        (None, Some(Arc::new(diagonal)));
+                        (None, Some((Arc::new(diagonal), curvature)));
                 }
                 Ok(Ending::Formed(a)) => {
                     (self.recycled.memory, self.recycled.formed) = (None, Some(a));
@@ -89,8 +92,7 @@ impl Driver<'_, '_> {
                     self.recycled.formed = None
                 }
                 Ok(Ending::Converged)
-                    if was_formed
-                        && self.session.best().measure.residual > self.session.tolerance()
+                    if self.session.best().measure.residual > self.session.tolerance()
                         && !self.keeps_given_diagonal =>
                 {
                     self.session.start_from_best()?;
@@ -186,10 +188,7 @@ impl Driver<'_, '_> {
         {
             recycled.estimated_diagonal = None;
         }
-        Ok(recycled
-            .estimated_diagonal
-            .clone()
-            .map(|own| (own, job.diagonal.as_ref().map(|_| 1.0))))
+        Ok(recycled.estimated_diagonal.clone())
     }
 
     /// Returns whether the solve has converged. If not, it has another stage to go through.

@@ -5,6 +5,9 @@ use crate::error::Error;
 use crate::matrix::Matrix;
 use std::sync::Arc;
 
+/// A diagonal, and A's curvature relative to the host's if there is one.
+pub(super) type OwnDiagonal = (Arc<Vec<f64>>, Option<f64>);
+
 /// It is checked against fresh products, never trusted.
 #[derive(Default)]
 pub(crate) struct Recycled {
@@ -12,7 +15,7 @@ pub(crate) struct Recycled {
     /// Set if A has changed since then.
     pub(super) change: Option<Change>,
     /// For a host that gives none, or a poor one.
-    pub(super) estimated_diagonal: Option<Arc<Vec<f64>>>,
+    pub(super) estimated_diagonal: Option<OwnDiagonal>,
     /// A, where it was cheaper to form than to go on without.
     pub(super) formed: Option<Matrix>,
     /// Whether the host's matrix, or the formed one, has been found sound.
