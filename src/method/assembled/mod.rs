@@ -14,7 +14,7 @@ use super::stop::Measure;
 use super::subproblem::proximal_newton::Newton;
 use crate::linear::vector::dot;
 use crate::matrix::Matrix;
-use crate::method::diagnosis::operator::{FAR_OFF, STRIKES};
+use crate::method::diagnosis::operator::STRIKES;
 use crate::method::diagnosis::unbounded::RUNAWAY;
 use crate::problem::residual::Point;
 use estimate::{estimate, null_shift, rounding};
@@ -227,7 +227,7 @@ impl Direct<'_, '_> {
             return Ok(None);
         }
         self.failed_checks += 1;
-        match self.failed_checks > STRIKES || measure.residual > FAR_OFF * tolerance {
+        match self.failed_checks > STRIKES {
             true => Err(inexact(measure.level())),
             false => Ok(Some(measure)),
         }

@@ -11,8 +11,6 @@ const UNSYMMETRIC: f64 = 0.05;
 pub(crate) const INDEFINITE: f64 = 2e-4;
 /// Fresh products may contradict the iteration this often without gain before they are blamed.
 pub(crate) const STRIKES: usize = 3;
-/// A fresh residual this many tolerances away shows that A is not what was multiplied before.
-pub(crate) const FAR_OFF: f64 = 100.0;
 
 /// `asymmetry` is |u'A v - v'A u| over the products' size; `place` says where, if that is known.
 pub(crate) fn check_symmetry(asymmetry: f64, place: impl FnOnce() -> String) -> Result<(), Error> {

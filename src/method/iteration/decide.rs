@@ -23,8 +23,6 @@ const KNOWN_STEPS: usize = 30;
 const FORMING_WAIT: f64 = 10.0 / 3.0;
 /// On a flat spectrum the directions gain nothing later, so the forecast can be believed sooner.
 const FLAT_FORMING_WAIT: f64 = 0.125;
-/// The most iterations that a flat spectrum may go without gain.
-const FLAT_PATIENCE: usize = 100_000;
 /// Below this spread of curvatures, A has no large eigenvalues for directions to take out.
 const FLAT: f64 = 30.0;
 
@@ -165,10 +163,7 @@ pub(super) fn steer(trend: &Trend) -> Course {
     let (is_flat, unknowns) = (trend.spread < FLAT, trend.unknowns as f64);
     let (patience, wait) = match is_flat {
         // CG on a flat spectrum can show no gain for about as many steps as there are unknowns.
-        true => (
-            (4 * trend.unknowns).clamp(GRACE, FLAT_PATIENCE),
-            FLAT_FORMING_WAIT,
-        ),
+        true => ((4 * trend.unknowns).max(GRACE), FLAT_FORMING_WAIT),
         false => (STALL_PATIENCE, FORMING_WAIT),
     };
     if trend.gain < LEAST_PROGRESS && trend.recorded >= patience {

@@ -12,7 +12,7 @@ mod probes;
 mod progress;
 mod redundancy;
 
-use super::diagnosis::operator::{FAR_OFF, inexact, stalled};
+use super::diagnosis::operator::{inexact, stalled};
 use super::diagnosis::unbounded;
 use super::halt::Halt;
 use super::model::pair::{COUPLED, Lesson};
@@ -310,9 +310,8 @@ impl Iteration<'_, '_> {
                 .learn_difference(&mut self.session.context(), current, next)?;
         self.points.advance(self.session, stamp);
         let is_contradicted = matches!(lesson, Lesson::Noisy(asymmetry) if asymmetry > COUPLED);
-        let is_stale = self.memory.has_inherited
-            && is_contradicted
-            && residual > FAR_OFF * self.session.tolerance();
+        let is_stale =
+            self.memory.has_inherited && is_contradicted && residual > self.session.tolerance();
         Ok(if is_stale { Lesson::Stale } else { lesson })
     }
 

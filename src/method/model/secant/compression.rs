@@ -11,9 +11,6 @@ use crate::method::model::secant::directions::NEARLY_ORTHOGONAL;
 use crate::method::oracle::Pair;
 use faer::{Mat, MatRef};
 
-/// A newest direction of which this share is new is kept without orthogonalizing.
-const KEPT_AS_IT_IS: f64 = 1e-2;
-
 impl Directions {
     /// Keeps the `newest` directions and the `dominant` Ritz vectors of the others' span.
     /// The very newest enters none of the others, so that what is known of those carries over.
@@ -38,17 +35,10 @@ impl Directions {
         for index in count - newest..count {
             chosen.push((0..count).map(|i| f64::from(i == index)).collect());
         }
-        let mut basis = Vec::new();
         for weights in chosen.into_iter().rev() {
-            let (remainder, share) = self.remainder(&basis, &weights);
+            let (remainder, share) = self.remainder(&kept, &weights);
             if share > NEARLY_ORTHOGONAL {
-                let is_newest = kept.len() < newest;
-                kept.push(if is_newest && share > KEPT_AS_IT_IS {
-                    weights
-                } else {
-                    remainder.clone()
-                });
-                basis.push(remainder);
+                kept.push(remainder);
             }
         }
         kept.reverse();
