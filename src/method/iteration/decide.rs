@@ -181,3 +181,6 @@ pub(super) fn steer(trend: &Trend) -> Course {
 pub(super) fn is_creeping_in(Measure { residual, estimate }: Measure, target: f64) -> bool {
     estimate <= 0.5 * ALLOWED_ERROR * target && residual <= SMOOTHED * target
 }
+
+#[cfg(test)]
+mod tests;

@@ -94,3 +94,6 @@ fn take_out(
     }
     Ok(square)
 }
+
+#[cfg(test)]
+mod tests;

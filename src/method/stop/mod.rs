@@ -5,6 +5,8 @@ pub(super) mod estimate;
 pub(super) mod least_curvature;
 pub(super) mod norms;
 pub(super) mod residual;
+#[cfg(test)]
+mod tests;
 
 use residual::ResidualScale;
 
@@ -30,7 +32,7 @@ impl Measure {
 
     /// The least tolerance that the point meets.
     pub fn level(&self) -> f64 {
-        match self.estimate.is_nan() {
+        match self.estimate.is_nan() || self.residual.is_nan() {
             true => f64::INFINITY,
             false => self.residual.max(self.estimate / ALLOWED_ERROR),
         }
