@@ -11,7 +11,7 @@ packaging/install.sh "$built" "$version" "" "$top" "$top/lib" >/dev/null
 # The package works wherever it is unpacked.
 sed -i 's|^prefix=.*|prefix=${pcfiledir}/../..|' "$top/lib/pkgconfig/stickslip.pc"
 
-for item in README.md docs c_examples fortran_examples; do
+for item in README.md CONTRIBUTING.md docs c_examples fortran_examples; do
     [ ! -e "$item" ] || cp -R "$item" "$doc"
 done
 packaging/third-party-notices.sh "$target" >"$doc/THIRD-PARTY-NOTICES.txt"

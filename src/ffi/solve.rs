@@ -5,9 +5,14 @@ use super::constants::{STICKSLIP_DONE, STICKSLIP_MULTIPLY, STICKSLIP_OK};
 use super::handle::{SolverHandle, conclude, exclusive, setter};
 use crate::{Request, Status};
 
-/// Finds the contact forces. STICKSLIP_OK means that the residual is within the tolerance,
-/// and the estimated error within ten tolerances,
-/// measured with a product of the returned x that is the solve's last.
+/// Finds the contact forces. STICKSLIP_OK means that the residual is within the tolerance, and the
+/// estimated error within ten tolerances, measured with a product of the returned x that is the
+/// solve's last.
+///
+/// Given K, or A, or B with diag(K) and an exact solve, the true error is then usually within 10
+/// tolerances, and never beyond 100. Given only products, that is an estimate from what they have
+/// shown. It can miss the share between nearly equal contacts, a scale that is lost in rounding, and
+/// an instability. In either case, a solve with K whose error repeats in each call can pass unseen.
 ///
 /// @param[in,out] solver the handle
 /// @param[in] b n values; it may be the same array as x
