@@ -35,7 +35,7 @@ impl Context<'_> {
     }
 
     /// The compliance, where a model must leave it out of what it learns: through stiff springs, a
-    /// small error in A + C would be a large one in the A that the host multiplies by.
+    /// small error in A + D_c would be a large one in the A that the host multiplies by.
     pub fn separate_compliance(&self) -> Option<&[f64]> {
         let is_separate = !self.oracle.is_direct() && !self.comm.is_distributed();
         self.oracle.compliance().filter(|_| is_separate)

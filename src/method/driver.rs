@@ -67,6 +67,11 @@ impl Driver<'_, '_> {
         unbalanced::check(self.session)?;
         unbounded::check_zero_rows(self.session).await?;
         loop {
+            debug_assert_eq!(
+                self.session.problem.softness > 0.0,
+                matches!(self.stage, Stage::Soft(_)),
+                "only that stage is soft"
+            );
             let was_formed = self.recycled.formed.is_some();
             match self.attempt().await {
                 Ok(Ending::Stale) => self.recycled.outdate(),

@@ -7,7 +7,7 @@ use crate::problem::BlockMatrix;
 /// A, or a model of it, that can be solved with for no product. With a block-diagonal J:
 ///
 /// ```text
-/// (I - J) dx + J (A dx - Q' dalpha) / tau = r        Q dx = imbalance
+/// (I - J) dx + J (A dx - Q' dalpha) / tau = c        Q dx = imbalance
 /// ```
 ///
 /// J is the derivative of the contact law's projection, or the barrier's counterpart of it.
@@ -20,10 +20,10 @@ pub(crate) trait System {
 
     fn factor(&mut self, jacobians: &[BlockMatrix], comm: &mut Communicator) -> Result<(), Error>;
 
-    /// Turns r into dx and `imbalance` into dalpha. A singular system leaves them not finite.
+    /// Turns c into dx and `imbalance` into dalpha. A singular system leaves them not finite.
     fn solve(
         &mut self,
-        r: &mut [f64],
+        c: &mut [f64],
         imbalance: &mut [f64],
         comm: &mut Communicator,
     ) -> Result<(), Error>;

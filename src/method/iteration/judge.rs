@@ -191,6 +191,10 @@ impl Judge {
             ),
         };
         let curvature = floor.curvature(assumed, sizes.product, allowed * sizes.forces);
+        debug_assert!(
+            curvature >= 0.0 || curvature.is_nan(),
+            "the floor is a curvature of a semidefinite A"
+        );
         let error = estimate::scaled_error(in_range, unexplained, curvature, drift);
         let scaled = relative(error, sizes.forces.max(step.length));
         // The other terms take passes over the vectors, so their last ratio stands in until this one passes.

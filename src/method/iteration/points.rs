@@ -114,6 +114,10 @@ impl Points {
 
     /// Moves to the next point, which may have had a product of its own.
     pub fn advance(&mut self, session: &mut Session, stamp: Stamp) {
+        debug_assert!(
+            !stamp.is_given() || session.oracle.is_fresh(stamp),
+            "the stamp is of the next point"
+        );
         // Such a point has been offered, and must not be displaced.
         if !stamp.is_given() {
             self.offer_current(session);

@@ -86,6 +86,10 @@ impl Model {
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
         let step = either!(self, model => model.solve(context, current, next, accuracy))?;
+        debug_assert!(
+            step.share_in_range <= 1.0,
+            "a part of the step is no longer than the step"
+        );
         if step.solver != Solver::Failed || self.is_sturdy() {
             return Ok(step);
         }
@@ -115,14 +119,14 @@ impl Model {
         either!(self, model => model.learn_difference(context, current, next))
     }
 
-    /// z = M^-1 r, or something like it, for the operator that the host multiplies by.
+    /// solved = M^-1 v, or something like it, for the operator that the host multiplies by.
     pub fn precondition(
         &mut self,
         context: &mut Context,
-        r: &[f64],
-        z: &mut [f64],
+        v: &[f64],
+        solved: &mut [f64],
     ) -> Result<(), Error> {
-        either!(self, model => model.precondition(context, r, z))
+        either!(self, model => model.precondition(context, v, solved))
     }
 
     /// Replaces v by the part of its product `av` that the explored directions do not account for.

@@ -47,6 +47,10 @@ impl Pivots {
 
     /// `error` bounds that of the products. A pivot counts as low only beyond it.
     pub fn push(&mut self, pivot: f64, error: f64) {
+        debug_assert!(
+            pivot > 0.0 || pivot.is_nan(),
+            "null directions give no pivot"
+        );
         if self.motions_left > 0 && pivot > MOST_USUAL_CURVATURE {
             self.motions_left -= 1;
             return;

@@ -156,11 +156,11 @@ impl System for LowRank<'_> {
 
     fn solve(
         &mut self,
-        r: &mut [f64],
+        c: &mut [f64],
         imbalance: &mut [f64],
         comm: &mut Communicator,
     ) -> Result<(), Error> {
-        let mut sums = inner_products(&self.columns, r);
+        let mut sums = inner_products(&self.columns, c);
         comm.sum(&mut sums)?;
         sums.iter_mut()
             .zip(&*imbalance)
@@ -168,13 +168,13 @@ impl System for LowRank<'_> {
         let mut weights = self.solve_core(&sums);
         comm.max(&mut weights)?;
         let (mut buffer, mut slopes) = ([0.0; PANEL_ROWS], Slopes::new());
-        for rows in panels(r.len()) {
+        for rows in panels(c.len()) {
             let combined = &mut buffer[..rows.len()];
             combined.fill(0.0);
             combine(&self.columns, rows.clone(), &weights, combined);
             scale(combined, -1.0);
             self.active_set.held.all().read(&rows, &mut slopes);
-            slopes.add_product(combined, &mut r[rows]);
+            slopes.add_product(combined, &mut c[rows]);
         }
         imbalance
             .iter_mut()

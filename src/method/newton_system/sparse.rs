@@ -4,8 +4,8 @@
 //! sparse. Its graph has a vertex for each block of dx, each term and each group of equalities:
 //!
 //! ```text
-//! (I - J) dx + J ((base + shift) dx / tau + Z p - Q' a) = r
-//! Z' dx - tau C^-1 p = 0
+//! (I - J) dx + J ((base + shift) dx / tau + Z p - Q' a) = c
+//! Z' dx - C^-1 p = 0
 //! Q dx + (a small proximal term) a = imbalance
 //! ```
 
@@ -34,12 +34,12 @@ pub(crate) const LEAST_PROXIMAL_WEIGHT: f64 = 1e-14;
 
 const PURPOSE: &str = "the sparse Newton system";
 
-/// Z C Z' on some blocks.
+/// tau Z C Z' on some blocks.
 pub(crate) struct Term {
     pub blocks: Arc<[u32]>,
     /// Z, with three rows for each of those.
     pub columns: Mat<f64>,
-    /// C^-1.
+    /// (tau C)^-1.
     pub inverse: Mat<f64>,
     /// Whether C is so large that the term must be eliminated as late as an equality.
     pub is_late: bool,
@@ -147,7 +147,7 @@ impl SparseSystem {
     }
 
     /// Solves with the factors, for a = dalpha / tau.
-    fn solve_once(&mut self, r: &mut [f64], imbalance: &mut [f64]) {
+    fn solve_once(&mut self, c: &mut [f64], imbalance: &mut [f64]) {
         let (shape, first_multiplier) = (self.shape, self.packed.len() - imbalance.len());
         self.packed.fill(0.0);
         let mut entries = self.packed.iter_mut();
@@ -155,12 +155,12 @@ impl SparseSystem {
             entries
                 .next()
                 .into_iter()
-                .for_each(|entry| *entry = r[slot])
+                .for_each(|entry| *entry = c[slot])
         });
         self.packed[first_multiplier..].copy_from_slice(imbalance);
         self.lu.solve(&mut self.packed);
         let mut entries = self.packed.iter();
-        shape.for_each_unknown(|_, slot| r[slot] = entries.next().copied().unwrap_or(0.0));
+        shape.for_each_unknown(|_, slot| c[slot] = entries.next().copied().unwrap_or(0.0));
         imbalance.copy_from_slice(&self.packed[first_multiplier..]);
     }
 }
@@ -318,17 +318,17 @@ impl System for SparseSystem {
     /// One step of refinement makes up for the pivots that the pattern forbids.
     fn solve(
         &mut self,
-        r: &mut [f64],
+        c: &mut [f64],
         imbalance: &mut [f64],
         comm: &mut Communicator,
     ) -> Result<(), Error> {
         let [mut left, mut image] = std::mem::take(&mut self.work);
-        left.copy_from_slice(r);
+        left.copy_from_slice(c);
         let mut left_imbalance = imbalance.to_vec();
-        let given = [dot(r, r), dot(imbalance, imbalance)];
-        self.solve_once(r, imbalance);
-        self.multiply(r, &mut image, comm)?;
-        for (block, (left, dx)) in blocks_mut(&mut left).iter_mut().zip(blocks(r)).enumerate() {
+        let given = [dot(c, c), dot(imbalance, imbalance)];
+        self.solve_once(c, imbalance);
+        self.multiply(c, &mut image, comm)?;
+        for (block, (left, dx)) in blocks_mut(&mut left).iter_mut().zip(blocks(c)).enumerate() {
             let (image, rigid) = (
                 blocks(&image)[block],
                 self.constraints.combined(imbalance, block),
@@ -340,16 +340,16 @@ impl System for SparseSystem {
             );
             *left = [0, 1, 2].map(|j| left[j] - moved[j] - (dx[j] - kept[j]));
         }
-        add_scaled(&mut left_imbalance, -1.0, &self.constraints.times(r));
+        add_scaled(&mut left_imbalance, -1.0, &self.constraints.times(c));
         add_scaled(
             &mut left_imbalance,
             -(Self::multiplier_shift(self.shift) + self.softness * self.tau),
             imbalance,
         );
         let missed = dot(&left, &left) + dot(&left_imbalance, &left_imbalance);
-        if missed > EXACT_SOLVE.powi(2) * (given[0] + given[1]).min(dot(r, r)) {
+        if missed > EXACT_SOLVE.powi(2) * (given[0] + given[1]).min(dot(c, c)) {
             self.solve_once(&mut left, &mut left_imbalance);
-            add_scaled(r, 1.0, &left);
+            add_scaled(c, 1.0, &left);
             add_scaled(imbalance, 1.0, &left_imbalance);
         }
         scale(imbalance, self.tau);

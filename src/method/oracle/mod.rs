@@ -1,5 +1,5 @@
 //! The only way to the host's product. It hides the host's layout, units and springs from the
-//! methods, adds the compliance C, and knows which product was the last.
+//! methods, adds the compliance D_c, and knows which product was the last.
 
 mod springs;
 
@@ -120,7 +120,7 @@ impl Oracle {
             .for_each_unknown(|_, slot| probe[slot] = random.probe_entry());
     }
 
-    /// av = (A + C) v, with the host's A: that with the springs.
+    /// av = (A + D_c) v, with the host's A: that with the springs.
     pub async fn multiply(
         &mut self,
         v: &[f64],
@@ -133,7 +133,7 @@ impl Oracle {
         Ok(())
     }
 
-    /// y = (A + C) s, without the springs. With any, y must hold what is expected, and s changes a little.
+    /// y = (A + D_c) s, without the springs. With any, y must hold what is expected, and s changes a little.
     pub async fn multiply_pair(
         &mut self,
         Pair { s, y }: &mut Pair,
@@ -204,6 +204,10 @@ impl Oracle {
     /// The forces of the last product, whose point is `x`, and its A x; in the host's layout and units.
     pub fn take_last_product(&mut self, x: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let mut exchange = self.channel.open();
+        debug_assert!(
+            exchange.failure.is_none(),
+            "the last product has been taken in"
+        );
         let (mut forces, product) = (take(&mut exchange.v), take(&mut exchange.av));
         if !self.is_direct() {
             self.feasible_forces_to_host(x, &mut forces);

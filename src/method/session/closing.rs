@@ -14,6 +14,10 @@ use std::mem::take;
 impl Session<'_> {
     /// `ending` is the method's own account, which gives only the reason for a positive status.
     pub async fn close(&mut self, ending: Result<(), Halt>) -> Result<Outcome, Error> {
+        debug_assert!(
+            self.problem.softness == 0.0 || matches!(ending, Err(Halt::Failed(_))),
+            "the answer is to the problem as given"
+        );
         let (short, reason) = match ending {
             Ok(()) => (Status::Stalled, "the last check failed".into()),
             Err(Halt::Short(status, reason)) => (status, reason),

@@ -80,7 +80,7 @@ impl Session<'_> {
         true
     }
 
-    /// av = (A + C) v, with the host's A.
+    /// av = (A + D_c) v, with the host's A.
     pub async fn multiply(&mut self, v: &[f64], av: &mut [f64]) -> Result<(), Halt> {
         self.oracle.multiply(v, av, &mut self.hooks.comm).await
     }
@@ -196,6 +196,10 @@ impl Session<'_> {
 
     /// Ends an iteration: counts it, logs it with a word on its `step`, and asks the monitor.
     pub fn report(&mut self, measure: Measure, step: Arguments) -> Result<(), Halt> {
+        debug_assert!(
+            measure.residual >= 0.0,
+            "a residual is a length, or infinite"
+        );
         self.iterations += 1;
         self.criterion.note(measure);
         let progress = Progress {

@@ -76,7 +76,7 @@ impl Body {
         })
     }
 
-    /// B_b U V and its gains: first the modes so soft that they are like rigid ones, then the others.
+    /// B_j U V and its gains: first the modes so soft that they are like rigid ones, then the others.
     fn terms(&self, part: &Part, shape: &Shape) -> Result<[Term; 2], Error> {
         let vectors = part.spectral.vectors(shape)?;
         let soft = shape

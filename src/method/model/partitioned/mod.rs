@@ -1,6 +1,6 @@
 //! A spectral model for each part of A (Griewank and Toint's partitioned update).
 //!
-//! K is block diagonal, so A is the sum of B_j K_j^-1 B_j', and one solve with K teaches every body
+//! K is block diagonal, so A is the sum of B_j F_j B_j' with F_j from body j's part of K^-1, and one solve with K teaches every body
 //! something. Where B is not known or not of use, all of A is the only part.
 
 mod bodies;
@@ -50,7 +50,7 @@ pub(crate) struct Partitioned {
 }
 
 impl Partitioned {
-    /// Each K_j^-1 is modelled on its own contact dofs, from theta_j diag(K_j)^-1.
+    /// Each F_j is modelled on its own contact dofs, from theta_j diag(K_j)^-1.
     pub fn of_bodies(
         context: &mut Context,
         coupling: &Coupling,
@@ -322,14 +322,14 @@ impl Partitioned {
     pub fn precondition(
         &mut self,
         context: &mut Context,
-        r: &[f64],
-        z: &mut [f64],
+        v: &[f64],
+        solved: &mut [f64],
     ) -> Result<(), Error> {
         match &mut self.assembly {
             Assembly::Whole(whole) => {
-                whole.precondition(context, (&mut self.parts[0], self.most_columns), r, z)?
+                whole.precondition(context, (&mut self.parts[0], self.most_columns), v, solved)?
             }
-            Assembly::Bodies(_) => z.copy_from_slice(r),
+            Assembly::Bodies(_) => solved.copy_from_slice(v),
         }
         Ok(())
     }

@@ -155,19 +155,22 @@ impl Whole {
         &mut self,
         context: &mut Context,
         (part, most_columns): (&mut Part, usize),
-        r: &[f64],
-        z: &mut [f64],
+        v: &[f64],
+        solved: &mut [f64],
     ) -> Result<(), Error> {
         let shape = self.take_shape(context, part, most_columns)?;
-        let mut weights = inner_products(&columns(&self.vectors), r);
+        let mut weights = inner_products(&columns(&self.vectors), v);
         context.comm.sum(&mut weights)?;
         for (weight, value) in weights.iter_mut().zip(&shape.values) {
             *weight *= value.recip() - shape.theta.recip();
         }
-        z.iter_mut().zip(r).for_each(|(z, r)| *z = r / shape.theta);
-        add_combination(&columns(&self.vectors), &weights, z);
+        solved
+            .iter_mut()
+            .zip(v)
+            .for_each(|(solved, v)| *solved = v / shape.theta);
+        add_combination(&columns(&self.vectors), &weights, solved);
         if let Some(springs) = context.oracle.springs() {
-            add_weighted(z, 1.0, springs, r);
+            add_weighted(solved, 1.0, springs, v);
         }
         part.shape = Some(shape);
         Ok(())

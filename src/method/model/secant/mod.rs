@@ -158,28 +158,33 @@ impl Secant {
     pub fn precondition(
         &mut self,
         context: &mut Context,
-        r: &[f64],
-        z: &mut [f64],
+        v: &[f64],
+        solved: &mut [f64],
     ) -> Result<(), Error> {
         // So few directions spare no product, and would double the work.
         if self.workspace.is_frugal {
-            z.copy_from_slice(r);
+            solved.copy_from_slice(v);
             return Ok(());
         }
         let comm = &mut *context.comm;
         let (factors, directions) = (self.take_factors(comm)?, &self.directions);
-        let mut weights = factors.energy.solve(directions.along_directions(r, comm)?);
+        let mut weights = factors.energy.solve(directions.along_directions(v, comm)?);
         comm.max(&mut weights)?;
-        z.copy_from_slice(r);
-        directions.add_products(&weights.iter().map(|weight| -weight).collect::<Vec<_>>(), z);
-        scale(z, self.pivots.theta().recip());
-        let back = factors.energy.solve(directions.along_products(z, comm)?);
+        solved.copy_from_slice(v);
+        directions.add_products(
+            &weights.iter().map(|weight| -weight).collect::<Vec<_>>(),
+            solved,
+        );
+        scale(solved, self.pivots.theta().recip());
+        let back = factors
+            .energy
+            .solve(directions.along_products(solved, comm)?);
         weights
             .iter_mut()
             .zip(back)
             .for_each(|(weight, back)| *weight -= back);
         comm.max(&mut weights)?;
-        directions.add_directions(&weights, z);
+        directions.add_directions(&weights, solved);
         self.factors = Some(factors);
         Ok(())
     }

@@ -1,14 +1,14 @@
-//! The block BFGS update, in coordinates. S is orthonormal, Y is its product, and E = S'Y.
+//! The block BFGS update, in coordinates. S is orthonormal, and Y is its product.
 //!
 //! ```text
-//! M = (P W0 P)^+ + Y E'^-1 Y'                    P = I - S S', W0 = M0^-1
+//! M = (P W0 P)^+ + Y (Y'S)^-1 Y'                    P = I - S S', W0 = M0^-1
 //! ```
 //!
 //! With springs K_s the host multiplies s = x + K_s y, and only W + K_s is sure to be positive
 //! definite, where W = M^-1. So that is updated, and a negative stiffness is then turned positive:
 //!
 //! ```text
-//! W + K_s = R (W0 + K_s) R' + S E^-1 S'          R' = I - Y E^-1 S'
+//! W + K_s = R (W0 + K_s) R' + S (S'Y)^-1 S'          R' = I - Y (S'Y)^-1 S'
 //! ```
 
 use crate::error::Error;
@@ -16,7 +16,7 @@ use crate::linear::dense::{inverse, product, symmetric_eigen, times};
 use crate::linear::vector::dot;
 use faer::{Mat, MatRef};
 
-/// E^-1 = F H F', where F F' inverts E's symmetric part, and H is I for a symmetric A.
+/// (S'Y)^-1 = F H F', where F F' inverts the symmetric part of S'Y, and H is I for a symmetric A.
 pub(super) struct Energies {
     factor: Mat<f64>,
     middle: Mat<f64>,
@@ -85,7 +85,7 @@ impl Energies {
         (null < 0.5 * whole).then(|| whole.recip())
     }
 
-    /// E^-1 v.
+    /// (S'Y)^-1 v.
     pub fn solve(&self, v: &[f64]) -> Vec<f64> {
         let weights: Vec<f64> = (0..v.len())
             .map(|j| dot(self.factor.col_as_slice(j), v))
