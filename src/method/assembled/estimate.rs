@@ -23,19 +23,15 @@ pub(super) fn rounding(
     system: &SparseSystem,
     x: &[f64],
 ) -> Result<Vec<f64>, Error> {
-    let (mut errors, mut squares) = (
-        session.context().new_vector()?,
-        session.context().new_vector()?,
-    );
+    let mut errors = session.context().new_vector()?;
+    let mut squares = session.context().new_vector()?;
     session.oracle.fill_with_noise(&mut errors, 0);
-    system
-        .base
-        .entries()
-        .for_each(|(i, j, value)| squares[i] += (value * x[j]).powi(2));
-    errors
-        .iter_mut()
-        .zip(squares)
-        .for_each(|(error, square)| *error *= 0.5 * f64::EPSILON * square.sqrt());
+    for (i, j, value) in system.base.entries() {
+        squares[i] += (value * x[j]).powi(2);
+    }
+    for (error, square) in errors.iter_mut().zip(squares) {
+        *error *= 0.5 * f64::EPSILON * square.sqrt();
+    }
     Ok(errors)
 }
 
@@ -51,16 +47,12 @@ pub(super) fn estimate(
     probe.restart(&session.problem, point, shift, tau)?;
     let (newton_step, mut part) = (probe.find_step(system)?, session.context().new_vector()?);
     let mut respond = |factor: f64, load: &[f64], response: &mut [f64]| {
-        response
-            .iter_mut()
-            .zip(load)
-            .for_each(|(entry, load)| *entry = factor * load);
+        for (entry, load) in response.iter_mut().zip(load) {
+            *entry = factor * load;
+        }
         system.restrict(response);
-        system.solve(
-            response,
-            &mut vec![0.0; point.multipliers.len()],
-            &mut Default::default(),
-        )
+        let mut imbalance = vec![0.0; point.multipliers.len()];
+        system.solve(response, &mut imbalance, &mut Default::default())
     };
     // shift (A + shift)^-1 keeps only a vector's part in the null space, so this leaves v
     // with the rest, and returns the lengths of both.
@@ -89,13 +81,8 @@ pub(super) fn estimate(
     let size = dot(&point.x, &point.x).sqrt();
     let least_motion = size * relative(noise_size, noise_response);
     let error_in_gaps = session.residual(point)? * session.criterion.scale.unit;
-    let gaps = gap_error(
-        error_in_gaps,
-        dot(&point.ax, &point.ax).sqrt() + tau * size,
-        least_motion,
-    );
-    Ok(session
-        .relative_change(&point.x, &step)?
-        .max(relative(conflict, least_motion))
-        .max(gaps))
+    let motion = dot(&point.ax, &point.ax).sqrt() + tau * size;
+    let gaps = gap_error(error_in_gaps, motion, least_motion);
+    let change = session.relative_change(&point.x, &step)?;
+    Ok(change.max(relative(conflict, least_motion)).max(gaps))
 }

@@ -3,8 +3,8 @@
 mod estimate;
 mod soundness;
 
-use super::diagnosis::operator::{inexact, stalled};
-use super::diagnosis::unbounded;
+use super::diagnosis::operator::{STRIKES, inexact, stalled};
+use super::diagnosis::unbounded::{self, RUNAWAY};
 use super::halt::Halt;
 use super::interior_point::{Friction, InteriorPoint, PATHS, Start, System};
 use super::newton_system::block_rows::BlockRows;
@@ -14,8 +14,6 @@ use super::stop::Measure;
 use super::subproblem::proximal_newton::Newton;
 use crate::linear::vector::dot;
 use crate::matrix::Matrix;
-use crate::method::diagnosis::operator::STRIKES;
-use crate::method::diagnosis::unbounded::RUNAWAY;
 use crate::problem::residual::Point;
 use estimate::{estimate, null_shift, rounding};
 
@@ -47,23 +45,15 @@ pub(super) async fn solve(
     is_checked: &mut bool,
 ) -> Result<(), Halt> {
     let (shape, problem) = (session.problem.shape, &session.problem);
-    let base = BlockRows::scaled(
-        a,
-        shape,
-        &session.oracle.scaling().factors,
-        session.oracle.compliance(),
-    )?;
+    let factors = &session.oracle.scaling().factors;
+    let base = BlockRows::scaled(a, shape, factors, session.oracle.compliance())?;
     if !*is_checked {
         soundness::check(&base, session)?;
         *is_checked = true;
     }
+    let constraints = problem.constraints.clone();
     let mut direct = Direct {
-        system: SparseSystem::new(
-            (base, Vec::new()),
-            shape,
-            problem.constraints.clone(),
-            &mut None,
-        )?,
+        system: SparseSystem::new((base, Vec::new()), shape, constraints, &mut None)?,
         newton: Newton::new(problem)?,
         probe: Newton::new(problem)?,
         zero: problem.origin()?,
@@ -102,10 +92,9 @@ impl Direct<'_, '_> {
         let entries = self.system.base.entries().count().max(1);
         let patience = (LAST_EFFORT / entries).clamp(PATIENCE, 20 * PATIENCE);
         for (is_cold, weight) in [(false, 10.0 * HANDOVER), (true, 1.0)] {
-            guess.copy_from(if is_cold {
-                self.session.nearest_to_zero()
-            } else {
-                &self.session.best().point
+            guess.copy_from(match is_cold {
+                true => self.session.nearest_to_zero(),
+                false => &self.session.best().point,
             });
             if self.finish(&guess, weight, patience).await? {
                 return Ok(());
@@ -121,13 +110,8 @@ impl Direct<'_, '_> {
         let (problem, comm) = (&self.session.problem, &mut self.session.hooks.comm);
         let (error, size) = problem.error_and_size(guess, self.system.curvature(), comm)?;
         self.system.shift = shift;
-        let mut path = InteriorPoint::start(
-            problem,
-            &mut self.system,
-            (guess, error.max(size)),
-            start,
-            comm,
-        )?;
+        let origin = (&*guess, error.max(size));
+        let mut path = InteriorPoint::start(problem, &mut self.system, origin, start, comm)?;
         while let Some(step) = path.advance(
             &self.session.problem,
             &mut self.system,
@@ -135,15 +119,12 @@ impl Direct<'_, '_> {
         )? {
             let residual = self.session.residual(&path.point)?;
             self.session.offer(&path.point, residual);
-            self.session.report(
-                Measure::unestimated(residual),
-                format_args!("interior point, step {step:.2}"),
-            )?;
+            let measure = Measure::unestimated(residual);
+            self.session
+                .report(measure, format_args!("interior point, step {step:.2}"))?;
             if residual <= handover {
-                if self
-                    .finish(&path.point, residual * residual, QUICK_PATIENCE)
-                    .await?
-                {
+                let weight = residual * residual;
+                if self.finish(&path.point, weight, QUICK_PATIENCE).await? {
                     return Ok(true);
                 }
                 (handover, self.system.shift) = (residual / 100.0, shift);
@@ -170,13 +151,9 @@ impl Direct<'_, '_> {
                 if measure.estimate < 0.5 * record.estimate {
                     // What is left lies along small eigenvalues, which a proximal term would hide.
                     (record.estimate, steps_left) = (measure.estimate, patience);
-                    let start = &self.probe.point;
-                    self.newton.restart(
-                        &self.session.problem,
-                        start,
-                        null_shift(&self.system),
-                        tau,
-                    )?;
+                    let (problem, shift) = (&self.session.problem, null_shift(&self.system));
+                    self.newton
+                        .restart(problem, &self.probe.point, shift, tau)?;
                 }
             }
             if steps_left == 0 {
@@ -200,14 +177,10 @@ impl Direct<'_, '_> {
     /// Measures Newton's point, made feasible. If it passes, the host's product has the last word.
     /// `None` if it is the answer.
     async fn check(&mut self) -> Result<Option<Measure>, Halt> {
-        let (tolerance, mut answer) = (
-            self.session.tolerance(),
-            self.session.context().new_point()?,
-        );
+        let (tolerance, tau) = (self.session.tolerance(), self.system.curvature());
+        let mut answer = self.session.context().new_point()?;
         answer.copy_from(&self.newton.point);
-        self.session
-            .problem
-            .settle(&mut answer, self.system.curvature());
+        self.session.problem.settle(&mut answer, tau);
         self.system.base.multiply(&answer.x, &mut answer.ax);
         let mut measure = Measure::unestimated(self.session.residual(&answer)?);
         if measure.residual <= tolerance {
@@ -245,9 +218,8 @@ impl Direct<'_, '_> {
         let noise = rounding(self.session, &self.system, &best)?;
         // The residual's unit belongs to the point that was measured last.
         let least = self.session.measure_best()?;
-        match least < HANDOVER
-            && least * self.session.criterion.scale.unit <= 20.0 * dot(&noise, &noise).sqrt()
-        {
+        let error = least * self.session.criterion.scale.unit;
+        match least < HANDOVER && error <= 20.0 * dot(&noise, &noise).sqrt() {
             true => Err(inexact(least)),
             false => Ok(()),
         }

@@ -2,8 +2,7 @@
 
 use crate::error::Error;
 use crate::matrix::Matrix;
-use crate::method::diagnosis::operator::INDEFINITE;
-use crate::method::diagnosis::operator::{check_symmetry, indefinite};
+use crate::method::diagnosis::operator::{INDEFINITE, check_symmetry, indefinite};
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::session::Session;
 use crate::sparse::cholesky::{BadPivot, Cholesky};
@@ -19,18 +18,13 @@ pub(super) fn check(a: &BlockRows, session: &Session) -> Result<(), Error> {
         (0..slots).for_each(|slot| put(slot, slot, shift));
     })?;
     let diagonal = both.diagonal()?;
-    for (i, j, value) in a
-        .entries()
-        .filter(|&(i, j, _)| i != j && session.job.settings.is_symmetric())
-    {
+    let must_match = |i, j| i != j && job.settings.is_symmetric();
+    for (i, j, value) in a.entries().filter(|&(i, j, _)| must_match(i, j)) {
         let mean = both.csr().get(i, j).copied().unwrap_or(0.0);
         let size = (diagonal[i] * diagonal[j]).abs().sqrt().max(mean.abs());
         let place = || {
-            format!(
-                " between {} and {} (is it one triangle, given as a full matrix?)",
-                name(i),
-                name(j)
-            )
+            let (first, second) = (name(i), name(j));
+            format!(" between {first} and {second} (is it one triangle, given as a full matrix?)")
         };
         check_symmetry((value - mean).abs() / size, place)?;
     }

@@ -58,10 +58,8 @@ pub(crate) fn stalled(session: &Session) -> Halt {
     } else {
         ""
     };
-    Halt::Short(
-        Status::Stalled,
-        format!("the residual has stopped falling{hint}"),
-    )
+    let reason = format!("the residual has stopped falling{hint}");
+    Halt::Short(Status::Stalled, reason)
 }
 
 #[cfg(test)]

@@ -18,31 +18,22 @@ const CLOSING_MOTION: f64 = 1e-3;
 
 /// The refusal, if the best point, a solution with soft equalities, is such a state.
 pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
-    let problem = &session.problem;
-    let (constraints, contacts) = (&problem.constraints, session.problem.shape.contacts);
+    let constraints = &session.problem.constraints;
+    let softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
     // What the equalities leave, without the error that the solve has left in them.
-    let left: Vec<f64> = session
-        .best()
-        .point
-        .multipliers
-        .iter()
-        .map(|alpha| SLIDING_SOFTNESS / session.criterion.scale.factor() * alpha)
-        .collect();
+    let multipliers = &session.best().point.multipliers;
+    let left: Vec<f64> = multipliers.iter().map(|alpha| softness * alpha).collect();
     let mut extremes = [0.0_f64; 2];
-    for block in 0..contacts {
+    for block in 0..session.problem.shape.contacts {
         let [closing, first, second] = constraints.combined(&left, block);
-        extremes = [
-            extremes[0].max(closing.abs()),
-            extremes[1].max(first.hypot(second)),
-        ];
+        extremes[0] = extremes[0].max(closing.abs());
+        extremes[1] = extremes[1].max(first.hypot(second));
     }
     let [closing, sliding] = session.hooks.comm.maxima(extremes)?;
     let is_short =
         dot(&left, &left) > SHORTFALL.powi(2) * dot(&constraints.totals, &constraints.totals);
-    let slides = session
-        .hooks
-        .comm
-        .any(is_short && sliding > 0.0 && closing <= CLOSING_MOTION * sliding)?;
+    let is_sliding = sliding > 0.0 && closing <= CLOSING_MOTION * sliding;
+    let slides = session.hooks.comm.any(is_short && is_sliding)?;
     let reason = "it slides, and friction at the pressure that arises cannot stop it";
     Ok(slides.then(|| refusal(session, &left, reason)))
 }

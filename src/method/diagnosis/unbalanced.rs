@@ -16,9 +16,8 @@ use crate::method::session::Session;
 use crate::problem::constraints::Constraints;
 use crate::problem::law::Law;
 use crate::problem::laws::Laws;
-use crate::problem::length;
 use crate::problem::residual::Problem;
-use crate::problem::{Block, blocks, blocks_mut};
+use crate::problem::{Block, blocks, blocks_mut, length};
 use crate::storage::collected;
 use faer::Mat;
 use std::sync::Arc;
@@ -37,20 +36,16 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
     }
     // The search is a contact problem itself, with A = Q'Q, b = Q'e and no equalities.
     let laws = Laws::new(shape.blocks(), |block| session.problem.laws[block]);
-    let mut problem = Problem::new(
-        shape,
-        session.comm().agree(laws)?,
-        session.context().new_vector()?,
-        Constraints::default(),
-    );
+    let laws = session.comm().agree(laws)?;
+    let b = session.context().new_vector()?;
+    let mut problem = Problem::new(shape, laws, b, Constraints::default());
     for (block, pull) in blocks_mut(&mut problem.b).iter_mut().enumerate() {
         *pull = constraints.combined(&constraints.totals, block);
     }
     let motion = if constraints.are_few() {
         let mut scratch = session.context().new_point()?;
-        let parts = constraints
-            .dense_rows(shape.slots())
-            .and_then(|rows| Ok((rows, ActiveSet::new(shape.blocks())?)));
+        let rows = constraints.dense_rows(shape.slots());
+        let parts = rows.and_then(|rows| Ok((rows, ActiveSet::new(shape.blocks())?)));
         let (rows, mut active_set) = session.comm().agree(parts)?;
         let matrix = LowRankMatrix {
             theta: BALANCE_WEIGHT,
@@ -69,42 +64,27 @@ pub(crate) fn check(session: &mut Session) -> Result<(), Error> {
             inverse: Mat::identity(group.rows.len(), group.rows.len()),
             is_late: true,
         });
-        let matrix = (
-            BlockRows::diagonal(shape.blocks(), |_| BALANCE_WEIGHT)?,
-            collected(terms, "the equalities")?,
-        );
+        let base = BlockRows::diagonal(shape.blocks(), |_| BALANCE_WEIGHT)?;
+        let matrix = (base, collected(terms, "the equalities")?);
         let mut system = SparseSystem::new(matrix, shape, Arc::default(), &mut None)?;
         search(&problem, &constraints, &mut system, session.comm())?
     };
-    motion.map_or(Ok(()), |motion| {
-        Err(refusal(
-            session,
-            &motion,
-            "friction cannot hold the load, or it pulls the body off",
-        ))
-    })
+    let cause = "friction cannot hold the load, or it pulls the body off";
+    motion.map_or(Ok(()), |motion| Err(refusal(session, &motion, cause)))
 }
 
 /// `motion` has a multiplier for each row of Q.
 pub(super) fn refusal(session: &Session, motion: &[f64], cause: &str) -> Error {
-    debug_assert_eq!(
-        motion.len(),
-        session.problem.constraints.len(),
-        "one multiplier for each equality"
-    );
-    let equalities = session
-        .job
-        .equalities
-        .as_deref()
-        .filter(|all| !all.mode_dofs.is_empty());
-    let subject = equalities.map(|all| {
+    let (job, rows) = (&session.job, session.problem.constraints.len());
+    debug_assert_eq!(motion.len(), rows, "one multiplier for each equality");
+    let equalities = job.equalities.as_deref();
+    let with_modes = equalities.filter(|all| !all.mode_dofs.is_empty());
+    let subject = with_modes.map(|all| {
         let amounts = session.problem.constraints.to_host(motion, all.e.len());
         let most =
             (0..amounts.len()).max_by(|&i, &j| amounts[i].abs().total_cmp(&amounts[j].abs()));
-        format!(
-            "hold {}",
-            all.describe(most.unwrap_or(0), session.job.settings.base())
-        )
+        let body = all.describe(most.unwrap_or(0), job.settings.base());
+        format!("hold {body}")
     });
     let subject = subject.unwrap_or_else(|| "meet the equalities G x = e".into());
     Error::NoSolution(format!("no contact forces {subject}: {cause}"))
@@ -121,10 +101,8 @@ fn search(
         problem.constraints.is_empty(),
         "the search has the equalities in its A and b"
     );
-    let (totals, floors) = (
-        &constraints.totals,
-        problem.laws.iter().map(|law| law.lower.max(0.0).powi(2)),
-    );
+    let totals = &constraints.totals;
+    let floors = problem.laws.iter().map(|law| law.lower.max(0.0).powi(2));
     let load = (dot(totals, totals) + comm.sums([floors.sum()])?[0]).sqrt();
     if load == 0.0 {
         return Ok(None);
@@ -132,37 +110,23 @@ fn search(
     let mut guess = comm.agree(problem.origin())?;
     guess.x.copy_from_slice(&problem.b);
     system.multiply(&guess.x, &mut guess.ax, comm)?;
-    let mut interior = InteriorPoint::start(
-        problem,
-        system,
-        (&guess, load),
-        Start::new(Friction::Associated, 1.0),
-        comm,
-    )?;
+    let start = Start::new(Friction::Associated, 1.0);
+    let mut interior = InteriorPoint::start(problem, system, (&guess, load), start, comm)?;
+    let far = ABSURD_FORCE.powi(2) * load;
     loop {
         let left = constraints.residual(&interior.point.x, comm)?;
         let (onto_plane, size) = (constraints.solve_gram(&left)?, dot(&left, &left).sqrt());
         // A solution x has left'e = motion'x <= support + excess |x|.
         let mut sums = [0.0; 3];
-        for (block, (law, x)) in problem
-            .laws
-            .iter()
-            .zip(blocks(&interior.point.x))
-            .enumerate()
-        {
-            let [support, excess] = support(
-                law,
-                constraints.combined(&left, block),
-                ABSURD_FORCE.powi(2) * load,
-            );
+        let forces = blocks(&interior.point.x);
+        for (block, (law, x)) in problem.laws.iter().zip(forces).enumerate() {
+            let [support, excess] = support(law, constraints.combined(&left, block), far);
             let change = constraints.combined(&onto_plane, block);
             let balanced = [0, 1, 2].map(|j| x[j] + change[j]);
             let is_outside = law.project(balanced) != balanced;
-            sums = [
-                sums[0] + support,
-                sums[1] + excess,
-                sums[2] + f64::from(is_outside),
-            ];
+            sums[0] += support;
+            sums[1] += excess;
+            sums[2] += f64::from(is_outside);
         }
         let [support, excess, outside] = comm.sums(sums)?;
         let shortfall =
@@ -185,34 +149,24 @@ fn search(
 /// times the root of the second.
 fn support(law: &Law, motion: Block, far: f64) -> [f64; 2] {
     let is_free = |j: usize| law.axes[j] == f64::INFINITY || law.axes[j] * law.cohesion > far;
-    let [first, second] = [0, 1].map(|j| {
-        if is_free(j) {
-            0.0
-        } else {
-            law.axes[j] * motion[j + 1]
-        }
-    });
-    let slip = length(first, second);
-    let free_slip: f64 = (0..2)
-        .filter(|&j| is_free(j))
-        .map(|j| motion[j + 1].powi(2))
-        .sum();
-    let friction = |normal: f64| {
-        if slip > 0.0 {
-            law.slip_bound(normal) * slip
-        } else {
-            0.0
-        }
+    let bounded = |j: usize| match is_free(j) {
+        true => 0.0,
+        false => law.axes[j] * motion[j + 1],
+    };
+    let slip = length(bounded(0), bounded(1));
+    let free = (0..2).filter(|&j| is_free(j));
+    let free_slip: f64 = free.map(|j| motion[j + 1].powi(2)).sum();
+    let friction = |normal: f64| match slip > 0.0 {
+        true => law.slip_bound(normal) * slip,
+        false => 0.0,
     };
     let pressing = (motion[0] + law.mu * slip).max(0.0);
     if law.lower < -far {
         return [friction(0.0), pressing.max(-motion[0]).powi(2) + free_slip];
     }
     let work = |normal: f64| motion[0] * normal + friction(normal);
-    [
-        work(law.lower).max(work(law.lower.max(0.0))),
-        pressing.powi(2) + free_slip,
-    ]
+    let most_work = work(law.lower).max(work(law.lower.max(0.0)));
+    [most_work, pressing.powi(2) + free_slip]
 }
 
 #[cfg(test)]

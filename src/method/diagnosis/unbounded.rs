@@ -23,17 +23,11 @@ const NULL_RAY: f64 = 4e-15;
 
 /// The part of a direction along which a block's force can grow beyond `far`, meeting no bound.
 fn unbounded_part(law: &Law, direction: Block, far: f64) -> Block {
-    let tangent = |j: usize| {
-        if law.axes[j - 1] * law.cohesion > far {
-            direction[j]
-        } else {
-            0.0
-        }
-    };
-    let normal = if law.lower < -far {
-        direction[0]
-    } else {
-        direction[0].max(0.0)
+    let is_free = |j: usize| law.axes[j - 1] * law.cohesion > far;
+    let tangent = |j: usize| if is_free(j) { direction[j] } else { 0.0 };
+    let normal = match law.lower < -far {
+        true => direction[0],
+        false => direction[0].max(0.0),
     };
     [normal, tangent(1), tangent(2)]
 }
@@ -85,22 +79,16 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
 /// Keeps what can grow without bound and is not small beside the largest entry, which becomes 1.
 /// False if nothing is left.
 fn trim(session: &mut Session, ray: &mut [f64], far: f64) -> Result<bool, Error> {
-    debug_assert_eq!(
-        ray.len(),
-        3 * session.problem.laws.len(),
-        "one law for each block"
-    );
-    for (block, law) in blocks_mut(ray).iter_mut().zip(session.problem.laws.iter()) {
+    let laws = &session.problem.laws;
+    debug_assert_eq!(ray.len(), 3 * laws.len(), "one law for each block");
+    for (block, law) in blocks_mut(ray).iter_mut().zip(laws.iter()) {
         *block = unbounded_part(law, *block, far);
     }
     let local = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));
     let [largest] = session.comm().maxima([local])?;
     for entry in ray {
-        *entry = if entry.abs() > RAY_SHARE * largest {
-            *entry / largest
-        } else {
-            0.0
-        };
+        let is_large = entry.abs() > RAY_SHARE * largest;
+        *entry = if is_large { *entry / largest } else { 0.0 };
     }
     Ok(largest.is_normal())
 }
@@ -113,15 +101,13 @@ async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<f64, Halt>
     session.multiply(&ray.x, &mut cg.residual).await?;
     scale(&mut cg.residual, -1.0);
     let support = &mut ray.ax;
-    support
-        .iter_mut()
-        .zip(&ray.x)
-        .for_each(|(mask, &entry)| *mask = f64::from(entry != 0.0));
+    for (mask, &entry) in support.iter_mut().zip(&ray.x) {
+        *mask = f64::from(entry != 0.0);
+    }
     let restrict = |r: &[f64], z: &mut [f64], _: &mut Communicator| {
-        z.iter_mut()
-            .zip(r)
-            .zip(&*support)
-            .for_each(|((z, r), mask)| *z = mask * r);
+        for ((z, r), mask) in z.iter_mut().zip(r).zip(&*support) {
+            *z = mask * r;
+        }
         Ok(())
     };
     cg.restart(restrict, session.comm())?;
@@ -130,9 +116,8 @@ async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<f64, Halt>
             break;
         }
         session.multiply(&cg.direction, &mut cg.image).await?;
-        let [image, direction] = session
-            .comm()
-            .sums([&cg.image, &cg.direction].map(|v| dot(v, v)))?;
+        let squares = [&cg.image, &cg.direction].map(|v| dot(v, v));
+        let [image, direction] = session.comm().sums(squares)?;
         largest = largest.max((image / direction).sqrt());
         let Some(length) = cg.best_length(cg.curvature(session.comm())?) else {
             break;
@@ -145,10 +130,8 @@ async fn refine(session: &mut Session<'_>, ray: &mut Point) -> Result<f64, Halt>
 
 /// Tests the unknowns whose diagonal entry is zero, as at a clamped node.
 pub(crate) async fn check_zero_rows(session: &mut Session<'_>) -> Result<(), Halt> {
-    let (problem, far) = (
-        &session.problem,
-        REMOTE * session.criterion.scale.first_error(),
-    );
+    let problem = &session.problem;
+    let far = REMOTE * session.criterion.scale.first_error();
     let push = |&slot: &usize| {
         let part = unbounded_part(&problem.laws[slot / 3], blocks(&problem.b)[slot / 3], far);
         (part[slot % 3] != 0.0).then_some((slot, part[slot % 3]))

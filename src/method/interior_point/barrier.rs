@@ -68,27 +68,17 @@ impl Barrier {
         };
         *x = [normal, 0.0, 0.0];
         let bound = cohesion + mu * (normal + scale);
-        let semi_axes = law
-            .axes
-            .map(|axis| if axis.is_finite() { axis * bound } else { axis });
+        let semi_axis = |axis: f64| if axis.is_finite() { axis * bound } else { axis };
+        let semi_axes = law.axes.map(semi_axis);
         let is_pinned = semi_axes.map(|axis| axis * REMOTE < scale);
         let is_inside = [0, 1].map(|j| !is_pinned[j] && semi_axes[j] < REMOTE * scale);
+        let (lifts, weights) = (friction == Friction::Associated, law.axes.map(f64::recip));
         Self {
             lower: law.lower,
             cohesion,
             mu,
-            lift: if friction == Friction::Associated {
-                mu
-            } else {
-                0.0
-            },
-            weights: [0, 1].map(|j| {
-                if is_inside[j] {
-                    law.axes[j].recip()
-                } else {
-                    0.0
-                }
-            }),
+            lift: if lifts { mu } else { 0.0 },
+            weights: [0, 1].map(|j| if is_inside[j] { weights[j] } else { 0.0 }),
             pinned: [is_far, is_pinned[0], is_pinned[1]],
             has_floor,
             has_cone: is_inside[0] || is_inside[1],
@@ -108,11 +98,8 @@ impl Barrier {
     }
 
     fn cone_change(&self, dx: Block) -> Block {
-        [
-            self.mu * dx[0],
-            self.weights[0] * dx[1],
-            self.weights[1] * dx[2],
-        ]
+        let [first, second] = self.weights;
+        [self.mu * dx[0], first * dx[1], second * dx[2]]
     }
 
     fn cone_point(&self, x: Block) -> Block {
@@ -122,20 +109,15 @@ impl Barrier {
 
     /// The sum of the pairs' products, and their number.
     pub fn complementarity(&self, x: Block) -> [f64; 2] {
-        let floor = if self.has_floor {
-            self.slack * self.gap
-        } else {
-            0.0
-        };
-        let cone = if self.has_cone {
-            inner(self.cone_point(x), self.slip)
-        } else {
-            0.0
-        };
-        [
-            floor + cone,
-            f64::from(self.has_floor) + f64::from(self.has_cone),
-        ]
+        let (mut floor, mut cone) = (0.0, 0.0);
+        if self.has_floor {
+            floor = self.slack * self.gap;
+        }
+        if self.has_cone {
+            cone = inner(self.cone_point(x), self.slip);
+        }
+        let pairs = f64::from(self.has_floor) + f64::from(self.has_cone);
+        [floor + cone, pairs]
     }
 
     /// J = (I + H / tau)^-1, where H dx is what the multipliers lose by a step dx.
@@ -169,11 +151,8 @@ impl Barrier {
             let mut goal = second_order.map(|entry| -damping * entry);
             goal[0] += target;
             let slip = scaling.apply(cone::quotient(goal, scaling.apply(self.cone_point(x))));
-            force = [
-                force[0] + self.lift * slip[0],
-                self.weights[0] * slip[1],
-                self.weights[1] * slip[2],
-            ];
+            let ([first, second], normal) = (self.weights, force[0] + self.lift * slip[0]);
+            force = [normal, first * slip[1], second * slip[2]];
             self.slip_change = slip;
         }
         force
@@ -195,10 +174,9 @@ impl Barrier {
                 .max(cone::inverse_step(self.slip, self.slip_change));
         }
         let all = self.gap_change + inner(self.slip_change, [1.0; 3]) + inner(dx, [1.0; 3]);
-        if all.is_finite() {
-            inverse_step
-        } else {
-            f64::INFINITY
+        match all.is_finite() {
+            true => inverse_step,
+            false => f64::INFINITY,
         }
     }
 
@@ -227,19 +205,15 @@ impl Barrier {
 /// positive definite or block triangular, so it needs no pivoting.
 fn invert(mut matrix: BlockMatrix, pinned: [bool; 3]) -> BlockMatrix {
     for k in 0..3 {
-        let pivot = if pinned[k] {
-            0.0
-        } else {
-            matrix[k][k].max(1.0).recip()
-        };
+        let inverse = matrix[k][k].max(1.0).recip();
+        let pivot = if pinned[k] { 0.0 } else { inverse };
         matrix[k][k] = 1.0;
         let row = matrix[k].map(|entry| entry * pivot);
         for (i, other) in matrix.iter_mut().enumerate() {
             let factor = std::mem::take(&mut other[k]);
-            *other = if i == k {
-                row
-            } else {
-                [0, 1, 2].map(|j| other[j] - factor * row[j])
+            *other = match i == k {
+                true => row,
+                false => [0, 1, 2].map(|j| other[j] - factor * row[j]),
             };
         }
     }

@@ -1,7 +1,6 @@
 //! Arithmetic of the Lorentz cone |v_t| <= v_0, which holds a slip bound and a friction force.
 
-use crate::problem::length;
-use crate::problem::{Block, BlockMatrix, inner};
+use crate::problem::{Block, BlockMatrix, inner, length};
 
 fn mirrored(v: Block) -> Block {
     [v[0], -v[1], -v[2]]
@@ -15,11 +14,8 @@ pub(super) fn determinant(v: Block) -> f64 {
 
 /// The Jordan product.
 pub(super) fn product(a: Block, b: Block) -> Block {
-    [
-        inner(a, b),
-        a[0] * b[1] + b[0] * a[1],
-        a[0] * b[2] + b[0] * a[2],
-    ]
+    let tail = |j: usize| a[0] * b[j] + b[0] * a[j];
+    [inner(a, b), tail(1), tail(2)]
 }
 
 /// The q with `product(divisor, q) = r`.
@@ -32,11 +28,8 @@ pub(super) fn quotient(r: Block, divisor: Block) -> Block {
 /// One over the longest step from v along `change` that stays in the cone.
 pub(super) fn inverse_step(v: Block, change: Block) -> f64 {
     let (half_slope, room) = (inner(mirrored(v), change), determinant(v));
-    ((half_slope * half_slope - determinant(change) * room)
-        .max(0.0)
-        .sqrt()
-        - half_slope)
-        / room
+    let discriminant = half_slope * half_slope - determinant(change) * room;
+    (discriminant.max(0.0).sqrt() - half_slope) / room
 }
 
 /// Nesterov and Todd's symmetric S, with S p = S^-1 q.

@@ -151,10 +151,9 @@ impl InteriorPoint {
         for (block, x) in blocks_mut(&mut self.point.x).iter_mut().enumerate() {
             // Nothing would take a clamped contact's force down again from the middle of the path.
             let is_clamped = problem.clamped.binary_search(&block).is_ok();
-            let clearance = if is_clamped {
-                f64::INFINITY
-            } else {
-                problem.gradient(guess, block)[0] / tau
+            let clearance = match is_clamped {
+                true => f64::INFINITY,
+                false => problem.gradient(guess, block)[0] / tau,
             };
             self.barriers[block] =
                 Barrier::new(&problem.laws[block], start.friction, x, clearance, scale);
@@ -172,10 +171,8 @@ impl InteriorPoint {
             total += new_gap.abs() + first.abs() + second.abs();
         }
         let [total, count] = comm.sums([total, problem.b.len() as f64])?;
-        let centre = scale
-            * (total / count)
-                .min(start.most_motion * tau * scale)
-                .max(LEAST_START_GAP * tau * scale);
+        let motion = (total / count).min(start.most_motion * tau * scale);
+        let centre = scale * motion.max(LEAST_START_GAP * tau * scale);
         self.centres = [centre; 2];
         for (barrier, x) in self.barriers.iter_mut().zip(blocks(&self.point.x)) {
             barrier.centre_at(*x, centre);
@@ -202,20 +199,17 @@ impl InteriorPoint {
         let imbalance = problem.imbalance(&self.point, comm)?;
 
         self.change.x.fill(0.0);
-        let damping = self
-            .direction(problem, system, &imbalance, [0.0, 0.0], comm)?
-            .min(1.0);
+        let longest = self.direction(problem, system, &imbalance, [0.0, 0.0], comm)?;
+        let damping = longest.min(1.0);
         if damping == 0.0 {
             return Ok(0.0);
         }
         let target = (1.0 - damping).powi(2).max(LEAST_CENTRING) * self.centres[1];
-        let step = (BOUNDARY_SHARE
-            * self.direction(problem, system, &imbalance, [target, damping], comm)?)
-        .min(1.0);
+        let longest = self.direction(problem, system, &imbalance, [target, damping], comm)?;
+        let step = (BOUNDARY_SHARE * longest).min(1.0);
         if step > 0.0 {
-            let forces = blocks_mut(&mut self.point.x)
-                .iter_mut()
-                .zip(blocks(&self.change.x));
+            let changes = blocks(&self.change.x);
+            let forces = blocks_mut(&mut self.point.x).iter_mut().zip(changes);
             for (barrier, (x, dx)) in self.barriers.iter_mut().zip(forces) {
                 barrier.advance(x, *dx, step);
             }
@@ -239,10 +233,8 @@ impl InteriorPoint {
         for (block, dx) in blocks_mut(&mut self.change.x).iter_mut().enumerate() {
             let force = self.barriers[block].aim(x[block], *dx, target, damping);
             let gradient = problem.gradient(&self.point, block);
-            *dx = times(
-                &self.jacobians[block],
-                [0, 1, 2].map(|j| (force[j] - gradient[j]) / tau),
-            );
+            let pull = [0, 1, 2].map(|j| (force[j] - gradient[j]) / tau);
+            *dx = times(&self.jacobians[block], pull);
         }
         self.change.multipliers.copy_from_slice(imbalance);
         system.solve(&mut self.change.x, &mut self.change.multipliers, comm)?;

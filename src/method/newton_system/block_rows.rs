@@ -24,11 +24,8 @@ impl Row {
     #[inline]
     fn block(&mut self, column: u32) -> &mut BlockMatrix {
         let place = &mut self.places[column as usize];
-        if self
-            .blocks
-            .get(*place as usize)
-            .is_none_or(|entry| entry.0 != column)
-        {
+        let found = self.blocks.get(*place as usize);
+        if found.is_none_or(|entry| entry.0 != column) {
             *place = self.blocks.len() as u32;
             self.blocks.push((column, ZERO));
         }
@@ -92,9 +89,9 @@ impl BlockRows {
     ) -> Result<Self, Error> {
         let by_block = Buckets::new(count, PURPOSE, |put| {
             for dof in 0..coupling.dofs() {
-                coupling.by_dof[dof]
-                    .iter()
-                    .for_each(|&(block, entry)| put(block as usize, (dof, entry)));
+                for &(block, entry) in &coupling.by_dof[dof] {
+                    put(block as usize, (dof, entry));
+                }
             }
         })?;
         Self::new(count, by_slot(diagonal), |block, row| {
@@ -122,13 +119,8 @@ impl BlockRows {
         let blocks =
             (0..self.count()).flat_map(|row| self.row(row).iter().map(move |entry| (row, entry)));
         let entries = blocks.flat_map(|(row, (column, block))| {
-            (0..9).map(move |k| {
-                (
-                    3 * row + k / 3,
-                    3 * *column as usize + k % 3,
-                    block[k / 3][k % 3],
-                )
-            })
+            let (top, left) = (3 * row, 3 * *column as usize);
+            (0..9).map(move |k| (top + k / 3, left + k % 3, block[k / 3][k % 3]))
         });
         entries.filter(|entry| entry.2 != 0.0)
     }
@@ -147,11 +139,8 @@ impl BlockRows {
     /// The largest sum of a row's entries in size.
     pub fn norm(&self) -> f64 {
         let sum = |slot: usize| {
-            self.row(slot / 3)
-                .iter()
-                .flat_map(|entry| entry.1[slot % 3])
-                .map(f64::abs)
-                .sum()
+            let row = self.row(slot / 3).iter();
+            row.flat_map(|entry| entry.1[slot % 3]).map(f64::abs).sum()
         };
         (0..3 * self.count()).map(sum).fold(0.0, f64::max)
     }

@@ -51,11 +51,8 @@ impl<'a> LowRank<'a> {
         active_set: &'a mut ActiveSet,
         outputs: [&'a mut [f64]; 2],
     ) -> Self {
-        let columns: Vec<_> = rows
-            .iter()
-            .map(|row| Column::Double(row))
-            .chain(matrix.columns)
-            .collect();
+        let equalities = rows.iter().map(|row| Column::Double(row));
+        let columns: Vec<_> = equalities.chain(matrix.columns).collect();
         let base = Mat::from_fn(columns.len(), columns.len(), |i, j| {
             match i.min(j) < rows.len() {
                 true => f64::from(i == j) * (proximal + problem.softness * matrix.theta),
@@ -88,11 +85,8 @@ impl<'a> LowRank<'a> {
         comm.sum(&mut self.coupling)?;
         sums.copy_from_slice(&self.coupling.split_off(width * width));
         let coupling = |i: usize, j: usize| self.coupling[j * width + i];
-        let scale = |i| {
-            (self.base[(i, i)].abs() + coupling(i, i).abs())
-                .sqrt()
-                .recip()
-        };
+        let size = |i| self.base[(i, i)].abs() + coupling(i, i).abs();
+        let scale = |i| size(i).sqrt().recip();
         let entry = |i, j| self.base[(i, j)] + coupling(i, j);
         self.core = Some(Lu::new((0..width).map(scale).collect(), entry));
         Ok(())
@@ -100,9 +94,8 @@ impl<'a> LowRank<'a> {
 
     /// The result differs by rounding between ranks.
     pub fn solve_core(&self, right_side: &[f64]) -> Vec<f64> {
-        self.core
-            .as_ref()
-            .map_or_else(Vec::new, |core| core.solve(right_side))
+        let core = self.core.as_ref();
+        core.map_or_else(Vec::new, |core| core.solve(right_side))
     }
 }
 
@@ -121,13 +114,10 @@ impl System for LowRank<'_> {
         let columns = &self.columns[first..];
         let mut sums = inner_products(columns, v);
         comm.sum(&mut sums)?;
-        let inverse = self
-            .base
-            .submatrix(first, first, columns.len(), columns.len());
-        let mut weights = self
-            .gains
-            .get_or_insert_with(|| Lu::equilibrated(inverse))
-            .solve(&sums);
+        let width = columns.len();
+        let inverse = self.base.submatrix(first, first, width, width);
+        let gains = self.gains.get_or_insert_with(|| Lu::equilibrated(inverse));
+        let mut weights = gains.solve(&sums);
         comm.max(&mut weights)?;
         av.copy_from_slice(v);
         add_combination(columns, &weights, av);
@@ -162,9 +152,9 @@ impl System for LowRank<'_> {
     ) -> Result<(), Error> {
         let mut sums = inner_products(&self.columns, c);
         comm.sum(&mut sums)?;
-        sums.iter_mut()
-            .zip(&*imbalance)
-            .for_each(|(sum, miss)| *sum -= miss);
+        for (sum, miss) in sums.iter_mut().zip(&*imbalance) {
+            *sum -= miss;
+        }
         let mut weights = self.solve_core(&sums);
         comm.max(&mut weights)?;
         let (mut buffer, mut slopes) = ([0.0; PANEL_ROWS], Slopes::new());
@@ -176,10 +166,9 @@ impl System for LowRank<'_> {
             self.active_set.held.all().read(&rows, &mut slopes);
             slopes.add_product(combined, &mut c[rows]);
         }
-        imbalance
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(miss, weight)| *miss = -self.theta * weight);
+        for (miss, weight) in imbalance.iter_mut().zip(weights) {
+            *miss = -self.theta * weight;
+        }
         Ok(())
     }
 }

@@ -18,7 +18,7 @@ use crate::linear::vector::{add_scaled, dot, scale, vectorized};
 use crate::method::interior_point::System;
 use crate::problem::constraints::Constraints;
 use crate::problem::shape::Shape;
-use crate::problem::{Block, BlockMatrix, ZERO, blocks, blocks_mut, inner, times, transposed};
+use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, inner, times, transposed};
 use crate::sparse::block_lu::BlockLu;
 use crate::sparse::buckets::Buckets;
 use crate::sparse::elimination::Elimination;
@@ -73,10 +73,8 @@ impl SparseSystem {
         constraints: Arc<Constraints>,
         elimination: &mut Option<Elimination>,
     ) -> Result<Self, Error> {
-        let mut sizes = reserved(
-            base.count() + terms.len() + constraints.groups.len(),
-            PURPOSE,
-        )?;
+        let vertices = base.count() + terms.len() + constraints.groups.len();
+        let mut sizes = reserved(vertices, PURPOSE)?;
         sizes.extend((0..base.count()).map(|block| shape.block_size(block)));
         sizes.extend(terms.iter().map(|term| term.columns.ncols()));
         sizes.extend(constraints.groups.iter().map(|group| group.rows.len()));
@@ -111,6 +109,11 @@ impl SparseSystem {
     /// The proximal term on the multipliers, which open contacts would leave undetermined.
     pub fn multiplier_shift(shift: f64) -> f64 {
         (shift * shift).clamp(LEAST_PROXIMAL_WEIGHT, 1.0)
+    }
+
+    /// The proximal term and the softness, which the equalities have on their diagonal.
+    fn equality_diagonal(&self) -> f64 {
+        Self::multiplier_shift(self.shift) + self.softness * self.tau
     }
 
     /// J v, as of the last factorization.
@@ -152,10 +155,9 @@ impl SparseSystem {
         self.packed.fill(0.0);
         let mut entries = self.packed.iter_mut();
         shape.for_each_unknown(|_, slot| {
-            entries
-                .next()
-                .into_iter()
-                .for_each(|entry| *entry = c[slot])
+            if let Some(entry) = entries.next() {
+                *entry = c[slot];
+            }
         });
         self.packed[first_multiplier..].copy_from_slice(imbalance);
         self.lu.solve(&mut self.packed);
@@ -172,14 +174,12 @@ impl Term {
             let factor = self.columns.col(j).norm_l2().recip();
             if factor.is_finite() {
                 scale(self.columns.col_as_slice_mut(j), factor);
-                self.inverse
-                    .col_mut(j)
-                    .iter_mut()
-                    .for_each(|entry| *entry *= factor);
-                self.inverse
-                    .row_mut(j)
-                    .iter_mut()
-                    .for_each(|entry| *entry *= factor);
+                for entry in self.inverse.col_mut(j).iter_mut() {
+                    *entry *= factor;
+                }
+                for entry in self.inverse.row_mut(j).iter_mut() {
+                    *entry *= factor;
+                }
             }
         }
     }
@@ -191,34 +191,25 @@ fn eliminate(
     constraints: &Constraints,
     sizes: &[usize],
 ) -> Result<Elimination, Error> {
-    let borders = || {
-        terms
-            .iter()
-            .map(|term| &term.blocks[..])
-            .chain(constraints.groups.iter().map(|group| &group.blocks[..]))
-    };
+    let of_terms = terms.iter().map(|term| &term.blocks[..]);
+    let of_groups = constraints.groups.iter().map(|group| &group.blocks[..]);
+    let borders = of_terms.chain(of_groups);
     let both_ways = Buckets::new(sizes.len(), PURPOSE, |put| {
         let mut join = |first: usize, second: u32| {
             put(first, second);
             put(second as usize, first as u32);
         };
         for row in 0..base.count() {
-            base.row(row)[1..]
-                .iter()
-                .for_each(|entry| join(row, entry.0));
+            for entry in &base.row(row)[1..] {
+                join(row, entry.0);
+            }
         }
-        for (its_blocks, vertex) in borders().zip(base.count()..) {
+        for (its_blocks, vertex) in borders.clone().zip(base.count()..) {
             its_blocks.iter().for_each(|&block| join(vertex, block));
         }
     })?;
     let mut graph = Graph::with_capacity(sizes.len(), both_ways.items().len())?;
     let mut last_seen_by = filled(sizes.len(), usize::MAX, PURPOSE)?;
-    let is_late = |vertex: usize| {
-        vertex >= base.count()
-            && terms
-                .get(vertex - base.count())
-                .is_none_or(|term| term.is_late)
-    };
     for (vertex, &size) in sizes.iter().enumerate() {
         for &other in &both_ways[vertex] {
             if std::mem::replace(&mut last_seen_by[other as usize], vertex) != vertex {
@@ -227,7 +218,10 @@ fn eliminate(
         }
         graph.end_vertex(size.max(1) as u32);
     }
-    Elimination::new(&graph, |vertex| is_late(vertex as usize))
+    Elimination::new(&graph, |vertex| {
+        let border = (vertex as usize).checked_sub(base.count());
+        border.is_some_and(|border| terms.get(border).is_none_or(|term| term.is_late))
+    })
 }
 
 impl System for SparseSystem {
@@ -237,15 +231,12 @@ impl System for SparseSystem {
 
     fn multiply(&mut self, v: &[f64], av: &mut [f64], _: &mut Communicator) -> Result<(), Error> {
         self.base.multiply(v, av);
-        for (term, factors) in self
-            .terms
-            .iter()
-            .filter(|(term, _)| term.columns.ncols() > 0)
-        {
-            let (local, columns) = (
-                &mut self.local[..3 * term.blocks.len()],
-                columns(&term.columns),
-            );
+        for (term, factors) in &self.terms {
+            if term.columns.ncols() == 0 {
+                continue;
+            }
+            let local = &mut self.local[..3 * term.blocks.len()];
+            let columns = columns(&term.columns);
             for (entry, &block) in blocks_mut(local).iter_mut().zip(&*term.blocks) {
                 *entry = blocks(v)[block as usize];
             }
@@ -265,50 +256,39 @@ impl System for SparseSystem {
         for (row, jacobian) in jacobians.iter().enumerate() {
             let count = if *jacobian == ZERO { 1 } else { usize::MAX };
             for (column, block) in self.base.row(row).iter().take(count) {
-                let (column, by_columns): (usize, [Block; 3]) =
-                    (*column as usize, transposed(block));
+                let (column, by_columns) = (*column as usize, transposed(block));
                 let place = self.lu.place(row, column);
                 for (i, weights) in jacobian.iter().enumerate().take(self.shape.block_size(row)) {
                     for j in 0..self.shape.block_size(column) {
                         let own = f64::from(i == j) - weights[j] + self.shift * weights[j];
                         let value = inner(*weights, by_columns[j]) / self.tau;
-                        self.lu
-                            .add(place, i, j, if row == column { value + own } else { value });
+                        let value = if row == column { value + own } else { value };
+                        self.lu.add(place, i, j, value);
                     }
                 }
             }
         }
         let (terms, constraints) = (std::mem::take(&mut self.terms), self.constraints.clone());
-        for ((term, _), vertex) in terms
-            .iter()
-            .zip(jacobians.len()..)
-            .filter(|((term, _), _)| term.columns.ncols() > 0)
-        {
+        for ((term, _), vertex) in terms.iter().zip(jacobians.len()..) {
+            if term.columns.ncols() == 0 {
+                continue;
+            }
             self.add_border(vertex, &term.blocks, &columns(&term.columns), 1.0);
             let place = self.lu.place(vertex, vertex);
             for (j, column) in columns(&term.inverse).into_iter().enumerate() {
-                column
-                    .iter()
-                    .enumerate()
-                    .for_each(|(i, value)| self.lu.add(place, i, j, -self.tau * value));
+                for (i, value) in column.iter().enumerate() {
+                    self.lu.add(place, i, j, -self.tau * value);
+                }
             }
         }
-        for (group, vertex) in constraints
-            .groups
-            .iter()
-            .zip(jacobians.len() + terms.len()..)
-        {
+        let (first_group, diagonal) = (jacobians.len() + terms.len(), self.equality_diagonal());
+        for (group, vertex) in constraints.groups.iter().zip(first_group..) {
             let rows: Vec<&[f64]> = group.values.iter().map(Vec::as_slice).collect();
             self.add_border(vertex, &group.blocks, &rows, -1.0);
             let place = self.lu.place(vertex, vertex);
-            (0..rows.len()).for_each(|i| {
-                self.lu.add(
-                    place,
-                    i,
-                    i,
-                    Self::multiplier_shift(self.shift) + self.softness * self.tau,
-                )
-            });
+            for i in 0..rows.len() {
+                self.lu.add(place, i, i, diagonal);
+            }
         }
         self.terms = terms;
         self.factorizations += 1;
@@ -329,23 +309,15 @@ impl System for SparseSystem {
         self.solve_once(c, imbalance);
         self.multiply(c, &mut image, comm)?;
         for (block, (left, dx)) in blocks_mut(&mut left).iter_mut().zip(blocks(c)).enumerate() {
-            let (image, rigid) = (
-                blocks(&image)[block],
-                self.constraints.combined(imbalance, block),
-            );
+            let image = blocks(&image)[block];
+            let rigid = self.constraints.combined(imbalance, block);
             let motion = [0, 1, 2].map(|j| image[j] / self.tau + self.shift * dx[j] - rigid[j]);
-            let (moved, kept) = (
-                times(&self.jacobians[block], motion),
-                times(&self.jacobians[block], *dx),
-            );
+            let moved = times(&self.jacobians[block], motion);
+            let kept = times(&self.jacobians[block], *dx);
             *left = [0, 1, 2].map(|j| left[j] - moved[j] - (dx[j] - kept[j]));
         }
         add_scaled(&mut left_imbalance, -1.0, &self.constraints.times(c));
-        add_scaled(
-            &mut left_imbalance,
-            -(Self::multiplier_shift(self.shift) + self.softness * self.tau),
-            imbalance,
-        );
+        add_scaled(&mut left_imbalance, -self.equality_diagonal(), imbalance);
         let missed = dot(&left, &left) + dot(&left_imbalance, &left_imbalance);
         if missed > EXACT_SOLVE.powi(2) * (given[0] + given[1]).min(dot(c, c)) {
             self.solve_once(&mut left, &mut left_imbalance);

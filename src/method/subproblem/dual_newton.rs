@@ -63,14 +63,11 @@ pub(super) struct DualNewton<'a, 'm> {
 impl DualNewton<'_, '_> {
     /// Starts from the active set of the point v = current - reaction / theta.
     pub fn solve(&mut self, reaction: &[f64], comm: &mut Communicator) -> Result<Trial, Error> {
-        debug_assert_eq!(
-            reaction.len(),
-            self.current.x.len(),
-            "one reaction for each force"
-        );
+        let (forces, equalities) = (self.current.x.len(), self.model.problem.constraints.len());
+        debug_assert_eq!(reaction.len(), forces, "one reaction for each force");
         debug_assert_eq!(
             self.imbalance.len(),
-            self.model.problem.constraints.len(),
+            equalities,
             "one imbalance for each equality"
         );
         let weights = self.predict(reaction, comm)?;
@@ -117,15 +114,9 @@ impl DualNewton<'_, '_> {
     /// An error within the span costs no product, since the next model removes it. Only a step
     /// that may be the last must be free of it.
     fn is_finished(&self, trial: &Trial) -> bool {
-        let Accuracy {
-            closing,
-            amplification,
-            negligible,
-            ..
-        } = *self.accuracy;
-        let unexplored = trial.unexplored;
-        let goal = match unexplored <= closing {
-            true => 0.3 * unexplored.max(negligible) / amplification,
+        let (accuracy, unexplored) = (self.accuracy, trial.unexplored);
+        let goal = match unexplored <= accuracy.closing {
+            true => 0.3 * unexplored.max(accuracy.negligible) / accuracy.amplification,
             false => unexplored,
         };
         trial.is_solved && trial.mismatch <= goal
@@ -149,9 +140,9 @@ impl DualNewton<'_, '_> {
             slopes.add_product(change, sum);
         });
         self.model.factor_core(&mut sums, comm)?;
-        sums.iter_mut()
-            .zip(self.imbalance)
-            .for_each(|(sum, miss)| *sum -= miss);
+        for (sum, miss) in sums.iter_mut().zip(self.imbalance) {
+            *sum -= miss;
+        }
         let mut weights = self.model.solve_core(&sums);
         if !weights.iter().all(|weight| weight.is_finite()) {
             weights.fill(0.0);
@@ -166,18 +157,13 @@ impl DualNewton<'_, '_> {
         slack: Option<f64>,
         comm: &mut Communicator,
     ) -> Result<Trial, Error> {
-        debug_assert_eq!(
-            weights.len(),
-            self.model.columns.len(),
-            "one weight for each column"
-        );
+        let width = self.model.columns.len();
+        debug_assert_eq!(weights.len(), width, "one weight for each column");
         let (problem, current, theta) = (self.model.problem, self.current, self.model.theta);
         let step = theta.recip();
         let mut sums = self.sweep(&weights, slack, |rows, sum, slopes, [forces, reaction]| {
-            let (x, v) = (
-                &current.x[rows.clone()],
-                &mut [0.0; PANEL_ROWS][..rows.len()],
-            );
+            let x = &current.x[rows.clone()];
+            let v = &mut [0.0; PANEL_ROWS][..rows.len()];
             problem.trials(current, rows.clone(), step, v);
             add_scaled(v, -1.0, sum);
             problem.laws.linearize(rows.start, v, forces, slopes);
@@ -185,38 +171,26 @@ impl DualNewton<'_, '_> {
             set_difference(sum, 1.0, forces, x);
         });
         comm.sum(&mut sums)?;
-        let (first, width) = (self.imbalance.len(), weights.len());
+        let (first, softness) = (self.imbalance.len(), problem.softness * theta);
         let mut defect = dense::times(&self.model.base, &weights);
         // The equalities hold without the proximal term, which huge multipliers could exploit.
         defect[..first].copy_from_slice(self.imbalance);
-        add_scaled(
-            &mut defect[..first],
-            problem.softness * theta,
-            &weights[..first],
-        );
+        add_scaled(&mut defect[..first], softness, &weights[..first]);
         add_scaled(&mut defect, -1.0, &sums[..width]);
         let (square, off_plane) = (sums[width], dot(&defect[..first], &defect[..first]));
         // Where no closed contact resists a motion, only the proximal term bounds its multiplier.
-        let pulls = (0..first)
-            .map(|i| (weights[i] * (self.model.base[(i, i)] - problem.softness * theta)).abs());
-        let Accuracy {
-            size, negligible, ..
-        } = *self.accuracy;
+        let pulls = (0..first).map(|i| (weights[i] * (self.model.base[(i, i)] - softness)).abs());
+        let (size, negligible) = (self.accuracy.size, self.accuracy.negligible);
         let load = size + dot(self.imbalance, self.imbalance).sqrt();
         let is_adrift = pulls.fold(0.0, f64::max) > ADRIFT * square.sqrt().max(negligible)
             || off_plane.sqrt() > 0.1 * load + negligible;
-        let mismatch = (off_plane + self.norms.squared_mismatch(&defect[first..])).sqrt();
-        let mismatch = if mismatch.is_nan() {
-            f64::INFINITY
-        } else {
-            mismatch
-        };
+        let mismatch =
+            nan_as_infinity((off_plane + self.norms.squared_mismatch(&defect[first..])).sqrt());
         let unexplored = self.norms.unexplored(&sums[first..width], square);
         let [mismatch, is_adrift, unexplored] =
             comm.maxima([mismatch, f64::from(is_adrift), unexplored])?;
-        let enough = unexplored
-            .max(negligible)
-            .max(MODEL_ACCURACY * square.sqrt());
+        let share_of_step = MODEL_ACCURACY * square.sqrt();
+        let enough = unexplored.max(negligible).max(share_of_step);
         Ok(Trial {
             weights,
             defect,
@@ -236,11 +210,9 @@ impl DualNewton<'_, '_> {
             .map(|i| step[i] * images[i] * self.model.base[(i, i)].signum());
         let stored: f64 = terms.sum();
         let columns = self.model.coupling.chunks(step.len()).zip(&step);
-        let moved: f64 = columns
-            .map(|(column, weight)| weight * dot(column, &step))
-            .sum();
-        let size = stored + moved.abs();
-        step.push(if size.is_nan() { f64::INFINITY } else { size });
+        let moved = columns.map(|(column, weight)| weight * dot(column, &step));
+        let size = stored + moved.sum::<f64>().abs();
+        step.push(nan_as_infinity(size));
         comm.max(&mut step)?;
         let size = step.pop().unwrap_or(f64::INFINITY);
         Ok((step, size))
@@ -258,6 +230,10 @@ impl DualNewton<'_, '_> {
         let outputs = model.outputs.each_mut().map(|output| &mut **output);
         model.active_set.sweep(&pass, outputs, rule)
     }
+}
+
+fn nan_as_infinity(size: f64) -> f64 {
+    if size.is_nan() { f64::INFINITY } else { size }
 }
 
 #[cfg(test)]

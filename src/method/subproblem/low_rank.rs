@@ -11,9 +11,8 @@ use crate::method::context::Context;
 use crate::method::newton_system::active_set::ActiveSet;
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::newton_system::low_rank::{LowRank, LowRankMatrix};
-use crate::method::newton_system::sparse::LEAST_PROXIMAL_WEIGHT;
-use crate::method::newton_system::sparse::Term;
-use crate::problem::residual::Problem;
+use crate::method::newton_system::sparse::{LEAST_PROXIMAL_WEIGHT, Term};
+use crate::problem::residual::{Point, Problem};
 use crate::problem::{blocks, blocks_mut};
 use crate::sparse::elimination::Elimination;
 use faer::{Mat, MatRef};
@@ -72,14 +71,11 @@ impl Workspace {
     /// For directions S and products Y that have become S `change` and Y `change`.
     pub fn change_pairs(&mut self, change: MatRef<f64>) {
         let first = self.rows.len();
-        let whole = Mat::from_fn(
-            first + 2 * change.nrows(),
-            first + 2 * change.ncols(),
-            |i, j| match i.min(j) < first {
-                true => f64::from(i == j),
-                false => f64::from(i % 2 == j % 2) * change[((i - first) / 2, (j - first) / 2)],
-            },
-        );
+        let (height, width) = (first + 2 * change.nrows(), first + 2 * change.ncols());
+        let whole = Mat::from_fn(height, width, |i, j| match i.min(j) < first {
+            true => f64::from(i == j),
+            false => f64::from(i % 2 == j % 2) * change[((i - first) / 2, (j - first) / 2)],
+        });
         self.active_set.change_columns(whole.as_ref());
     }
 
@@ -92,21 +88,16 @@ impl Workspace {
         accuracy: &Accuracy,
     ) -> Result<Solution, Error> {
         let columns = matrix.columns.clone();
-        let solver =
-            if context.problem.constraints.are_few() && context.separate_compliance().is_none() {
-                match self.solve_by_woodbury(context, (matrix, norms), (current, next), accuracy)? {
-                    Ok(solution) => return Ok(solution),
-                    Err(solver) => solver,
-                }
-            } else {
-                sparse::solve(
-                    context,
-                    as_sparse(matrix, context)?,
-                    &mut self.elimination,
-                    (current, next),
-                    accuracy,
-                )?
-            };
+        let has_few_rows = context.problem.constraints.are_few();
+        let solver = if has_few_rows && context.separate_compliance().is_none() {
+            match self.solve_by_woodbury(context, (matrix, norms), (current, next), accuracy)? {
+                Ok(solution) => return Ok(solution),
+                Err(solver) => solver,
+            }
+        } else {
+            let (model, elimination) = (as_sparse(matrix, context)?, &mut self.elimination);
+            sparse::solve(context, model, elimination, (current, next), accuracy)?
+        };
         let mut step = context.new_vector()?;
         set_difference(&mut step, 1.0, &next.point.x, &current.point.x);
         let mut sums = inner_products(&[&columns[..], &[step[..].into()]].concat(), &step);
@@ -136,16 +127,11 @@ impl Workspace {
         let proximal =
             (MULTIPLIER_WEIGHT / accuracy.amplification.powi(2)).max(LEAST_PROXIMAL_WEIGHT);
         let outputs = [&mut next.point.x[..], &mut next.reaction[..]];
-        let mut model = LowRank::new(
-            problem,
-            matrix,
-            (&self.rows, proximal),
-            &mut self.active_set,
-            outputs,
-        );
+        let equalities = (&self.rows[..], proximal);
+        let mut model = LowRank::new(problem, matrix, equalities, &mut self.active_set, outputs);
         model.threads = threads;
-        let (all_panels, imbalance) =
-            (model.all_panels(), problem.imbalance(&current.point, comm)?);
+        let all_panels = model.all_panels();
+        let imbalance = problem.imbalance(&current.point, comm)?;
         let newton = |model: &mut LowRank,
                       panels: &[Range<usize>],
                       reaction: &[f64],
@@ -161,47 +147,31 @@ impl Workspace {
             }
             .solve(reaction, comm)
         };
-        let mut trial = newton(
-            &mut model,
-            moving.as_ref().unwrap_or(&all_panels),
-            &current.reaction,
-            comm,
-        )?;
+        let panels = moving.as_ref().unwrap_or(&all_panels);
+        let mut trial = newton(&mut model, panels, &current.reaction, comm)?;
         let mut solver = Solver::Newton;
         if !trial.is_solved {
             let mut reaction = comm.agree(problem.vector())?;
-            let end = follow_paths(
-                problem,
-                &mut model,
-                &current.point,
-                comm,
-                |model, found, comm| {
-                    // The same active set, as seen from the current forces.
-                    for (block, reaction) in blocks_mut(&mut reaction).iter_mut().enumerate() {
-                        let (from, to) = (
-                            blocks(&current.point.x)[block],
-                            problem.trial(found, block, theta.recip()),
-                        );
-                        *reaction = [0, 1, 2].map(|j| theta * (from[j] - to[j]));
-                    }
-                    trial = newton(model, &all_panels, &reaction, comm)?;
-                    Ok(trial.is_solved)
-                },
-            )?;
+            let finish = |model: &mut LowRank, found: &Point, comm: &mut Communicator| {
+                // The same active set, as seen from the current forces.
+                for (block, reaction) in blocks_mut(&mut reaction).iter_mut().enumerate() {
+                    let from = blocks(&current.point.x)[block];
+                    let to = problem.trial(found, block, theta.recip());
+                    *reaction = [0, 1, 2].map(|j| theta * (from[j] - to[j]));
+                }
+                trial = newton(model, &all_panels, &reaction, comm)?;
+                Ok(trial.is_solved)
+            };
+            let end = follow_paths(problem, &mut model, &current.point, comm, finish)?;
             solver = end.solver();
             if let Some(point) = end.point() {
                 next.take_feasible(problem, point);
                 return Ok(Err(solver));
             }
         }
-        next.point
-            .multipliers
-            .copy_from_slice(&current.point.multipliers);
-        add_scaled(
-            &mut next.point.multipliers,
-            -theta,
-            &trial.weights[..imbalance.len()],
-        );
+        let multipliers = &mut next.point.multipliers;
+        multipliers.copy_from_slice(&current.point.multipliers);
+        add_scaled(multipliers, -theta, &trial.weights[..imbalance.len()]);
         Ok(Ok(Solution {
             inner_products: trial.inner_products,
             square: trial.square,
@@ -222,10 +192,7 @@ fn as_sparse(matrix: LowRankMatrix, context: &Context) -> Result<(BlockRows, Vec
         inverse: matrix.inverse * matrix.theta.recip(),
         is_late: true,
     };
-    Ok((
-        BlockRows::diagonal(problem.laws.len(), |slot| {
-            matrix.theta + compliance.map_or(0.0, |entries| entries[slot])
-        })?,
-        vec![term],
-    ))
+    let diagonal = |slot: usize| matrix.theta + compliance.map_or(0.0, |entries| entries[slot]);
+    let base = BlockRows::diagonal(problem.laws.len(), diagonal)?;
+    Ok((base, vec![term]))
 }

@@ -96,10 +96,9 @@ enum PathEnd {
 
 impl PathEnd {
     fn solver(&self) -> Solver {
-        if let Self::Folded(_) = self {
-            Solver::Failed
-        } else {
-            Solver::InteriorPoint
+        match self {
+            Self::Folded(_) => Solver::Failed,
+            _ => Solver::InteriorPoint,
         }
     }
 
@@ -138,12 +137,8 @@ fn follow_paths<S: System>(
         let (mut goal, mut is_offered) = (PATH_GOAL * first_error, false);
         while let Some(step) = path.advance(problem, system, comm)? {
             let (error, size) = problem.error_and_size(&path.point, tau, comm)?;
-            let [stride, length] = comm
-                .sums([
-                    path.squared_stride(),
-                    squared_distance(&path.point.x, &current.x),
-                ])?
-                .map(f64::sqrt);
+            let distance = squared_distance(&path.point.x, &current.x);
+            let [stride, length] = comm.sums([path.squared_stride(), distance])?.map(f64::sqrt);
             // Far up the path the forces stand still too, at the centre of the feasible set.
             let unrest = stride.max((path.duality_gap() / tau).sqrt());
             let is_at_rest = step > 0.5 && unrest <= PATH_GOAL * length;
@@ -159,10 +154,9 @@ fn follow_paths<S: System>(
                 (goal, is_offered) = (PATH_GOAL * error, true);
             }
             if is_at_rest {
-                return Ok(if friction == Friction::Held {
-                    PathEnd::Folded(best)
-                } else {
-                    PathEnd::Rested(best)
+                return Ok(match friction {
+                    Friction::Held => PathEnd::Folded(best),
+                    _ => PathEnd::Rested(best),
                 });
             }
         }

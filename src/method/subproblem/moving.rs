@@ -26,19 +26,14 @@ pub(super) fn panels(
     while first < height {
         let is_open = held.is_zero(first);
         let groups = (first..height.min(first + PANEL_ROWS)).step_by(GROUP_ROWS);
-        let count = groups
-            .take_while(|&row| held.is_zero(row) == is_open)
-            .count();
-        let run = first..height.min(first + count * GROUP_ROWS);
+        let alike = groups.take_while(|&row| held.is_zero(row) == is_open);
+        let run = first..height.min(first + alike.count() * GROUP_ROWS);
         let clearances = match is_open {
             true => copy_and_test(problem, (current, next), run.clone(), theta),
             false => [0.0; PANEL_BLOCKS],
         };
-        for (row, clearances) in run
-            .clone()
-            .step_by(GROUP_ROWS)
-            .zip(clearances.as_chunks::<GROUP>().0)
-        {
+        let by_group = clearances.as_chunks::<GROUP>().0;
+        for (row, clearances) in run.clone().step_by(GROUP_ROWS).zip(by_group) {
             let end = height.min(row + GROUP_ROWS);
             match panels.last_mut() {
                 _ if clearances.iter().all(|&clearance| clearance > margin) => {}
@@ -59,10 +54,8 @@ fn copy_and_test(
     rows: Range<usize>,
     theta: f64,
 ) -> [f64; PANEL_BLOCKS] {
-    let (x, new) = (
-        &current.point.x[rows.clone()],
-        &mut next.reaction[rows.clone()],
-    );
+    let x = &current.point.x[rows.clone()];
+    let new = &mut next.reaction[rows.clone()];
     let projected = &mut [0.0; PANEL_ROWS][..rows.len()];
     problem.trials(&current.point, rows.clone(), theta.recip(), projected);
     problem.gradients(&current.point, rows.clone(), new);
@@ -96,8 +89,7 @@ fn largest_move(problem: &Problem, current: &Iterate, held: &Held) -> f64 {
     let moved = |block: usize| {
         (problem.gradient(&current.point, block)[0] - current.reaction[3 * block]).abs()
     };
-    let closed = (0..problem.laws.len())
-        .step_by(stride)
-        .filter(|&block| held.is_closed(block));
+    let sample = (0..problem.laws.len()).step_by(stride);
+    let closed = sample.filter(|&block| held.is_closed(block));
     closed.map(moved).reduce(f64::max).unwrap_or(f64::INFINITY)
 }

@@ -8,8 +8,7 @@ use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, set_difference};
 use crate::method::interior_point::System;
-use crate::method::newton_system::sparse::LEAST_PROXIMAL_WEIGHT;
-use crate::method::newton_system::sparse::SparseSystem;
+use crate::method::newton_system::sparse::{LEAST_PROXIMAL_WEIGHT, SparseSystem};
 use crate::problem::residual::{Point, Problem};
 use crate::problem::{BlockMatrix, ZERO, blocks, blocks_mut, times};
 use crate::storage::filled;
@@ -72,16 +71,9 @@ impl Newton {
 
     /// Takes the next step with the law linearized where the gradient is `reaction`.
     pub fn assume_active_set(&mut self, problem: &Problem, reaction: &[f64], tau: f64) {
-        debug_assert_eq!(
-            reaction.len(),
-            self.point.x.len(),
-            "one reaction for each force"
-        );
-        for (block, (x, old)) in blocks(&self.point.x)
-            .iter()
-            .zip(blocks(reaction))
-            .enumerate()
-        {
+        let forces = &self.point.x;
+        debug_assert_eq!(reaction.len(), forces.len(), "one reaction for each force");
+        for (block, (x, old)) in blocks(forces).iter().zip(blocks(reaction)).enumerate() {
             let new = problem.gradient(&self.point, block);
             let (force, jacobian) =
                 problem.laws[block].linearize([0, 1, 2].map(|j| x[j] - old[j] / tau));
@@ -100,11 +92,8 @@ impl Newton {
 
     /// Prepares a step, and returns r(x) of the proximal problem.
     fn linearize(&mut self, problem: &Problem, tau: f64) -> Result<f64, Error> {
-        for (block, (x, centre)) in blocks(&self.point.x)
-            .iter()
-            .zip(blocks(&self.centre.x))
-            .enumerate()
-        {
+        let centres = blocks(&self.centre.x);
+        for (block, (x, centre)) in blocks(&self.point.x).iter().zip(centres).enumerate() {
             let v = problem.trial(&self.point, block, tau.recip());
             let v = [0, 1, 2].map(|j| v[j] - self.weight * (x[j] - centre[j]));
             let (projected, jacobian) = problem.laws[block].linearize(v);
@@ -142,17 +131,13 @@ impl Newton {
             self.steps < STEPS_PER_CENTRE,
             "a centre has outlived its steps"
         );
-        let tau = system.curvature();
+        let (tau, comm) = (system.curvature(), &mut Communicator::default());
         self.find_step(system)?;
         (self.stride, self.has_switched) = (dot(&self.change.x, &self.change.x).sqrt(), false);
         add_scaled(&mut self.point.x, 1.0, &self.change.x);
         add_scaled(&mut self.point.multipliers, 1.0, &self.change.multipliers);
         set_difference(&mut self.change.x, 1.0, &self.point.x, &origin.x);
-        system.multiply(
-            &self.change.x,
-            &mut self.point.ax,
-            &mut Communicator::default(),
-        )?;
+        system.multiply(&self.change.x, &mut self.point.ax, comm)?;
         add_scaled(&mut self.point.ax, 1.0, &origin.ax);
         self.steps += 1;
         let error = self.linearize(problem, tau)?;

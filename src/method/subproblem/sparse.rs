@@ -36,12 +36,8 @@ pub(crate) fn solve(
     accuracy: &Accuracy,
 ) -> Result<Solver, Error> {
     let (problem, comm) = (context.problem, &mut Communicator::default());
-    let mut system = SparseSystem::new(
-        model,
-        context.problem.shape,
-        problem.constraints.clone(),
-        elimination,
-    )?;
+    let constraints = problem.constraints.clone();
+    let mut system = SparseSystem::new(model, problem.shape, constraints, elimination)?;
     system.softness = problem.softness;
     let (mut newton, tau) = (Newton::new(problem)?, system.curvature());
     let weight = proximal_weight(context, &current.point, tau);
@@ -50,18 +46,13 @@ pub(crate) fn solve(
     let (mut solver, mut end) = (Solver::Newton, PathEnd::Finished);
     if !finish(problem, &mut system, &mut newton, &current.point, accuracy)? {
         system.shift = weight;
-        end = follow_paths(
-            problem,
-            &mut system,
-            &current.point,
-            comm,
-            |system, start, _| {
-                newton.restart(problem, start, MODEL_FINISH_WEIGHT.max(weight), tau)?;
-                let is_solved = finish(problem, system, &mut newton, &current.point, accuracy);
-                system.shift = weight;
-                is_solved
-            },
-        )?;
+        let finish_from = |system: &mut SparseSystem, start: &Point, _: &mut Communicator| {
+            newton.restart(problem, start, MODEL_FINISH_WEIGHT.max(weight), tau)?;
+            let is_solved = finish(problem, system, &mut newton, &current.point, accuracy);
+            system.shift = weight;
+            is_solved
+        };
+        end = follow_paths(problem, &mut system, &current.point, comm, finish_from)?;
         solver = end.solver();
     }
     next.take_feasible(problem, end.point().unwrap_or(&newton.point));
@@ -75,11 +66,8 @@ pub(crate) fn solve(
 /// The rounding of A x sets redundant contacts in conflict, and only this weight limits the forces
 /// that they then trade, which no node feels.
 fn proximal_weight(context: &Context, Point { x, ax, .. }: &Point, tau: f64) -> f64 {
-    let is_redundant = context
-        .problem
-        .coupling
-        .as_ref()
-        .is_some_and(|coupling| coupling.interface.is_redundant);
+    let coupling = context.problem.coupling.as_ref();
+    let is_redundant = coupling.is_some_and(|coupling| coupling.interface.is_redundant);
     let conflict = f64::EPSILON * (dot(ax, ax) / dot(x, x)).sqrt() / tau;
     match is_redundant && conflict.is_finite() {
         true => (conflict / TRADED_FORCE).clamp(MODEL_WEIGHT, SPARSE_MODEL_ACCURACY),
@@ -96,15 +84,11 @@ fn finish(
     accuracy: &Accuracy,
 ) -> Result<bool, Error> {
     let (mut record, mut steps_left, mut is_solved) = (f64::INFINITY, MODEL_PATIENCE, false);
-    let (first_error, size) =
-        problem.error_and_size(current, system.curvature(), &mut Communicator::default())?;
+    let (tau, comm) = (system.curvature(), &mut Communicator::default());
+    let (first_error, size) = problem.error_and_size(current, tau, comm)?;
     while steps_left > 0 {
         newton.step(problem, system, current)?;
-        let (error, _) = problem.error_and_size(
-            &newton.point,
-            system.curvature(),
-            &mut Communicator::default(),
-        )?;
+        let (error, _) = problem.error_and_size(&newton.point, tau, comm)?;
         let length = squared_distance(&newton.point.x, &current.x).sqrt();
         let enough = (SPARSE_MODEL_ACCURACY * length).max(accuracy.negligible);
         // Between nearly redundant contacts, a tiny overlap can stand for a large change of forces.
@@ -122,11 +106,10 @@ fn finish(
         if !is_solved && error.min(length) > RUNAWAY * first_error.max(size) {
             break;
         }
-        (record, steps_left) = if error < 0.5 * record {
-            (error, MODEL_PATIENCE)
-        } else {
-            (record, steps_left - 1)
-        };
+        steps_left -= 1;
+        if error < 0.5 * record {
+            (record, steps_left) = (error, MODEL_PATIENCE);
+        }
     }
     Ok(is_solved)
 }
