@@ -1,14 +1,12 @@
 //! The default method: one loop over the reasons to start again.
 
-use super::assembled;
-use super::diagnosis::operator::stalled;
 use super::diagnosis::sliding::{self, SHORTFALL, SLIDING_SOFTNESS};
 use super::diagnosis::{unbalanced, unbounded};
-use super::halt::Halt;
-use super::iteration::memory::Memory;
 use super::iteration::{self, Ending};
 use super::recycled::{OwnDiagonal, Recycled};
 use super::session::Session;
+use super::{assembled, diagnosis::operator::stalled};
+use super::{halt::Halt, iteration::memory::Memory};
 use crate::error::{Error, Status};
 use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
@@ -39,14 +37,12 @@ struct Driver<'a, 's> {
 }
 
 pub(super) async fn solve(session: &mut Session<'_>, recycled: &mut Recycled) -> Result<(), Halt> {
-    let stage = Stage::First {
-        may_slide: !session.problem.constraints.is_empty(),
-    };
+    let may_slide = !session.problem.constraints.is_empty();
     let mut driver = Driver {
         tolerance: session.tolerance(),
         session,
         recycled,
-        stage,
+        stage: Stage::First { may_slide },
         is_newly_formed: false,
         keeps_given_diagonal: false,
     };
@@ -77,14 +73,10 @@ impl Driver<'_, '_> {
                 Ok(Ending::Stale) => self.recycled.outdate(),
                 Ok(Ending::Uneven(diagonal)) => {
                     self.session.start_from_best()?;
-                    let curvature = self
-                        .session
-                        .job
-                        .diagonal
-                        .as_ref()
-                        .map(|_| self.session.criterion.scale.factor());
-                    (self.recycled.memory, self.recycled.estimated_diagonal) =
-                        (None, Some((Arc::new(diagonal), curvature)));
+                    let factor = self.session.criterion.scale.factor();
+                    let curvature = self.session.job.diagonal.is_some().then_some(factor);
+                    self.recycled.memory = None;
+                    self.recycled.estimated_diagonal = Some((Arc::new(diagonal), curvature));
                 }
                 Ok(Ending::Formed(a)) => {
                     (self.recycled.memory, self.recycled.formed) = (None, Some(a));
@@ -140,15 +132,10 @@ impl Driver<'_, '_> {
     }
 
     async fn iterate(&mut self) -> Result<Ending, Halt> {
-        let Recycled {
-            memory,
-            change,
-            estimated_diagonal,
-            ..
-        } = &mut *self.recycled;
-        let resumed = Memory::resume(memory.take(), change.take(), self.session).await?;
-        let memory = memory.insert(resumed);
-        memory.is_even |= estimated_diagonal.is_some();
+        let kept = &mut *self.recycled;
+        let resumed = Memory::resume(kept.memory.take(), kept.change.take(), self.session).await?;
+        let memory = kept.memory.insert(resumed);
+        memory.is_even |= kept.estimated_diagonal.is_some();
         let gives_up_soon = matches!(
             self.stage,
             Stage::First { may_slide: true } | Stage::Last(Some(_))
@@ -174,23 +161,16 @@ impl Driver<'_, '_> {
         }
         if let Some(a) = &recycled.formed {
             let mut own = a.diagonal()?;
-            job.compliance
-                .iter()
-                .for_each(|compliance| add_scaled(&mut own, 1.0, compliance));
-            let curvature = job
-                .diagonal
-                .as_ref()
-                .map(|given| median_ratio(&own, given))
-                .transpose()?;
+            if let Some(compliance) = &job.compliance {
+                add_scaled(&mut own, 1.0, compliance);
+            }
+            let given = job.diagonal.as_ref();
+            let curvature = given.map(|given| median_ratio(&own, given)).transpose()?;
             return Ok(Some((Arc::new(own), curvature)));
         }
         let is_outdated = recycled.change.is_some() && job.diagonal.is_some();
-        if self
-            .session
-            .hooks
-            .comm
-            .any(recycled.estimated_diagonal.is_none() || is_outdated)?
-        {
+        let is_missing = recycled.estimated_diagonal.is_none();
+        if self.session.comm().any(is_missing || is_outdated)? {
             recycled.estimated_diagonal = None;
         }
         Ok(recycled.estimated_diagonal.clone())
@@ -200,15 +180,11 @@ impl Driver<'_, '_> {
     fn end_stage(&mut self, ending: Result<(), Halt>) -> Result<bool, Halt> {
         let (session, tolerance) = (&mut *self.session, self.tolerance);
         (self.is_newly_formed, self.keeps_given_diagonal) = (false, false);
-        self.stage = match (
-            std::mem::replace(&mut self.stage, Stage::Last(None)),
-            ending,
-        ) {
+        let stage = std::mem::replace(&mut self.stage, Stage::Last(None));
+        self.stage = match (stage, ending) {
             (Stage::First { may_slide: true }, Err(first)) if first.is_stuck() => {
-                session.soften(
-                    SLIDING_SOFTNESS / session.criterion.scale.factor(),
-                    tolerance.max(SHORTFALL.powi(2)),
-                );
+                let softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
+                session.soften(softness, tolerance.max(SHORTFALL.powi(2)));
                 Stage::Soft(first)
             }
             (Stage::Soft(first), ending) => {
@@ -235,10 +211,8 @@ impl Driver<'_, '_> {
 }
 
 fn median_ratio(own: &[f64], given: &[f64]) -> Result<f64, Error> {
-    let mut ratios = collected(
-        own.iter().zip(given).map(|(own, given)| own / given),
-        "the diagonal",
-    )?;
+    let ratios = own.iter().zip(given).map(|(own, given)| own / given);
+    let mut ratios = collected(ratios, "the diagonal")?;
     ratios.retain(|ratio| ratio.is_normal());
     Ok(match ratios.len() {
         0 => 1.0,

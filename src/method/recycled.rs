@@ -24,9 +24,8 @@ pub(crate) struct Recycled {
 
 impl Recycled {
     pub fn directions(&self) -> usize {
-        self.memory
-            .as_ref()
-            .map_or(0, |memory| memory.model.curvatures().directions)
+        let memory = self.memory.as_ref();
+        memory.map_or(0, |memory| memory.model.curvatures().directions)
     }
 
     /// A has changed: what is known of it becomes a first guess.
@@ -41,18 +40,13 @@ impl Recycled {
         &mut self,
         compose: impl FnOnce(Option<&[Option<u32>]>) -> Result<Vec<Option<u32>>, Error>,
     ) -> Result<(), Error> {
-        let previous = compose(
-            self.change
-                .as_ref()
-                .and_then(|change| change.previous.as_deref()),
-        )?;
+        let change = self.change.as_ref();
+        let previous = Some(compose(
+            change.and_then(|change| change.previous.as_deref()),
+        )?);
         self.outdate();
-        (self.change, self.estimated_diagonal) = (
-            Some(Change {
-                previous: Some(previous),
-            }),
-            None,
-        );
+        self.change = Some(Change { previous });
+        self.estimated_diagonal = None;
         Ok(())
     }
 }

@@ -1,9 +1,8 @@
 //! The main loop's choices, as pure functions of plain numbers. They rest on counts and never on the
 //! clock, so runs repeat; and on values that all ranks share, so ranks agree.
 
-use crate::method::diagnosis::operator::STRIKES;
-use crate::method::stop::least_curvature::Floor;
 use crate::method::stop::{ALLOWED_ERROR, Measure};
+use crate::method::{diagnosis::operator::STRIKES, stop::least_curvature::Floor};
 
 /// A body may be sliding away once this many model problems in a row have had no solution.
 const FAILED_MODELS: usize = 3;

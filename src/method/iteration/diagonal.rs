@@ -5,12 +5,8 @@
 use super::memory::Memory;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::context::Context;
-use crate::method::halt::Halt;
-use crate::method::model::Model;
-use crate::method::rounding::ROUNDING;
-use crate::method::session::Session;
-use crate::method::stop::least_curvature::Given;
+use crate::method::{context::Context, halt::Halt, model::Model, rounding::ROUNDING};
+use crate::method::{session::Session, stop::least_curvature::Given};
 use crate::problem::{blocks, inner};
 use crate::storage::filled;
 
@@ -58,40 +54,29 @@ async fn estimate(
     mut model: Option<&mut Model>,
 ) -> Result<Option<Vec<f64>>, Halt> {
     let (shape, mut probe) = (context.problem.shape, context.new_point()?);
-    let mut squares = context
-        .comm
-        .agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
+    let Context { oracle, comm, .. } = context;
+    let mut squares = comm.agree(filled(shape.blocks(), 0.0, "the diagonal"))?;
     for count in 1..=DIAGONAL_PROBES {
         let seed = shape.unknowns() * (DIAGONAL_PROBES + 1) + count;
-        context.oracle.fill_with_noise(&mut probe.x, seed as u64);
-        context
-            .oracle
-            .multiply(&probe.x, &mut probe.ax, context.comm)
-            .await?;
+        oracle.fill_with_noise(&mut probe.x, seed as u64);
+        oracle.multiply(&probe.x, &mut probe.ax, comm).await?;
         match &mut model {
-            Some(model) => model.unexplained_product(&mut probe.x, &probe.ax, context.comm)?,
+            Some(model) => model.unexplained_product(&mut probe.x, &probe.ax, comm)?,
             None => probe.x.copy_from_slice(&probe.ax),
         }
-        for (sum, (rest, whole)) in squares
-            .iter_mut()
-            .zip(blocks(&probe.x).iter().zip(blocks(&probe.ax)))
-        {
+        let parts = blocks(&probe.x).iter().zip(blocks(&probe.ax));
+        for (sum, (rest, whole)) in squares.iter_mut().zip(parts) {
             let (rest, whole) = (inner(*rest, *rest), inner(*whole, *whole));
             // Only rounding is left of a block that the model knows entirely.
-            *sum += if rest > ROUNDING.powi(2) * whole {
-                rest
-            } else {
-                whole
-            };
+            let has_rest = rest > ROUNDING.powi(2) * whole;
+            *sum += if has_rest { rest } else { whole };
         }
-        if count == 1 && spread(&squares, context.comm)? <= EVEN {
+        if count == 1 && spread(&squares, comm)? <= EVEN {
             return Ok(None);
         }
     }
-    let mut diagonal = context
-        .comm
-        .agree(filled(shape.unknowns(), 0.0, "the diagonal"))?;
-    let factors = &context.oracle.scaling().factors;
+    let mut diagonal = comm.agree(filled(shape.unknowns(), 0.0, "the diagonal"))?;
+    let factors = &oracle.scaling().factors;
     shape.for_each_unknown(|index, slot| {
         diagonal[index] = squares[slot / 3].sqrt() / factors[slot].powi(2)
     });
@@ -100,12 +85,8 @@ async fn estimate(
 
 /// The factor by which the farthest block that is not zero differs from their geometric mean.
 fn spread(squares: &[f64], comm: &mut Communicator) -> Result<f64, Error> {
-    let logs = || {
-        squares
-            .iter()
-            .filter(|&&square| square > 0.0)
-            .map(|square| 0.5 * square.ln())
-    };
+    let positive = squares.iter().filter(|&&square| square > 0.0);
+    let logs = || positive.clone().map(|square| 0.5 * square.ln());
     let [sum, count] = comm.sums([logs().sum(), logs().count() as f64])?;
     let farthest = logs().fold(0.0, |most, log| (log - sum / count).abs().max(most));
     Ok(comm.maxima([farthest])?[0].exp())
@@ -131,9 +112,7 @@ fn evened(session: &mut Session) -> Result<Option<Vec<f64>>, Error> {
         });
         diagonal
     });
-    let ([even, lopsided], diagonal) = (
-        session.comm().sums(counts)?,
-        session.comm().agree(diagonal)?,
-    );
+    let [even, lopsided] = session.comm().sums(counts)?;
+    let diagonal = session.comm().agree(diagonal)?;
     Ok(Some(diagonal).filter(|_| 10.0 * lopsided > even))
 }

@@ -1,10 +1,8 @@
 //! Forms A a column at a time, for operators on which iterations would cost more than that.
 
 use crate::error::Error;
-use crate::matrix::Matrix;
-use crate::matrix::format::Part;
-use crate::method::context::Context;
-use crate::method::halt::Halt;
+use crate::matrix::{Matrix, format::Part};
+use crate::method::{context::Context, halt::Halt};
 
 /// What an entry of a formed A costs in all its copies, the factors' fill aside.
 const BYTES_PER_FORMED_ENTRY: usize = 120;
@@ -29,10 +27,8 @@ pub(super) async fn form(context: &mut Context<'_>) -> Result<Option<Matrix>, Ha
                 values.push(value);
             }
         };
-        context
-            .oracle
-            .multiply_unit(column, store, context.comm)
-            .await?;
+        let Context { oracle, comm, .. } = context;
+        oracle.multiply_unit(column, store, comm).await?;
         if values.len() / (column + 1) * unknowns > most_entries {
             return Ok(None);
         }

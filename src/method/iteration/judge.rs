@@ -1,8 +1,6 @@
 //! Measures the current point: its residual, and the lengths that the error estimate is made of.
 
-use super::memory::Memory;
-use super::points::Points;
-use super::redundancy::coupled_error;
+use super::{memory::Memory, points::Points, redundancy::coupled_error};
 use crate::error::Error;
 use crate::linear::vector::squared_distance;
 use crate::method::model::step::Step;
@@ -10,10 +8,9 @@ use crate::method::rounding::{ROUNDING, ROUNDING_SLACK};
 use crate::method::session::Session;
 use crate::method::stop::estimate::{self, Sizes};
 use crate::method::stop::least_curvature::{Floor, Given, Search, is_long};
-use crate::method::stop::norms::gap_rounding;
-use crate::method::stop::residual::relative;
 use crate::method::stop::{ALLOWED_ERROR, Measure};
 use crate::method::subproblem::{Accuracy, Solver};
+use crate::method::{stop::norms::gap_rounding, stop::residual::relative};
 use crate::problem::{blocks, inner};
 
 /// A step may be the last if its unexplored part is within this many times the allowed change.
@@ -70,27 +67,20 @@ impl Judge {
         memory: &Memory,
         points: &Points,
     ) -> Result<Reading, Error> {
-        self.search.is_long = is_long(
-            session.oracle.products() as usize,
-            session.problem.all_unknowns,
-        );
+        let products = session.oracle.products() as usize;
+        self.search.is_long = is_long(products, session.problem.all_unknowns);
         let (seen, point) = (memory.model.curvatures(), &points.current.point);
-        session.calibrate(
-            memory
-                .evidence
-                .residual_curvature(seen, memory.floor(self.search)),
-        )?;
+        let floor = memory.floor(self.search);
+        session.calibrate(memory.evidence.residual_curvature(seen, floor))?;
         let (residual, scale) = (session.residual(point)?, &session.criterion.scale);
         let rigid: f64 = point.multipliers.iter().map(|alpha| alpha * alpha).sum();
         let product = scale.product_size.hypot(rigid.sqrt());
-        Ok(Reading {
-            residual,
-            sizes: Sizes {
-                forces: scale.size,
-                product,
-                gap_error: residual * scale.unit,
-            },
-        })
+        let sizes = Sizes {
+            forces: scale.size,
+            product,
+            gap_error: residual * scale.unit,
+        };
+        Ok(Reading { residual, sizes })
     }
 
     /// How well the model must be solved to bring the point to the level `target`.
@@ -101,17 +91,12 @@ impl Judge {
         Reading { sizes, .. }: Reading,
         target: f64,
     ) -> Accuracy {
-        let (seen, allowed) = (
-            memory.model.curvatures(),
-            ALLOWED_ERROR * target * sizes.forces,
-        );
-        let curvature = memory
-            .floor(self.search)
-            .curvature(seen.theta, sizes.product, allowed);
+        let (floor, seen) = (memory.floor(self.search), memory.model.curvatures());
+        let allowed = ALLOWED_ERROR * target * sizes.forces;
+        let curvature = floor.curvature(seen.theta, sizes.product, allowed);
         // The change of the forces that the target stands for.
-        let allowance = (target * session.criterion.scale.unit)
-            .min(allowed * curvature / self.norm_ratio)
-            / seen.theta;
+        let gap_error = target * session.criterion.scale.unit;
+        let allowance = gap_error.min(allowed * curvature / self.norm_ratio) / seen.theta;
         Accuracy {
             closing: CLOSING * allowance,
             amplification: (seen.largest / seen.theta).max(1.0).sqrt(),
@@ -130,16 +115,13 @@ impl Judge {
         is_idle: bool,
     ) -> Result<(), Error> {
         let (theta, sizes) = (memory.model.curvatures().theta, reading.sizes);
-        let slack = if is_idle {
-            idle_slack(session, theta)?
-        } else {
-            1.0
+        let slack = match is_idle {
+            true => idle_slack(session, theta)?,
+            false => 1.0,
         };
         let left = left_over(step, theta, sizes);
-        self.search.is_exhausted |=
-            memory
-                .evidence
-                .is_exhausted(left, [sizes.forces, sizes.product], slack);
+        let lengths = [sizes.forces, sizes.product];
+        self.search.is_exhausted |= memory.evidence.is_exhausted(left, lengths, slack);
         self.least_theta = self.least_theta.min(theta);
         Ok(())
     }
@@ -172,20 +154,15 @@ impl Judge {
         is_idle: bool,
     ) -> Result<Verdict, Error> {
         let (floor, theta) = (memory.floor(self.search), memory.model.curvatures().theta);
-        let (allowed, in_range) = (
-            ALLOWED_ERROR * session.tolerance(),
-            step.length * step.share_in_range,
-        );
+        let allowed = ALLOWED_ERROR * session.tolerance();
+        let in_range = step.length * step.share_in_range;
+        let rest = unexplained(step, sizes);
         let (unexplained, assumed, drift) = match floor {
-            Floor::Known(_) | Floor::Untested => (unexplained(step, sizes), theta, 0.0),
-            Floor::Unknown => (
-                unexplained(step, sizes).max(left_over(step, theta, sizes)),
-                theta,
-                0.0,
-            ),
+            Floor::Known(_) | Floor::Untested => (rest, theta, 0.0),
+            Floor::Unknown => (rest.max(left_over(step, theta, sizes)), theta, 0.0),
             // Theta may rise again, but the small curvatures that it has followed are still there.
             Floor::Exhausted => (
-                unexplained(step, sizes),
+                rest,
                 self.least_theta,
                 estimate::drift(&self.steps, in_range),
             ),
@@ -202,31 +179,24 @@ impl Judge {
         if scaled <= allowed {
             let forces = session.relative_change(&points.current.point.x, &points.next.point.x)?;
             let displacements = match self.displacement {
-                Some(size) => estimate::displacement_change(
-                    elastic_motion(session, points)?,
-                    size,
-                    theta,
-                    sizes.forces,
-                ),
+                Some(size) => {
+                    let motion = elastic_motion(session, points)?;
+                    estimate::displacement_change(motion, size, theta, sizes.forces)
+                }
                 None => 0.0,
             };
             let has_bound = memory.evidence.given == Given::Bound;
+            let least_motion = theta.max(curvature) * sizes.forces;
             let gaps = match has_bound && session.job.free_displacement.is_some() {
                 true => 0.0,
-                false => estimate::gap_error(
-                    sizes.gap_error,
-                    sizes.product,
-                    theta.max(curvature) * sizes.forces,
-                ),
+                false => estimate::gap_error(sizes.gap_error, sizes.product, least_motion),
             };
             let shares = match has_bound && !memory.model.knows_coupling() {
                 true => coupled_error(session, points, relative(unexplained, curvature))?,
                 false => 0.0,
             };
-            largest = estimate::along_step(forces.max(displacements), error, step.length)
-                .max(scaled)
-                .max(gaps)
-                .max(shares);
+            let along_step = estimate::along_step(forces.max(displacements), error, step.length);
+            largest = along_step.max(scaled).max(gaps).max(shares);
             norm_ratio = relative(largest, scaled).clamp(1.0, 1.0 / f64::EPSILON.sqrt());
         }
         let rounding = match floor {
@@ -235,11 +205,9 @@ impl Judge {
             }
             _ => 0.0,
         };
+        let estimate = largest.max(rounding);
         Ok(Verdict {
-            measure: Measure {
-                residual,
-                estimate: largest.max(rounding),
-            },
+            measure: Measure { residual, estimate },
             floor,
             curvature,
             is_near: scaled <= CLOSING * allowed,
@@ -260,27 +228,21 @@ fn unexplained(step: &Step, sizes: Sizes) -> f64 {
 
 /// The residual that is left to remove, explained or not.
 fn left_over(step: &Step, theta: f64, sizes: Sizes) -> f64 {
-    unexplained(step, sizes)
-        .max(step.length * theta)
-        .min(sizes.gap_error)
+    let rest = unexplained(step, sizes);
+    rest.max(step.length * theta).min(sizes.gap_error)
 }
 
 /// How far the model's step moves the contacts. A multiplier that nothing determines may jump, so
 /// only the elastic part counts.
-fn elastic_motion(
-    session: &mut Session,
-    Points { current, next, .. }: &Points,
-) -> Result<f64, Error> {
-    let problem = &session.problem;
-    let squares = blocks(&next.reaction)
-        .iter()
-        .enumerate()
-        .map(|(block, reaction)| {
-            let (ax, b) = (blocks(&current.point.ax)[block], blocks(&problem.b)[block]);
-            let rigid = problem.constraints.combined(&next.point.multipliers, block);
-            let change = [0, 1, 2].map(|j| reaction[j] - (ax[j] - b[j] - rigid[j]));
-            (inner(change, change) - (4.0 * f64::EPSILON).powi(2) * inner(b, b)).max(0.0)
-        });
+fn elastic_motion(session: &mut Session, points: &Points) -> Result<f64, Error> {
+    let (problem, Points { current, next, .. }) = (&session.problem, points);
+    let reactions = blocks(&next.reaction).iter().enumerate();
+    let squares = reactions.map(|(block, reaction)| {
+        let (ax, b) = (blocks(&current.point.ax)[block], blocks(&problem.b)[block]);
+        let rigid = problem.constraints.combined(&next.point.multipliers, block);
+        let change = [0, 1, 2].map(|j| reaction[j] - (ax[j] - b[j] - rigid[j]));
+        (inner(change, change) - (4.0 * f64::EPSILON).powi(2) * inner(b, b)).max(0.0)
+    });
     Ok(session.hooks.comm.sums([squares.sum()])?[0].sqrt())
 }
 
@@ -293,13 +255,9 @@ fn rounding_error(
     negligible: f64,
 ) -> Result<f64, Error> {
     let error_of = |rounding| estimate::rounding_error(rounding, least_curvature, sizes.forces);
+    let (point, comm) = (&points.current.point, &mut session.hooks.comm);
     match error_of(f64::EPSILON * sizes.product) > negligible {
-        true => gap_rounding(
-            &session.problem,
-            &points.current.point,
-            &mut session.hooks.comm,
-        )
-        .map(error_of),
+        true => gap_rounding(&session.problem, point, comm).map(error_of),
         false => Ok(0.0),
     }
 }

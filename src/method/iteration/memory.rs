@@ -3,10 +3,9 @@
 use super::{planted_error, probes};
 use crate::method::halt::Halt;
 use crate::method::model::{Guess, Model};
-use crate::method::oracle::Pair;
-use crate::method::session::Session;
 use crate::method::stop::least_curvature::{Evidence, Floor, Given, Search};
 use crate::method::subproblem::Iterate;
+use crate::method::{oracle::Pair, session::Session};
 use std::sync::Arc;
 
 pub(crate) struct Memory {
@@ -40,11 +39,8 @@ fn kind(session: &Session) -> (bool, bool, Given) {
         (None, Some(_)) => Given::Diagonal,
         (None, None) => Given::Nothing,
     };
-    (
-        !session.oracle.is_direct(),
-        session.job.settings.is_symmetric(),
-        given,
-    )
+    let is_symmetric = session.job.settings.is_symmetric();
+    (!session.oracle.is_direct(), is_symmetric, given)
 }
 
 impl Memory {
@@ -62,10 +58,8 @@ impl Memory {
         let is_comparable = kept.as_ref().is_some_and(|kept| {
             (kept.kind.2 == Given::Nothing) == (kind(session).2 == Given::Nothing)
         });
-        let [differs, is_lost] = session
-            .comm()
-            .maxima([!is_same, !is_comparable].map(f64::from))?
-            .map(|flag| flag > 0.0);
+        let flags = [!is_same, !is_comparable].map(f64::from);
+        let [differs, is_lost] = session.comm().maxima(flags)?.map(|flag| flag > 0.0);
         match kept.filter(|_| !is_lost) {
             Some(mut kept) if !differs => {
                 kept.has_inherited = kept.model.curvatures().directions > 0;
@@ -74,9 +68,8 @@ impl Memory {
             }
             Some(kept) => {
                 let previous = change.and_then(|change| change.previous);
-                let guess = kept
-                    .model
-                    .into_guess(&mut session.context(), previous.as_deref())?;
+                let context = &mut session.context();
+                let guess = kept.model.into_guess(context, previous.as_deref())?;
                 Self::new(session, Some(kept.evidence), Some(guess), true).await
             }
             None => Self::new(session, None, None, true).await,
@@ -97,11 +90,8 @@ impl Memory {
             Some(probe) => probe,
             None => probes::random_pair(&mut session.context()).await?,
         };
-        self.evidence.bulk = Some(probes::bulk_curvature(
-            &mut session.context(),
-            &mut self.model,
-            &probe,
-        )?);
+        let bulk = probes::bulk_curvature(&mut session.context(), &mut self.model, &probe)?;
+        self.evidence.bulk = Some(bulk);
         if self.floor(search) == Floor::Untested {
             if !session.oracle.is_direct() {
                 // The test is of the operator that the host multiplies by, which is smaller than A.

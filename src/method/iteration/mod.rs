@@ -13,14 +13,10 @@ mod progress;
 mod redundancy;
 
 use super::diagnosis::operator::{inexact, stalled};
-use super::diagnosis::unbounded;
-use super::halt::Halt;
 use super::model::pair::{COUPLED, Lesson};
-use super::model::step::Step;
-use super::oracle::Stamp;
-use super::session::Session;
-use super::stop::least_curvature::Floor;
 use super::subproblem::Solver;
+use super::{diagnosis::unbounded, halt::Halt};
+use super::{model::step::Step, oracle::Stamp, session::Session, stop::least_curvature::Floor};
 use crate::matrix::Matrix;
 use decide::{Action, Course, Facts, decide, is_creeping_in, passes, steer};
 use judge::{Judge, Verdict};
@@ -92,8 +88,7 @@ impl Iteration<'_, '_> {
         }
         let mut now = self.assess(false)?;
         loop {
-            let action = decide(&self.facts_of(&now));
-            let ending = match action {
+            let ending = match decide(&self.facts_of(&now)) {
                 Action::Accept => {
                     self.points.accept(self.session, now.verdict.measure);
                     Some(Ending::Converged)
@@ -104,18 +99,15 @@ impl Iteration<'_, '_> {
                 Action::BlameRounding => return Err(inexact(now.verdict.measure.level())),
                 // These two end the run, or else leave the point and the model as they are.
                 Action::FormMatrix => self.form_matrix().await?,
-                Action::LookAtDiagonal => diagonal::improve(self.session, self.memory)
-                    .await?
-                    .map(Ending::Uneven),
+                Action::LookAtDiagonal => self.look_at_diagonal().await?,
                 Action::MakeModelSturdy => {
                     self.memory.model.make_sturdy(&mut self.session.context())?;
                     now = self.assess(false)?;
                     None
                 }
                 Action::Probe => {
-                    self.memory
-                        .complete_evidence(self.session, self.judge.search)
-                        .await?;
+                    let search = self.judge.search;
+                    self.memory.complete_evidence(self.session, search).await?;
                     now = self.assess(false)?;
                     None
                 }
@@ -141,41 +133,26 @@ impl Iteration<'_, '_> {
     /// Solves the model, and judges the current point. `is_check` says that the point seemed to have
     /// converged, and has been multiplied for that reason.
     fn assess(&mut self, is_check: bool) -> Result<Assessment, Halt> {
-        let Self {
-            session,
-            memory,
-            points,
-            judge,
-            progress,
-            ..
-        } = self;
+        let (session, memory) = (&mut *self.session, &mut *self.memory);
+        let (points, judge, progress) = (&mut self.points, &mut self.judge, &mut self.progress);
         let (reading, is_idle) = (judge.read(session, memory, points)?, progress.is_idle());
         points.note_residual(session, reading.residual);
         let accuracy = judge.accuracy(session, memory, reading, progress.target);
-        let step = memory.model.solve(
-            &mut session.context(),
-            &points.current,
-            &mut points.next,
-            &accuracy,
-        )?;
+        let (context, Points { current, next, .. }) = (&mut session.context(), &mut *points);
+        let step = memory.model.solve(context, current, next, &accuracy)?;
         judge.observe(session, memory, reading, &step, is_idle)?;
         judge.measure_displacement(session, points)?;
         let verdict = judge.estimate(session, (memory, points), (reading, &step), is_idle)?;
         judge.remember(&step, &verdict);
         if let Some(count) = &mut self.failed_models {
-            *count = if step.solver == Solver::Failed {
-                *count + 1
-            } else {
-                0
-            };
+            let has_failed = step.solver == Solver::Failed;
+            *count = if has_failed { *count + 1 } else { 0 };
         }
         let seen = memory.model.curvatures();
         if let Some(solver) = self.unreported.take() {
             let (name, count, theta) = (solver.name(), seen.directions, seen.theta);
-            session.report(
-                verdict.measure,
-                format_args!("{name}; directions {count}, theta {theta:.2e}"),
-            )?;
+            let account = format_args!("{name}; directions {count}, theta {theta:.2e}");
+            session.report(verdict.measure, account)?;
         }
         if is_check {
             session.criterion.note(verdict.measure);
@@ -191,15 +168,10 @@ impl Iteration<'_, '_> {
         })
     }
 
-    fn facts_of(
-        &self,
-        Assessment {
-            step,
-            verdict,
-            strikes,
-        }: &Assessment,
-    ) -> Facts {
-        let is_near = verdict.is_near || step.may_be_last;
+    fn facts_of(&self, now: &Assessment) -> Facts {
+        let verdict = &now.verdict;
+        let is_near = verdict.is_near || now.step.may_be_last;
+        let is_test_near = is_near && verdict.floor == Floor::Untested;
         Facts {
             measure: verdict.measure,
             floor: verdict.floor,
@@ -210,50 +182,42 @@ impl Iteration<'_, '_> {
             is_near,
             is_at_rounding: verdict.is_at_rounding,
             is_idle: self.progress.is_idle(),
-            strikes: *strikes,
+            strikes: now.strikes,
             failed_models: self.failed_models.unwrap_or(0),
             has_inherited: self.memory.has_inherited,
             is_model_sturdy: self.memory.model.is_sturdy(),
-            is_diagonal_due: diagonal::is_due(
-                self.memory,
-                is_near && verdict.floor == Floor::Untested,
-            ),
+            is_diagonal_due: diagonal::is_due(self.memory, is_test_near),
             may_form: self.progress.may_form,
             products: self.session.oracle.products() as usize,
             unknowns: self.session.problem.all_unknowns,
         }
     }
 
+    async fn look_at_diagonal(&mut self) -> Result<Option<Ending>, Halt> {
+        let diagonal = diagonal::improve(self.session, self.memory).await?;
+        Ok(diagonal.map(Ending::Uneven))
+    }
+
     /// It is tried once at most.
     async fn form_matrix(&mut self) -> Result<Option<Ending>, Halt> {
-        match std::mem::take(&mut self.progress.may_form) {
-            true => Ok(forming::form(&mut self.session.context())
-                .await?
-                .map(Ending::Formed)),
-            false => Ok(None),
+        if !std::mem::take(&mut self.progress.may_form) {
+            return Ok(None);
         }
+        let formed = forming::form(&mut self.session.context()).await?;
+        Ok(formed.map(Ending::Formed))
     }
 
     /// Goes to another point, unless the run should end.
-    async fn move_on(
-        &mut self,
-        Assessment { step, verdict, .. }: Assessment,
-    ) -> Result<Option<Ending>, Halt> {
-        let (scale, seen) = (
-            &self.session.criterion.scale,
-            self.memory.model.curvatures(),
-        );
-        if self
-            .progress
-            .is_running_away(scale.size / scale.first_error())
-        {
+    async fn move_on(&mut self, now: Assessment) -> Result<Option<Ending>, Halt> {
+        let Assessment { step, verdict, .. } = now;
+        let seen = self.memory.model.curvatures();
+        let scale = &self.session.criterion.scale;
+        let growth = scale.size / scale.first_error();
+        if self.progress.is_running_away(growth) {
             unbounded::check(self.session, &self.points.current.point.x).await?;
         }
-        match steer(
-            &self
-                .progress
-                .record(self.session, &verdict, seen.largest / seen.theta),
-        ) {
+        let spread = seen.largest / seen.theta;
+        match steer(&self.progress.record(self.session, &verdict, spread)) {
             Course::GoOn => {}
             Course::Lighten => self.memory.model.lighten(),
             course @ (Course::Form | Course::GiveUp) => match self.form_matrix().await? {
@@ -262,14 +226,9 @@ impl Iteration<'_, '_> {
                 formed => return Ok(formed),
             },
         }
-        let Progress {
-            target,
-            may_smooth,
-            is_slow,
-            speculates,
-            ..
-        } = self.progress;
-        let smooths = may_smooth && is_slow && is_creeping_in(verdict.measure, target);
+        let (target, speculates) = (self.progress.target, self.progress.speculates);
+        let wants_smoothing = self.progress.may_smooth && self.progress.is_slow;
+        let smooths = wants_smoothing && is_creeping_in(verdict.measure, target);
         if smooths && self.points.smooth(self.session, target)? {
             self.progress.may_smooth = false;
             return self.points.verify(self.session).await.map(|()| None);
@@ -289,11 +248,8 @@ impl Iteration<'_, '_> {
     /// Spends a product on the step, and moves to its end unless that speaks against it.
     async fn take_step(&mut self, step: Step) -> Result<Lesson, Halt> {
         let Points { current, next, .. } = &mut self.points;
-        let lesson = self
-            .memory
-            .model
-            .explore(&mut self.session.context(), step, current, next)
-            .await?;
+        let (context, model) = (&mut self.session.context(), &mut self.memory.model);
+        let lesson = model.explore(context, step, current, next).await?;
         if lesson == Lesson::Sound {
             self.points.advance(self.session, Stamp::default());
         }
@@ -304,10 +260,8 @@ impl Iteration<'_, '_> {
     async fn take_last_step(&mut self) -> Result<Lesson, Halt> {
         let Points { current, next, .. } = &mut self.points;
         let (residual, stamp) = verify(self.session, next).await?;
-        let lesson =
-            self.memory
-                .model
-                .learn_difference(&mut self.session.context(), current, next)?;
+        let context = &mut self.session.context();
+        let lesson = self.memory.model.learn_difference(context, current, next)?;
         self.points.advance(self.session, stamp);
         let is_contradicted = matches!(lesson, Lesson::Noisy(asymmetry) if asymmetry > COUPLED);
         let is_stale =
@@ -321,9 +275,8 @@ impl Iteration<'_, '_> {
             Lesson::Noisy(_) => self.progress.speculates = false,
             Lesson::Stale => return Ok(Some(Ending::Stale)),
             Lesson::Unrelated | Lesson::Coupled => {
-                self.memory
-                    .forget(self.session, lesson != Lesson::Coupled)
-                    .await?;
+                let may_split = lesson != Lesson::Coupled;
+                self.memory.forget(self.session, may_split).await?;
                 self.judge.search = Default::default();
             }
         }

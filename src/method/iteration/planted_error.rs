@@ -5,12 +5,9 @@ use super::probes::{PATCH_CONTACTS, clear_zero_rows, curvature, energy_and_squar
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot};
-use crate::method::context::Context;
-use crate::method::halt::Halt;
-use crate::method::model::Model;
-use crate::method::model::limits::CHEAP_ENTRIES;
 use crate::method::oracle::Pair;
 use crate::method::stop::least_curvature::{TEST_PATIENCE, Visibility};
+use crate::method::{context::Context, halt::Halt, model::Model, model::limits::CHEAP_ENTRIES};
 use std::collections::VecDeque;
 
 /// The error is found when no patch has entries of this size left. They start at about 1.
@@ -27,11 +24,9 @@ const HIDDEN_CURVATURE: f64 = 1e-4;
 pub(super) async fn search(
     context: &mut Context<'_>,
     model: &mut Model,
-    Pair {
-        s: mut left,
-        y: mut image,
-    }: Pair,
+    probe: Pair,
 ) -> Result<Visibility, Halt> {
+    let (mut left, mut image) = (probe.s, probe.y);
     let (theta, unknowns) = (model.curvatures().theta, context.problem.all_unknowns);
     let (mut direction, mut images) = (context.new_vector()?, VecDeque::<Image>::new());
     let most_images = (CHEAP_ENTRIES / unknowns.max(1)).clamp(2, KEPT_IMAGES);
@@ -39,9 +34,8 @@ pub(super) async fn search(
     let (mut lowest, mut squares) = (theta, Vec::new());
     loop {
         let new_square = take_out(&mut left, &mut image, &images, context.comm)?;
-        let [largest] = context
-            .comm
-            .maxima([left.chunks(patch).map(mean_square).fold(0.0, f64::max)])?;
+        let own = left.chunks(patch).map(mean_square).fold(0.0, f64::max);
+        let [largest] = context.comm.maxima([own])?;
         if largest <= LEFT * LEFT {
             return Ok(Visibility::Whole(lowest));
         }
@@ -50,18 +44,16 @@ pub(super) async fn search(
         if !last.is_none_or(|last| last[TEST_PATIENCE] < 0.5 * last[0]) {
             return Ok(Visibility::Partial);
         }
-        let oldest = (images.len() == most_images)
-            .then(|| images.pop_front())
-            .flatten();
-        let spare = oldest.map_or_else(|| context.new_vector(), |oldest| Ok(oldest.0))?;
+        let spare = match images.len() == most_images {
+            true => images.pop_front().expect("at least two are kept").0,
+            false => context.new_vector()?,
+        };
         images.push_back((std::mem::replace(&mut image, spare), new_square));
         model.precondition(context, &left, &mut direction)?;
         clear_zero_rows(context, &mut direction);
-        context
-            .oracle
-            .multiply(&direction, &mut image, context.comm)
-            .await?;
-        lowest = lowest.min(curvature(&direction, &image, context.comm)?);
+        let Context { oracle, comm, .. } = context;
+        oracle.multiply(&direction, &mut image, comm).await?;
+        lowest = lowest.min(curvature(&direction, &image, comm)?);
         if lowest < HIDDEN_CURVATURE * theta {
             return Ok(Visibility::Partial);
         }

@@ -3,12 +3,8 @@
 use super::memory::Memory;
 use crate::error::Error;
 use crate::linear::vector::dot;
-use crate::method::halt::Halt;
-use crate::method::model::pair::Lesson;
-use crate::method::oracle::Stamp;
-use crate::method::session::Session;
-use crate::method::stop::Measure;
-use crate::method::subproblem::Iterate;
+use crate::method::{halt::Halt, model::pair::Lesson, oracle::Stamp, session::Session};
+use crate::method::{stop::Measure, subproblem::Iterate};
 use std::mem::swap;
 
 /// A warm start whose product is this many times the load is dropped.
@@ -46,22 +42,12 @@ impl Points {
             current.point.copy_from(&best.point);
             session.oracle.read_response(&mut current.response);
             current.react_to_gradient(&session.problem);
-            return Ok((
-                Self {
-                    stamp: best.stamp,
-                    ..points
-                },
-                Lesson::Sound,
-            ));
+            points.stamp = best.stamp;
+            return Ok((points, Lesson::Sound));
         }
         if let Some(answer) = last_answer(session, memory, &mut next.point.x)? {
-            return Ok((
-                Self {
-                    current: answer,
-                    ..points
-                },
-                Lesson::Sound,
-            ));
+            points.current = answer;
+            return Ok((points, Lesson::Sound));
         }
         current.point.copy_from(session.nearest_to_zero());
         current.response.copy_from_slice(session.start_response());
@@ -71,13 +57,11 @@ impl Points {
         if !(is_warm && session.comm().any(is_new)?) {
             return Ok((points, Lesson::Sound));
         }
-        session
-            .oracle
-            .guess_product(&session.problem, &mut next.point);
+        let problem = &session.problem;
+        session.oracle.guess_product(problem, &mut next.point);
         let (_, stamp) = verify(session, next).await?;
-        let lesson = memory
-            .model
-            .learn_difference(&mut session.context(), current, next)?;
+        let context = &mut session.context();
+        let lesson = memory.model.learn_difference(context, current, next)?;
         next.react_to_gradient(&session.problem);
         if !points.is_next_wild(session)? {
             points.advance(session, stamp);
@@ -165,10 +149,8 @@ fn last_answer(
     work: &mut [f64],
 ) -> Result<Option<Iterate>, Error> {
     // With springs, the same product belongs to other forces under another load.
-    let answer = memory
-        .answer
-        .take()
-        .filter(|_| memory.has_inherited && session.oracle.is_direct());
+    let is_valid = memory.has_inherited && session.oracle.is_direct();
+    let answer = memory.answer.take().filter(|_| is_valid);
     let Some(start) = &session.job.start else {
         return Ok(None);
     };
@@ -177,9 +159,7 @@ fn last_answer(
     let (false, Some(mut answer)) = (session.comm().any(answer.is_none())?, answer) else {
         return Ok(None);
     };
-    answer
-        .point
-        .multipliers
-        .resize(session.problem.constraints.len(), 0.0);
+    let equalities = session.problem.constraints.len();
+    answer.point.multipliers.resize(equalities, 0.0);
     Ok(Some(answer))
 }

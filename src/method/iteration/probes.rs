@@ -1,13 +1,8 @@
 //! The product of a random vector, which shows whether the diagonal stands for A's small eigenvalues.
 
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
-use crate::linear::tall::add_inner_products;
-use crate::linear::vector::dot;
-use crate::method::context::Context;
-use crate::method::halt::Halt;
-use crate::method::model::Model;
-use crate::method::oracle::Pair;
+use crate::linear::{communicator::Communicator, tall::add_inner_products, vector::dot};
+use crate::method::{context::Context, halt::Halt, model::Model, oracle::Pair};
 
 /// The unexplored share of the unknowns counts as at least this: a small rest is mostly luck.
 const LEAST_UNEXPLORED: f64 = 0.75;
@@ -19,35 +14,28 @@ const FAINT_PATCH: f64 = 0.5;
 pub(super) const PATCH_CONTACTS: usize = 8;
 
 pub(super) fn clear_zero_rows(context: &Context, v: &mut [f64]) {
-    context
-        .oracle
-        .scaling()
-        .zero_rows
-        .iter()
-        .for_each(|&slot| v[slot] = 0.0);
+    for &slot in &context.oracle.scaling().zero_rows {
+        v[slot] = 0.0;
+    }
 }
 
 /// A random vector and its product.
 pub(super) async fn random_pair(context: &mut Context<'_>) -> Result<Pair, Halt> {
     let pair = context.allocate_pair();
     let mut pair = context.comm.agree(pair)?;
-    context
-        .oracle
-        .fill_with_noise(&mut pair.s, context.problem.shape.unknowns() as u64);
+    let seed = context.problem.shape.unknowns() as u64;
+    context.oracle.fill_with_noise(&mut pair.s, seed);
     clear_zero_rows(context, &mut pair.s);
-    context
-        .oracle
-        .multiply_pair(&mut pair, context.comm)
-        .await?;
+    let Context { oracle, comm, .. } = context;
+    oracle.multiply_pair(&mut pair, comm).await?;
     Ok(pair)
 }
 
 /// v'A v / v'v.
 pub(super) fn curvature(v: &[f64], av: &[f64], comm: &mut Communicator) -> Result<f64, Error> {
     let [energy, square] = comm.sums(energy_and_square(v, av))?;
-    Ok(Some(energy.abs() / square)
-        .filter(|mean| mean.is_normal())
-        .unwrap_or(1.0))
+    let mean = energy.abs() / square;
+    Ok(if mean.is_normal() { mean } else { 1.0 })
 }
 
 /// This rank's part of v'w and v'v, in one pass over the memory.
@@ -67,15 +55,12 @@ pub(super) fn bulk_curvature(
     Pair { s, y }: &Pair,
 ) -> Result<f64, Error> {
     let has_faint = |contacts: usize, share: f64| {
-        let mut patches = s
-            .chunks_exact(3 * contacts)
-            .zip(y.chunks_exact(3 * contacts));
+        let rows = 3 * contacts;
+        let mut patches = s.chunks_exact(rows).zip(y.chunks_exact(rows));
         patches.any(|(s, y)| dot(y, y) < share * share * dot(s, s))
     };
-    if context
-        .comm
-        .any(has_faint(1, FAINT_CONTACT) || has_faint(PATCH_CONTACTS, FAINT_PATCH))?
-    {
+    let is_faint = has_faint(1, FAINT_CONTACT) || has_faint(PATCH_CONTACTS, FAINT_PATCH);
+    if context.comm.any(is_faint)? {
         return Ok(0.0);
     }
     let mut rest = context.new_vector()?;

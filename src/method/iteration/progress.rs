@@ -1,10 +1,7 @@
 //! The history of one run of the main loop.
 
-use super::decide::Trend;
-use super::judge::Verdict;
-use crate::method::diagnosis::unbounded::RUNAWAY;
-use crate::method::session::Session;
-use crate::method::stop::ALLOWED_ERROR;
+use super::{decide::Trend, judge::Verdict};
+use crate::method::{diagnosis::unbounded::RUNAWAY, session::Session, stop::ALLOWED_ERROR};
 
 /// Ten iterations that leave this share of the residual are slow enough for smoothing to pay.
 const SLOW_GAIN: f64 = 0.03;
@@ -52,11 +49,8 @@ impl Progress {
 
     /// A fresh product has contradicted the sum of the earlier ones. Returns the strikes.
     pub fn note_failed_check(&mut self, level: f64, tolerance: f64) -> usize {
-        self.strikes = if level > 0.5 * self.least_failed_level {
-            self.strikes + 1
-        } else {
-            1
-        };
+        let is_repeated = level > 0.5 * self.least_failed_level;
+        self.strikes = if is_repeated { self.strikes + 1 } else { 1 };
         self.least_failed_level = self.least_failed_level.min(level);
         (self.target, self.speculates) = ((0.1 * level).max(0.3 * tolerance), false);
         self.records.clear();
@@ -75,9 +69,8 @@ impl Progress {
 
     /// Whether the last few iterations have not halved the level.
     pub fn is_idle(&self) -> bool {
-        self.records
-            .last_chunk::<6>()
-            .is_some_and(|last| last[5] > 0.5 * last[0])
+        let recent = self.records.last_chunk::<6>();
+        recent.is_some_and(|last| last[5] > 0.5 * last[0])
     }
 
     /// Notes a point from which the solve steps on. `spread` is the model's largest curvature over theta.
@@ -96,12 +89,11 @@ impl Progress {
             && (self.is_slow || last_ten.is_some_and(|last| last[10] > SLOW_GAIN * last[0]));
         let is_circling = products == self.circling.0 && self.is_idle();
         self.circling = (products, if is_circling { self.circling.1 + 1 } else { 0 });
+        let halfway = self.records[self.records.len() / 2];
         Trend {
             iterations: self.iterations,
             recorded: self.records.len(),
-            gain: (self.records[self.records.len() / 2] / record)
-                .ln()
-                .max(0.0),
+            gain: (halfway / record).ln().max(0.0),
             distance: (record / session.tolerance()).ln(),
             circling: self.circling.1,
             spread,

@@ -4,12 +4,9 @@ use super::points::Points;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, dot, scale, set_difference};
-use crate::method::interior_point::System;
-use crate::method::newton_system::block_rows::BlockRows;
-use crate::method::newton_system::sparse::SparseSystem;
-use crate::method::session::Session;
-use crate::method::stop::residual::relative;
-use crate::method::subproblem::sparse::MODEL_WEIGHT;
+use crate::method::{interior_point::System, newton_system::block_rows::BlockRows};
+use crate::method::{newton_system::sparse::SparseSystem, session::Session};
+use crate::method::{stop::residual::relative, subproblem::sparse::MODEL_WEIGHT};
 use crate::problem::blocks;
 use crate::storage::{collected, filled};
 
@@ -19,11 +16,8 @@ pub(super) fn coupled_error(
     points: &Points,
     size: f64,
 ) -> Result<f64, Error> {
-    let is_diagonal = session
-        .job
-        .interface
-        .as_ref()
-        .is_none_or(|interface| interface.is_nearly_diagonal);
+    let interface = session.job.interface.as_ref();
+    let is_diagonal = interface.is_none_or(|interface| interface.is_nearly_diagonal);
     if !session.comm().any(!is_diagonal)? {
         return Ok(0.0);
     }
@@ -44,23 +38,12 @@ fn solve_coupled(session: &Session, points: &Points, v: &mut [f64]) -> Result<()
         return Ok(());
     };
     let weights = filled(coupling.dofs(), 1.0, "the error estimate")?;
-    let base = BlockRows::coupled(
-        problem.laws.len(),
-        coupling,
-        &weights,
-        session.oracle.compliance(),
-    )?;
-    let mut system = SparseSystem::new(
-        (base, Vec::new()),
-        session.problem.shape,
-        Default::default(),
-        &mut None,
-    )?;
-    let states = problem
-        .laws
-        .iter()
-        .zip(blocks(&points.next.point.x))
-        .zip(blocks(&points.next.reaction));
+    let compliance = session.oracle.compliance();
+    let base = BlockRows::coupled(problem.laws.len(), coupling, &weights, compliance)?;
+    let rows = (base, Vec::new());
+    let mut system = SparseSystem::new(rows, problem.shape, Default::default(), &mut None)?;
+    let (forces, reactions) = (blocks(&points.next.point.x), blocks(&points.next.reaction));
+    let states = problem.laws.iter().zip(forces).zip(reactions);
     let jacobians =
         states.map(|((law, x), reaction)| law.linearize([0, 1, 2].map(|j| x[j] - reaction[j])).1);
     system.shift = MODEL_WEIGHT;

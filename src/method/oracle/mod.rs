@@ -3,11 +3,9 @@
 
 mod springs;
 
-use super::halt::Halt;
-use super::job::Job;
+use super::{halt::Halt, job::Job};
 use crate::error::{Error, Status, entry};
-use crate::linear::communicator::Communicator;
-use crate::linear::vector::add_weighted;
+use crate::linear::{communicator::Communicator, vector::add_weighted};
 use crate::operator::channel::Channel;
 use crate::problem::contacts::Contacts;
 use crate::problem::residual::{Point, Problem};
@@ -115,9 +113,8 @@ impl Oracle {
     /// A probe that is the same for the same seed. Slots that nothing fills are left as they are.
     pub fn fill_with_noise(&self, probe: &mut [f64], seed: u64) {
         let mut random = Random::new(seed);
-        self.contacts
-            .shape
-            .for_each_unknown(|_, slot| probe[slot] = random.probe_entry());
+        let shape = self.contacts.shape;
+        shape.for_each_unknown(|_, slot| probe[slot] = random.probe_entry());
     }
 
     /// av = (A + D_c) v, with the host's A: that with the springs.
@@ -288,11 +285,8 @@ impl Oracle {
         av: Option<&mut [f64]>,
         comm: &mut Communicator,
     ) -> Result<(), Halt> {
-        let outcome = self
-            .channel
-            .product()
-            .await
-            .and_then(|()| self.take_product(av));
+        let outcome = self.channel.product().await;
+        let outcome = outcome.and_then(|()| self.take_product(av));
         let flags = [f64::from(outcome.is_err()), f64::from(self.wants_stop)];
         let [some_failed, some_stop] = comm.maxima(flags)?;
         outcome?;

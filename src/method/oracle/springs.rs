@@ -19,21 +19,18 @@ impl Springs {
         let Some(stiffness) = &job.springs else {
             return Ok(None);
         };
+        let free_motion = job.free_motion.as_ref().unwrap_or(&job.b);
         Ok(Some(Self {
             stiffness: scaling.diagonal_from_host(stiffness, -2)?,
-            free_motion: scaling
-                .diagonal_from_host(job.free_motion.as_ref().unwrap_or(&job.b), 1)?,
+            free_motion: scaling.diagonal_from_host(free_motion, 1)?,
         }))
     }
 
     /// x += sign * K_s (free motion - A_s z), where a change of forces has no free motion.
     pub fn add_forces(&self, x: &mut [f64], sign: f64, az: &[f64], is_point: bool) {
+        let free_motion = &self.free_motion;
         for (slot, x) in x.iter_mut().enumerate() {
-            let free = if is_point {
-                self.free_motion[slot]
-            } else {
-                0.0
-            };
+            let free = if is_point { free_motion[slot] } else { 0.0 };
             *x += sign * self.stiffness[slot] * (free - az[slot]);
         }
     }

@@ -5,9 +5,7 @@ use crate::error::{Error, Status};
 use crate::linear::vector::{add_weighted, dot};
 use crate::method::halt::Halt;
 use crate::method::job::{Outcome, State};
-use crate::method::stop::Measure;
-use crate::problem::blocks;
-use crate::problem::residual::Point;
+use crate::problem::{blocks, residual::Point};
 use crate::storage::{collected, filled};
 use std::mem::take;
 
@@ -24,13 +22,8 @@ impl Session<'_> {
             Err(Halt::Failed(error)) => return Err(error),
         };
         self.check_best().await?;
-        let (
-            Measure {
-                residual,
-                mut estimate,
-            },
-            tolerance,
-        ) = (self.best.measure, self.tolerance());
+        let (residual, mut estimate) = (self.best.measure.residual, self.best.measure.estimate);
+        let tolerance = self.tolerance();
         let (status, message) = match self.criterion.is_converged(self.best.measure, true) {
             true => (Status::Converged, String::new()),
             false => {
@@ -49,20 +42,21 @@ impl Session<'_> {
         let states = self.comm().agree(states)?;
         let point = &self.best.point;
         let mut sums = [0.0; 4];
-        states.iter().for_each(|&state| sums[state as usize] += 1.0);
+        for &state in &states {
+            sums[state as usize] += 1.0;
+        }
         sums[3] = 0.5 * dot(&point.x, &point.ax) - dot(&point.x, &self.problem.b);
         let [open, stick, slip, objective] = self.comm().sums(sums)?;
         let (multipliers, diagonal) = (self.host_multipliers(), self.diagonal());
         let diagonal = self.comm().agree(diagonal)?;
         let (x, motion) = self.forces_and_motion(&multipliers);
         let (products, iterations) = (self.oracle.products(), self.iterations);
+        let verdict = match status {
+            Status::Converged => "converged",
+            _ => "not converged",
+        };
         self.hooks.write(format_args!(
-            "{}: residual {residual:.2e}, error estimate {estimate:.1e}, iterations {iterations}, products {products}",
-            if status == Status::Converged {
-                "converged"
-            } else {
-                "not converged"
-            }
+            "{verdict}: residual {residual:.2e}, error estimate {estimate:.1e}, iterations {iterations}, products {products}"
         ));
         Ok(Outcome {
             status,
@@ -92,11 +86,8 @@ impl Session<'_> {
             ax: take(&mut self.best.point.ax),
             multipliers: take(&mut self.best.point.multipliers),
         };
-        if let Err(Halt::Failed(error)) = self
-            .oracle
-            .multiply_point(&mut point, &mut self.hooks.comm)
-            .await
-        {
+        let comm = &mut self.hooks.comm;
+        if let Err(Halt::Failed(error)) = self.oracle.multiply_point(&mut point, comm).await {
             return Err(error);
         }
         self.best.measure.residual = self.residual(&point)?;
@@ -116,17 +107,13 @@ impl Session<'_> {
                 State::Stick
             }
         };
-        collected(
-            (0..self.job.contacts.shape.contacts).map(state),
-            "the contacts' states",
-        )
+        let contacts = 0..self.job.contacts.shape.contacts;
+        collected(contacts.map(state), "the contacts' states")
     }
 
     fn diagonal(&self) -> Result<Vec<f64>, Error> {
-        let (mut diagonal, factor) = (
-            filled(self.job.b.len(), 0.0, "the diagonal")?,
-            self.criterion.scale.factor(),
-        );
+        let mut diagonal = filled(self.job.b.len(), 0.0, "the diagonal")?;
+        let factor = self.criterion.scale.factor();
         self.job.contacts.shape.for_each_unknown(|index, slot| {
             diagonal[index] = factor / self.oracle.scaling().factors[slot].powi(2)
         });
@@ -135,14 +122,10 @@ impl Session<'_> {
 
     /// Those of the best point, for the rows of G.
     fn host_multipliers(&self) -> Vec<f64> {
-        let count = self
-            .job
-            .equalities
-            .as_ref()
-            .map_or(0, |equalities| equalities.e.len());
-        self.problem
-            .constraints
-            .to_host(&self.best.point.multipliers, count)
+        let equalities = self.job.equalities.as_ref();
+        let count = equalities.map_or(0, |equalities| equalities.e.len());
+        let multipliers = &self.best.point.multipliers;
+        self.problem.constraints.to_host(multipliers, count)
     }
 
     fn forces_and_motion(&mut self, multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {

@@ -6,13 +6,12 @@ mod ranks;
 mod scaling;
 mod smoothing;
 
-use super::context::Context;
-use super::halt::Halt;
 use super::hooks::{Hooks, Progress};
 use super::job::Job;
 use super::oracle::{Oracle, Stamp};
 use super::stop::norms::relative_change;
 use super::stop::{Criterion, Measure};
+use super::{context::Context, halt::Halt};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::problem::residual::{Point, Problem};
@@ -88,14 +87,11 @@ impl Session<'_> {
     /// Makes `point.x` feasible, multiplies it afresh into `point.ax`, and returns its residual.
     pub async fn verify(&mut self, point: &mut Point) -> Result<(f64, Stamp), Halt> {
         self.oracle.check_limit()?;
-        let stamp = self
-            .oracle
-            .multiply_point(point, &mut self.hooks.comm)
-            .await?;
+        let comm = &mut self.hooks.comm;
+        let stamp = self.oracle.multiply_point(point, comm).await?;
         let residual = self.residual(point)?;
-        if residual <= self.best.measure.residual.max(self.tolerance())
-            || !self.best.stamp.is_given()
-        {
+        let bar = self.best.measure.residual.max(self.tolerance());
+        if residual <= bar || !self.best.stamp.is_given() {
             self.keep(point, residual, stamp);
         }
         Ok((residual, stamp))
@@ -103,28 +99,22 @@ impl Session<'_> {
 
     /// The residual of a point whose `ax` the method has kept up to date. It costs no product.
     pub fn residual(&mut self, point: &Point) -> Result<f64, Error> {
-        self.criterion
-            .scale
-            .residual(&self.problem, point, &mut self.hooks.comm)
+        let comm = &mut self.hooks.comm;
+        self.criterion.scale.residual(&self.problem, point, comm)
     }
 
     /// The relative error of the forces `from`, if `to` are the right ones.
     pub fn relative_change(&mut self, from: &[f64], to: &[f64]) -> Result<f64, Error> {
         let coupling = self.problem.coupling.as_ref();
-        relative_change(
-            (from, to),
-            self.oracle.scaling(),
-            coupling,
-            &mut self.hooks.comm,
-        )
+        let comm = &mut self.hooks.comm;
+        relative_change((from, to), self.oracle.scaling(), coupling, comm)
     }
 
     /// Makes the point the answer, if it passes and its product is the last.
     pub fn accept(&mut self, point: &Point, stamp: Stamp, measure: Measure) -> bool {
         self.criterion.note(measure);
-        let is_converged = self
-            .criterion
-            .is_converged(measure, self.oracle.is_fresh(stamp));
+        let is_fresh = self.oracle.is_fresh(stamp);
+        let is_converged = self.criterion.is_converged(measure, is_fresh);
         if is_converged {
             if self.best.stamp != stamp {
                 self.keep(point, measure.residual, stamp);
@@ -166,11 +156,8 @@ impl Session<'_> {
     /// Tells the residual A's curvature in the scaled unknowns, which is 1 for a good diagonal.
     pub fn calibrate(&mut self, curvature: f64) -> Result<(), Error> {
         let (has_diagonal, comm) = (self.job.diagonal.is_some(), &mut self.hooks.comm);
-        if self
-            .criterion
-            .scale
-            .calibrate(curvature, has_diagonal, &self.problem, comm)?
-        {
+        let scale = &mut self.criterion.scale;
+        if scale.calibrate(curvature, has_diagonal, &self.problem, comm)? {
             self.best.measure.residual = self.measure_best()?;
         }
         Ok(())
@@ -178,9 +165,8 @@ impl Session<'_> {
 
     /// The best point's residual, by the present measure.
     pub fn measure_best(&mut self) -> Result<f64, Error> {
-        self.criterion
-            .scale
-            .residual(&self.problem, &self.best.point, &mut self.hooks.comm)
+        let (point, comm) = (&self.best.point, &mut self.hooks.comm);
+        self.criterion.scale.residual(&self.problem, point, comm)
     }
 
     /// Goes on with another problem: one whose equalities give way by this `softness`.

@@ -1,16 +1,12 @@
 //! The start of a solve: the ranks agree, the problem is scaled, and r0 is measured.
 
-use super::scaling::scaled_problem;
-use super::{Best, Session, ranks};
+use super::{Best, Session, ranks, scaling::scaled_problem};
 use crate::error::Error;
 use crate::linear::vector::dot;
-use crate::method::halt::Halt;
-use crate::method::hooks::Hooks;
-use crate::method::job::Job;
 use crate::method::oracle::{Oracle, Stamp};
-use crate::method::rounding::IDLE_ROUNDING;
-use crate::method::stop::residual::ResidualScale;
 use crate::method::stop::{Criterion, Measure};
+use crate::method::{halt::Halt, hooks::Hooks, job::Job};
+use crate::method::{rounding::IDLE_ROUNDING, stop::residual::ResidualScale};
 use crate::operator::channel::Channel;
 use crate::storage::filled;
 
@@ -29,20 +25,14 @@ impl<'a> Session<'a> {
             let contact_dofs = problem.contact_dofs();
             channel.allocate(job.b.len(), contact_dofs)?;
             let response = filled(contact_dofs, 0.0, "a work vector")?;
-            Ok((
-                Oracle::new(&job, channel, scaling)?,
-                problem.origin()?,
-                problem.origin()?,
-                response,
-            ))
+            let oracle = Oracle::new(&job, channel, scaling)?;
+            Ok((oracle, problem.origin()?, problem.origin()?, response))
         };
         let (oracle, start, point, start_response) = comm.agree(allocate())?;
         let tolerance = job.settings.tolerance;
+        let scale = ResidualScale::new(start, !oracle.is_direct(), tolerance);
         Ok(Self {
-            criterion: Criterion::new(
-                tolerance,
-                ResidualScale::new(start, !oracle.is_direct(), tolerance),
-            ),
+            criterion: Criterion::new(tolerance, scale),
             job,
             problem,
             oracle,
@@ -63,10 +53,8 @@ impl<'a> Session<'a> {
         let (mut start, mut stamp) = (self.context().new_point()?, Stamp::default());
         let is_loaded = self.oracle.place_start(&self.problem, &mut start);
         if self.comm().any(is_loaded)? {
-            stamp = self
-                .oracle
-                .multiply_point(&mut start, &mut self.hooks.comm)
-                .await?;
+            let comm = &mut self.hooks.comm;
+            stamp = self.oracle.multiply_point(&mut start, comm).await?;
             self.oracle.read_response(&mut self.start_response);
         }
         self.adopt_start(start, stamp)?;

@@ -2,8 +2,7 @@
 
 use crate::error::{Error, refuse};
 use crate::linear::communicator::Communicator;
-use crate::method::job::Job;
-use crate::method::settings::METHODS;
+use crate::method::{job::Job, settings::METHODS};
 use crate::storage::filled;
 
 /// A rank without unknowns has no array to pass, and one may need springs where others do not.
@@ -32,35 +31,24 @@ fn check_match(job: &Job, comm: &mut Communicator) -> Result<(), Error> {
     }
     let settings = &job.settings;
     let method = METHODS.iter().position(|&name| name == settings.method);
-    let e = job
-        .equalities
-        .as_ref()
-        .map_or(&[][..], |equalities| &equalities.e);
+    let equalities = job.equalities.as_ref();
+    let e = equalities.map_or(&[][..], |equalities| &equalities.e);
+    let weighted_e = e.iter().zip(1..).map(|(e, place)| e * f64::from(place));
+    let is_direct = settings.paper.coulomb_method == "direct";
     let shared = [
         ("\"method\"", method.unwrap_or(0) as f64),
-        (
-            "\"coulomb_method\"",
-            f64::from(settings.paper.coulomb_method == "direct"),
-        ),
+        ("\"coulomb_method\"", f64::from(is_direct)),
         ("\"tolerance\"", settings.tolerance),
         ("\"symmetric\"", settings.symmetric as f64),
         ("\"max_products\"", settings.max_products as f64),
         ("\"warm_start\"", f64::from(job.start.is_some())),
         ("the dimension", job.contacts.shape.dimension as f64),
         ("the number of equalities", e.len() as f64),
-        (
-            "e",
-            e.iter()
-                .zip(1..)
-                .map(|(e, place)| e * f64::from(place))
-                .sum(),
-        ),
+        ("e", weighted_e.sum()),
         ("having a diagonal", f64::from(job.diagonal.is_some())),
     ];
-    let mut extremes: Vec<f64> = shared
-        .iter()
-        .flat_map(|&(_, value)| [value, -value])
-        .collect();
+    let signed = shared.iter().flat_map(|&(_, value)| [value, -value]);
+    let mut extremes: Vec<f64> = signed.collect();
     comm.max(&mut extremes)?;
     for ((name, _), pair) in shared.iter().zip(extremes.chunks(2)) {
         if pair[0] != -pair[1] {

@@ -3,14 +3,11 @@
 use super::Session;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::job::Job;
-use crate::method::oracle::Stamp;
-use crate::method::rounding::GAP_ROUNDING;
 use crate::method::stop::residual::ResidualScale;
-use crate::problem::constraints::Constraints;
-use crate::problem::coupling::Coupling;
+use crate::method::{job::Job, oracle::Stamp, rounding::GAP_ROUNDING};
 use crate::problem::residual::{Point, Problem};
 use crate::problem::scaling::Scaling;
+use crate::problem::{constraints::Constraints, coupling::Coupling};
 
 impl Session<'_> {
     /// Goes on with a diagonal that the solver has found for itself, or with the host's. The best point stays.
@@ -22,35 +19,24 @@ impl Session<'_> {
         let oracle = comm.agree(self.oracle.rescaled(&self.job, scaling))?;
         oracle.place_start(&problem, &mut start);
         let (old_best, old_start) = (&self.best.point, &self.criterion.scale.start);
-        let factors = self
-            .oracle
-            .scaling()
-            .factors
-            .iter()
-            .zip(oracle.scaling().factors.iter());
-        for (slot, (old, new)) in factors.enumerate() {
+        let (old_factors, new_factors) =
+            (&self.oracle.scaling().factors, &oracle.scaling().factors);
+        let constraints = &self.problem.constraints;
+        for (slot, (old, new)) in old_factors.iter().zip(new_factors.iter()).enumerate() {
             best.x[slot] = old_best.x[slot] * old / new;
             best.ax[slot] = old_best.ax[slot] / old * new;
             start.ax[slot] = old_start.ax[slot] / old * new;
             // The rigid motion Q' alpha is the same in both scalings.
-            motion[slot] = self
-                .problem
-                .constraints
-                .combined(&old_best.multipliers, slot / 3)[slot % 3]
-                / old
-                * new;
+            let rigid = constraints.combined(&old_best.multipliers, slot / 3);
+            motion[slot] = rigid[slot % 3] / old * new;
         }
         best.multipliers = problem.constraints.times(&motion);
         comm.sum(&mut best.multipliers)?;
         best.multipliers = problem.constraints.solve_gram(&best.multipliers)?;
         let stamp = Some(self.best.stamp).filter(|&stamp| oracle.is_fresh(stamp));
-        (self.oracle, self.problem) = (
-            oracle,
-            Problem {
-                softness: self.problem.softness,
-                ..problem
-            },
-        );
+        let softness = self.problem.softness;
+        (self.oracle, self.problem) = (oracle, problem);
+        self.problem.softness = softness;
         self.adopt_start(start, Stamp::default())?;
         let residual = self.residual(&best)?;
         if residual <= self.best.measure.residual {
@@ -85,15 +71,11 @@ pub(super) fn scaled_problem(
     let shape = job.contacts.shape;
     let scaling = Scaling::new(shape, diagonal, comm)?;
     let convert = || {
-        let coupling = job
-            .interface
-            .clone()
-            .map(|interface| Coupling::new(interface, shape, &scaling));
-        Ok((
-            scaling.laws(&job.contacts)?,
-            scaling.diagonal_from_host(&job.b, 1)?,
-            coupling.transpose()?,
-        ))
+        let interface = job.interface.clone();
+        let coupling = interface.map(|interface| Coupling::new(interface, shape, &scaling));
+        let laws = scaling.laws(&job.contacts)?;
+        let b = scaling.diagonal_from_host(&job.b, 1)?;
+        Ok((laws, b, coupling.transpose()?))
     };
     let (laws, mut b, coupling) = comm.agree(convert())?;
     // At a clamped node, an overlap that is only the rounding of a gap would have no solution.
@@ -109,10 +91,8 @@ pub(super) fn scaled_problem(
         }
         None => Constraints::default(),
     };
-    let clamped = scaling
-        .zero_rows
-        .iter()
-        .filter(|&&slot| slot.is_multiple_of(3) && b[slot] <= 0.0);
+    let zero_rows = scaling.zero_rows.iter();
+    let clamped = zero_rows.filter(|&&slot| slot.is_multiple_of(3) && b[slot] <= 0.0);
     let problem = Problem {
         clamped: clamped.map(|slot| slot / 3).collect(),
         all_unknowns: comm.sums([job.b.len() as f64])?[0] as usize,

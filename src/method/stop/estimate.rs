@@ -1,8 +1,7 @@
 //! The terms of the error estimate, as functions of lengths in the scaled unknowns.
 //! docs/mathematics.md derives them.
 
-use super::least_curvature::LEAST_CURVATURE;
-use super::residual::relative;
+use super::{least_curvature::LEAST_CURVATURE, residual::relative};
 use crate::method::rounding::{IDLE_ROUNDING, ROUNDING, ROUNDING_SLACK};
 
 /// At rounding, the forces' error is taken as this share of their path in the last tenth of the steps.
@@ -28,10 +27,8 @@ pub(crate) fn scaled_error(step: f64, unexplained: f64, least_curvature: f64, dr
 /// How far the forces may still go, where no floor under the curvature is known. One short step
 /// may then be luck, but a run of them is not.
 pub(crate) fn drift(earlier_steps: &[f64], step: f64) -> f64 {
-    let recent = earlier_steps
-        .iter()
-        .rev()
-        .take(1 + (earlier_steps.len() + 1) / 10);
+    let count = 1 + (earlier_steps.len() + 1) / 10;
+    let recent = earlier_steps.iter().rev().take(count);
     RECENT_PATH * recent.fold(step, |path, step| path + step)
 }
 
@@ -55,10 +52,8 @@ pub(crate) fn displacement_change(motion: f64, displacement: f64, theta: f64, fo
 /// moves far under an error too small to count among the forces, and the gaps show that. They are
 /// set against the least `motion` that such forces cause, unless they are at the rounding of A x.
 pub(crate) fn gap_error(error_in_gaps: f64, product_size: f64, motion: f64) -> f64 {
-    relative(
-        (error_in_gaps - 0.1 * IDLE_ROUNDING * product_size).max(0.0),
-        motion,
-    )
+    let above_rounding = (error_in_gaps - 0.1 * IDLE_ROUNDING * product_size).max(0.0);
+    relative(above_rounding, motion)
 }
 
 /// The relative error of the forces that this `rounding` of the gaps leaves, whatever the method.

@@ -2,6 +2,24 @@
 //!
 //! A residual r that the products so far do not explain can hide an error of r over that curvature.
 
+use super::residual::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
+use crate::method::rounding::ROUNDING;
+
+/// A's least curvature where the diagonal is that of B diag(K)^-1 B'. Theory gives 1/6 to 1/2.5 at
+/// worst; the margin between ten tolerances and the promised hundred covers the difference.
+pub(crate) const LEAST_CURVATURE: f64 = 0.5;
+/// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
+const BELOW_OWN_DIAGONAL: f64 = 1.25;
+/// A pivot under this shows that a diagonal does not stand for A's small eigenvalues.
+const DISPROVING_PIVOT: f64 = 1.0;
+/// A compact body needs far fewer products than this share of the unknowns. Among so few contacts, two
+/// nearly equal ones can hide a large error.
+const MOST_EXPLORED_SHARE: f64 = 0.33;
+/// The pivots of a compact body come down to this, though not always below A's mean diagonal.
+const COMPACT_CURVATURE: f64 = 10.0;
+/// The search for a planted error ends when so many products have not halved its squares.
+pub(crate) const TEST_PATIENCE: usize = 12;
+
 /// What a model has seen of A, in the scaled unknowns.
 #[derive(Clone, Copy)]
 pub(crate) struct Curvatures {
@@ -149,11 +167,8 @@ impl Evidence {
 
     /// The curvature for the residual. A diagonal that seems too small stands until it is disproved.
     pub fn residual_curvature(&self, seen: Curvatures, floor: Floor) -> f64 {
-        let upper = self.mean.unwrap_or(if seen.largest > 0.0 {
-            seen.largest
-        } else {
-            1.0
-        });
+        let largest = Some(seen.largest).filter(|&largest| largest > 0.0);
+        let upper = self.mean.or(largest).unwrap_or(1.0);
         match floor {
             _ if self.given == Given::Nothing || upper < LEAST_USUAL_CURVATURE => upper,
             Floor::Known(curvature) => curvature.max(1.0),
@@ -174,20 +189,3 @@ impl Floor {
         }
     }
 }
-use crate::method::rounding::ROUNDING;
-use crate::method::stop::residual::{LEAST_USUAL_CURVATURE, MOST_USUAL_CURVATURE};
-
-/// A's least curvature where the diagonal is that of B diag(K)^-1 B'. Theory gives 1/6 to 1/2.5 at
-/// worst; the margin between ten tolerances and the promised hundred covers the difference.
-pub(crate) const LEAST_CURVATURE: f64 = 0.5;
-/// A diagonal this far below A's own is taken to stand for A's small eigenvalues.
-const BELOW_OWN_DIAGONAL: f64 = 1.25;
-/// A pivot under this shows that a diagonal does not stand for A's small eigenvalues.
-const DISPROVING_PIVOT: f64 = 1.0;
-/// A compact body needs far fewer products than this share of the unknowns. Among so few contacts, two
-/// nearly equal ones can hide a large error.
-const MOST_EXPLORED_SHARE: f64 = 0.33;
-/// The pivots of a compact body come down to this, though not always below A's mean diagonal.
-const COMPACT_CURVATURE: f64 = 10.0;
-/// The search for a planted error ends when so many products have not halved its squares.
-pub(crate) const TEST_PATIENCE: usize = 12;

@@ -62,9 +62,9 @@ impl Criterion {
 
     pub fn note(&mut self, measure: Measure) {
         let ratio = measure.estimate / measure.residual;
-        self.estimate_per_residual = Some(ratio)
-            .filter(|ratio| ratio.is_finite())
-            .or(self.estimate_per_residual);
+        if ratio.is_finite() {
+            self.estimate_per_residual = Some(ratio);
+        }
     }
 
     /// The estimate to report for a point that a solve ends at without having judged it.

@@ -4,10 +4,9 @@ use super::residual::relative;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{add_scaled, vectorized};
-use crate::problem::blocks;
-use crate::problem::coupling::Coupling;
 use crate::problem::residual::{Point, Problem};
 use crate::problem::scaling::Scaling;
+use crate::problem::{blocks, coupling::Coupling};
 
 /// Squares of the correction and of the forces: as forces, then as the local motions that they cause.
 /// The first would let one huge force hide the others, and the second a soft part hide a stiff one.
@@ -15,11 +14,9 @@ type Sums = [f64; 4];
 
 #[inline(always)]
 fn add(sums: Sums, (from, to): (f64, f64), force_unit: f64) -> Sums {
-    let (change, size, weight) = (
-        (to - from) * (to - from),
-        (from * from).max(to * to),
-        force_unit * force_unit,
-    );
+    let change = (to - from) * (to - from);
+    let size = (from * from).max(to * to);
+    let weight = force_unit * force_unit;
     [
         sums[0] + change * weight,
         sums[1] + size * weight,
@@ -30,11 +27,9 @@ fn add(sums: Sums, (from, to): (f64, f64), force_unit: f64) -> Sums {
 
 /// The sums over a range of rows, several at a time.
 fn add_rows((from, to): (&[f64], &[f64]), units: &[f64]) -> Sums {
-    let ((from, from_rest), (to, to_rest), (units, units_rest)) = (
-        from.as_chunks::<8>(),
-        to.as_chunks::<8>(),
-        units.as_chunks::<8>(),
-    );
+    let (from, from_rest) = from.as_chunks::<8>();
+    let (to, to_rest) = to.as_chunks::<8>();
+    let (units, units_rest) = units.as_chunks::<8>();
     let lanes = vectorized(
         #[inline(always)]
         || {
@@ -66,27 +61,19 @@ pub(crate) fn relative_change(
 ) -> Result<f64, Error> {
     let sums = match coupling.filter(|coupling| coupling.interface.is_redundant) {
         Some(coupling) => {
-            coupling
-                .interface
-                .roots
-                .iter()
-                .enumerate()
-                .fold([0.0; 4], |sums, (dof, &root)| {
-                    add(
-                        sums,
-                        (coupling.load(from, dof), coupling.load(to, dof)),
-                        root,
-                    )
-                })
+            let mut sums = [0.0; 4];
+            for (dof, &root) in coupling.interface.roots.iter().enumerate() {
+                let loads = (coupling.load(from, dof), coupling.load(to, dof));
+                sums = add(sums, loads, root);
+            }
+            sums
         }
         None => {
             let mut sums = [0.0; 4];
             let mut first = 0;
             for end in scaling.zero_rows.iter().copied().chain([from.len()]) {
-                let part = add_rows(
-                    (&from[first..end], &to[first..end]),
-                    &scaling.factors[first..end],
-                );
+                let units = &scaling.factors[first..end];
+                let part = add_rows((&from[first..end], &to[first..end]), units);
                 add_scaled(&mut sums, 1.0, &part);
                 if end < from.len() {
                     // The force on a clamped node may be anything, and must not hide the others.
@@ -98,9 +85,8 @@ pub(crate) fn relative_change(
         }
     };
     let [force_change, force, motion_change, motion] = comm.sums(sums)?;
-    Ok(relative(force_change, force)
-        .max(relative(motion_change, motion))
-        .sqrt())
+    let square = relative(force_change, force).max(relative(motion_change, motion));
+    Ok(square.sqrt())
 }
 
 /// The rounding error of A x on the rows that are held: no solver can place a gap more exactly.
@@ -109,11 +95,8 @@ pub(crate) fn gap_rounding(
     point: &Point,
     comm: &mut Communicator,
 ) -> Result<f64, Error> {
-    let contacts = problem
-        .laws
-        .iter()
-        .zip(blocks(&point.x))
-        .zip(blocks(&point.ax));
+    let (forces, products) = (blocks(&point.x), blocks(&point.ax));
+    let contacts = problem.laws.iter().zip(forces).zip(products);
     let held =
         contacts.flat_map(|((law, x), ax)| ax.iter().zip(law.held_rows(*x)).filter(|row| row.1));
     let [square] = comm.sums([held.map(|(ax, _)| ax * ax).sum()])?;

@@ -1,8 +1,7 @@
 //! The residual, and the factor on the diagonal in it.
 
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
-use crate::linear::vector::dot;
+use crate::linear::{communicator::Communicator, vector::dot};
 use crate::problem::residual::{Point, Problem};
 
 /// Where A's curvature is below this, the host's diagonal is too large to stand alone in the residual.
@@ -72,10 +71,9 @@ impl ResidualScale {
         self.readings.clear();
         for &factor in factors {
             let (error, first_size) = problem.error_and_size(&self.start, factor, comm)?;
-            let first_error = if self.has_springs {
-                error.max(first_size)
-            } else {
-                error
+            let first_error = match self.has_springs {
+                true => error.max(first_size),
+                false => error,
             };
             self.readings.push(Reading {
                 factor,
