@@ -16,8 +16,6 @@ pub(crate) const CARRIED_MODES: usize = 80;
 /// The most directions that the options allow, if so many take `bytes`.
 pub(super) fn capacity(settings: &Settings, bytes: impl Fn(usize) -> usize) -> usize {
     let counts = LEAST_DIRECTIONS..=settings.max_directions as usize;
-    counts
-        .take_while(|&count| bytes(count) as u64 <= settings.memory_budget as u64)
-        .last()
-        .unwrap_or(LEAST_DIRECTIONS)
+    let fits = |&count: &usize| bytes(count) as u64 <= settings.memory_budget as u64;
+    counts.take_while(fits).last().unwrap_or(LEAST_DIRECTIONS)
 }

@@ -20,6 +20,13 @@ pub(super) use partitioned::guess::Guess;
 use secant::Secant;
 use step::Step;
 
+const PURPOSE: &str = "the model of A";
+
+/// The current point, and the next one, which is to be written.
+type Points<'a> = (&'a Iterate, &'a mut Iterate);
+/// The points at which a step starts and ends.
+type Ends<'a> = (&'a Iterate, &'a Iterate);
+
 pub(crate) enum Model {
     /// For a new symmetric A. Its passes over memory are the fewest.
     Secant(Box<Secant>),
@@ -55,14 +62,13 @@ impl Model {
         let unit = evidence.first_theta();
         let mut model = match coupling {
             Some(coupling) => {
-                Self::Partitioned(Box::new(Partitioned::of_bodies(context, coupling, guess)?))
+                Self::Partitioned(Partitioned::of_bodies(context, coupling, guess)?.into())
             }
-            None if is_plain && guess.is_none() => Self::Secant(Box::new(Secant::new(
-                context,
-                unit,
-                !evidence.stems_from_stiffness(),
-            )?)),
-            None => Self::Partitioned(Box::new(Partitioned::of_whole(context, unit, guess)?)),
+            None if is_plain && guess.is_none() => {
+                let may_be_cheap = !evidence.stems_from_stiffness();
+                Self::Secant(Box::new(Secant::new(context, unit, may_be_cheap)?))
+            }
+            None => Self::Partitioned(Partitioned::of_whole(context, unit, guess)?.into()),
         };
         model.resume(context)?;
         Ok(model)
@@ -85,7 +91,7 @@ impl Model {
         next: &mut Iterate,
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
-        let step = either!(self, model => model.solve(context, current, next, accuracy))?;
+        let step = either!(self, model => model.solve(context, (current, next), accuracy))?;
         debug_assert!(
             step.share_in_range <= 1.0,
             "a part of the step is no longer than the step"
@@ -106,7 +112,7 @@ impl Model {
         next: &mut Iterate,
     ) -> Result<Lesson, Halt> {
         debug_assert!(step.length.is_finite(), "the host gets only finite vectors");
-        either!(self, model => model.explore(context, current, next).await)
+        either!(self, model => model.explore(context, (current, next)).await)
     }
 
     /// Learns from the difference of two points that both have their products.
@@ -116,7 +122,7 @@ impl Model {
         current: &Iterate,
         next: &Iterate,
     ) -> Result<Lesson, Error> {
-        either!(self, model => model.learn_difference(context, current, next))
+        either!(self, model => model.learn_difference(context, (current, next)))
     }
 
     /// solved = M^-1 v, or something like it, for the operator that the host multiplies by.
@@ -156,13 +162,9 @@ impl Model {
 
     pub fn make_sturdy(&mut self, context: &mut Context) -> Result<(), Error> {
         if let Self::Secant(secant) = self {
-            let (spectral, has_inherited) =
-                (secant.take_spectral(context.comm)?, secant.has_inherited());
-            *self = Self::Partitioned(Box::new(Partitioned::from_spectral(
-                context,
-                spectral,
-                has_inherited,
-            )?));
+            let spectral = secant.take_spectral(context.comm)?;
+            let sturdy = Partitioned::from_spectral(context, spectral, secant.has_inherited())?;
+            *self = Self::Partitioned(sturdy.into());
         }
         Ok(())
     }

@@ -1,8 +1,7 @@
 //! Theta, from the pivots: the curvature that each new direction has beyond the earlier ones.
 
 use crate::method::model::pair::NOISY;
-use crate::method::stop::least_curvature::Curvatures;
-use crate::method::stop::residual::MOST_USUAL_CURVATURE;
+use crate::method::stop::{least_curvature::Curvatures, residual::MOST_USUAL_CURVATURE};
 
 /// Theta starts this far below the first pivot, and the lead falls as one over the count squared.
 const RUN_AHEAD: f64 = 30.0;

@@ -1,20 +1,15 @@
 //! The bodies' models, joined by B into a sparse matrix plus a low-rank term for each body.
 
-use super::part::Part;
+use super::part::{Part, Parts};
 use crate::error::Error;
 use crate::linear::dense::tall_zeros;
 use crate::linear::vector::{add_scaled, dot, set_difference};
-use crate::method::context::Context;
-use crate::method::halt::Halt;
 use crate::method::model::spectral::shape::{LOOK_AHEAD, Shape};
-use crate::method::model::step::Step;
-use crate::method::newton_system::block_rows::BlockRows;
-use crate::method::newton_system::sparse::Term;
-use crate::method::oracle::Pair;
-use crate::method::subproblem::{Accuracy, Iterate, sparse};
-use crate::problem::coupling::Coupling;
-use crate::problem::interface::Interface;
-use crate::problem::{Block, blocks_mut};
+use crate::method::model::{Ends, PURPOSE, Points, step::Step};
+use crate::method::subproblem::{Accuracy, sparse};
+use crate::method::{context::Context, halt::Halt, newton_system::block_rows::BlockRows};
+use crate::method::{newton_system::sparse::Term, oracle::Pair};
+use crate::problem::{Block, blocks_mut, coupling::Coupling, interface::Interface};
 use crate::sparse::elimination::Elimination;
 use crate::storage::{collected, filled, reserved};
 use faer::Mat;
@@ -25,8 +20,6 @@ use std::sync::Arc;
 const SOFT_MODE: f64 = 1e4;
 /// The bodies' models are given up after this many products in a row that gained nothing.
 const BARREN_PRODUCTS: usize = 8;
-
-const PURPOSE: &str = "the model of A";
 
 /// One body's part of B.
 struct Body {
@@ -64,31 +57,24 @@ impl Body {
         let mut entries = reserved(own.len(), PURPOSE)?;
         for (dof, local) in dofs.zip(0..) {
             let place = |block: u32| blocks.partition_point(|&other| other < block) as u32;
-            entries.extend(
-                coupling.by_dof[dof]
-                    .iter()
-                    .map(|&(block, entry)| (local, place(block), entry)),
-            );
+            for &(block, entry) in &coupling.by_dof[dof] {
+                entries.push((local, place(block), entry));
+            }
         }
-        Ok(Self {
-            blocks: blocks.into(),
-            entries,
-        })
+        let blocks = blocks.into();
+        Ok(Self { blocks, entries })
     }
 
     /// B_j U V and its gains: first the modes so soft that they are like rigid ones, then the others.
     fn terms(&self, part: &Part, shape: &Shape) -> Result<[Term; 2], Error> {
         let vectors = part.spectral.vectors(shape)?;
-        let soft = shape
-            .values
-            .partition_point(|&value| value > SOFT_MODE * shape.theta);
+        let least_soft = SOFT_MODE * shape.theta;
+        let soft = shape.values.partition_point(|&value| value > least_soft);
         let term = |modes: Range<usize>, is_late: bool| {
             let mut columns = tall_zeros(3 * self.blocks.len(), modes.len())?;
             for (column, mode) in modes.clone().enumerate() {
-                let (rows, vector) = (
-                    blocks_mut(columns.col_as_slice_mut(column)),
-                    vectors.col_as_slice(mode),
-                );
+                let rows = blocks_mut(columns.col_as_slice_mut(column));
+                let vector = vectors.col_as_slice(mode);
                 for &(dof, place, entry) in &self.entries {
                     let (row, motion) = (&mut rows[place as usize], vector[dof as usize]);
                     (0..3).for_each(|j| row[j] += entry[j] * motion);
@@ -142,57 +128,41 @@ impl Bodies {
     pub fn solve(
         &mut self,
         context: &mut Context,
-        (parts, most_columns): (&mut [Part], usize),
-        (current, next): (&Iterate, &mut Iterate),
+        (parts, most_columns): Parts,
+        (current, next): Points,
         pair: &mut Pair,
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
         let (coupling, mut thetas) = (coupling(context)?, filled(self.load.len(), 0.0, PURPOSE)?);
-        let (mut terms, mut shapes) = (
-            reserved(2 * parts.len(), PURPOSE)?,
-            reserved(parts.len(), PURPOSE)?,
-        );
+        let mut terms = reserved(2 * parts.len(), PURPOSE)?;
+        let mut shapes = reserved(parts.len(), PURPOSE)?;
         for (part, body) in parts.iter_mut().zip(&self.bodies) {
             let shape = part.take_shape(most_columns, context.comm)?;
             thetas[part.rows.clone()].fill(shape.theta);
             terms.extend(body.terms(part, &shape)?);
             shapes.push(shape);
         }
-        let base = BlockRows::coupled(
-            context.problem.laws.len(),
-            coupling,
-            &thetas,
-            context.oracle.compliance(),
-        )?;
-        let solver = sparse::solve(
-            context,
-            (base, terms),
-            &mut self.elimination,
-            (current, next),
-            accuracy,
-        )?;
+        let (blocks, compliance) = (context.problem.laws.len(), context.oracle.compliance());
+        let base = BlockRows::coupled(blocks, coupling, &thetas, compliance)?;
+        let (points, elimination) = ((current, &mut *next), &mut self.elimination);
+        let solver = sparse::solve(context, (base, terms), elimination, points, accuracy)?;
         self.set_step(coupling, (current, next), pair);
         set_difference(&mut pair.y, 1.0, &next.point.ax, &current.point.ax);
-        let least = self
-            .load
-            .iter()
-            .zip(thetas)
-            .map(|(load, theta)| theta * load * load);
+        let loads = self.load.iter().zip(thetas);
+        let least = loads.map(|(load, theta)| theta * load * load);
         self.expected = dot(&pair.s, &pair.y).max(least.sum());
         let (mut unexplained, mut unexplored) = (0.0, 0.0);
         for (part, shape) in parts.iter_mut().zip(shapes) {
-            let [square, _] =
-                part.spectral
-                    .unexplained(&shape, &self.load[part.rows.clone()], context.comm)?;
+            let load = &self.load[part.rows.clone()];
+            let [square, _] = part.spectral.unexplained(&shape, load, context.comm)?;
             unexplained += square;
             unexplored += square / shape.theta.powi(2);
             part.shape = Some(shape);
         }
         // Nodal forces are what the bodies see, so lengths are taken there, and scaled to |x|.
         let nodal = (0..coupling.dofs()).map(|dof| coupling.load(&current.point.x, dof).powi(2));
-        let scale = Some(accuracy.size / nodal.sum::<f64>().sqrt())
-            .filter(|scale| scale.is_normal())
-            .unwrap_or(1.0);
+        let ratio = accuracy.size / nodal.sum::<f64>().sqrt();
+        let scale = if ratio.is_normal() { ratio } else { 1.0 };
         Ok(Step {
             length: scale * dot(&self.load, &self.load).sqrt(),
             share_in_range: 1.0,
@@ -206,7 +176,7 @@ impl Bodies {
     pub async fn multiply(
         &mut self,
         context: &mut Context<'_>,
-        (current, next): (&Iterate, &mut Iterate),
+        (current, next): Points<'_>,
         pair: &mut Pair,
     ) -> Result<Option<[f64; 2]>, Halt> {
         if pair.s.iter().all(|&entry| entry == 0.0) {
@@ -228,7 +198,7 @@ impl Bodies {
     pub fn set_pair<'a>(
         &mut self,
         context: &Context,
-        (current, next): (&Iterate, &'a Iterate),
+        (current, next): Ends<'a>,
         pair: &mut Pair,
     ) -> Result<&'a [f64], Error> {
         self.set_step(coupling(context)?, (current, next), pair);
@@ -236,12 +206,7 @@ impl Bodies {
         Ok(&next.response)
     }
 
-    fn set_step(
-        &mut self,
-        coupling: &Coupling,
-        (current, next): (&Iterate, &Iterate),
-        pair: &mut Pair,
-    ) {
+    fn set_step(&mut self, coupling: &Coupling, (current, next): Ends, pair: &mut Pair) {
         set_difference(&mut pair.s, 1.0, &next.point.x, &current.point.x);
         for (dof, load) in self.load.iter_mut().enumerate() {
             *load = coupling.load(&pair.s, dof);

@@ -2,11 +2,9 @@
 
 use crate::error::Error;
 use crate::method::context::Context;
-use crate::method::model::spectral::Modes;
+use crate::method::model::{PURPOSE, spectral::Modes};
 use crate::problem::shape::Shape;
 use crate::storage::{collected, reserved};
-
-const PURPOSE: &str = "the model of A";
 
 pub(crate) enum Guess {
     /// On the present list of contacts.
@@ -28,9 +26,8 @@ impl Guess {
             Some(free) => Some(old.contacts + free),
             None => previous.map_or(Some(block), |places| places[block].map(|old| old as usize)),
         };
-        let moved = moved(&modes, new.slots(), |slot| {
-            Some(3 * old_block(slot / 3)? + slot % 3)
-        });
+        let old_slot = |slot: usize| Some(3 * old_block(slot / 3)? + slot % 3);
+        let moved = moved(&modes, new.slots(), old_slot);
         context.comm.agree(moved).map(Self::Whole)
     }
 
@@ -51,10 +48,8 @@ pub(super) fn for_bodies<'a>(
     owners.sort_unstable();
     let mut guesses = reserved(bodies.len(), PURPOSE)?;
     for own in bodies {
-        let shared = own
-            .iter()
-            .find_map(|dof| owners.binary_search_by_key(dof, |owner| owner.0).ok());
-        let guess = shared.map(|place| {
+        let find = |dof: &u32| owners.binary_search_by_key(dof, |owner| owner.0).ok();
+        let guess = own.iter().find_map(find).map(|place| {
             let (dofs, modes) = &old[owners[place].1];
             moved(modes, own.len(), |row| dofs.binary_search(&own[row]).ok())
         });
@@ -70,10 +65,8 @@ fn moved(
     old_row: impl Fn(usize) -> Option<usize>,
 ) -> Result<Modes, Error> {
     let moved = |vector: &Vec<f64>| {
-        collected(
-            (0..rows).map(|row| old_row(row).map_or(0.0, |old| vector[old])),
-            PURPOSE,
-        )
+        let entry = |row| old_row(row).map_or(0.0, |old| vector[old]);
+        collected((0..rows).map(entry), PURPOSE)
     };
     Ok(Modes {
         theta: modes.theta,

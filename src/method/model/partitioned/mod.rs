@@ -11,25 +11,18 @@ mod whole;
 use super::limits::{CARRIED_MODES, MOST_SPECTRAL_COLUMNS, capacity};
 use super::pair::{COUPLED, Lesson, Precedents, RELATED, test_energy};
 use super::pivots::{Pivots, SOLID_CURVATURE};
-use super::spectral::Spectral;
-use super::spectral::learning::Sample;
-use super::step::Step;
+use super::{Ends, PURPOSE, Points, spectral::Spectral, spectral::learning::Sample, step::Step};
 use crate::error::Error;
 use crate::linear::vector::dot;
-use crate::method::context::Context;
-use crate::method::halt::Halt;
-use crate::method::oracle::Pair;
 use crate::method::stop::least_curvature::{Curvatures, LEAST_CURVATURE};
-use crate::method::subproblem::{Accuracy, Iterate};
-use crate::problem::coupling::Coupling;
-use crate::problem::shape::Shape;
+use crate::method::{context::Context, halt::Halt, oracle::Pair, subproblem::Accuracy};
+use crate::problem::{coupling::Coupling, shape::Shape};
 use crate::storage::{collected, ensure_room, reserved};
 use bodies::Bodies;
 use guess::Guess;
 use part::Part;
+use std::ops::Range;
 use whole::Whole;
-
-const PURPOSE: &str = "the model of A";
 
 /// How the parts make up A.
 enum Assembly {
@@ -56,21 +49,13 @@ impl Partitioned {
         coupling: &Coupling,
         guess: Option<Guess>,
     ) -> Result<Self, Error> {
-        let (interface, old) = (
-            &coupling.interface,
-            if let Some(Guess::Bodies(old)) = guess {
-                old
-            } else {
-                Vec::new()
-            },
-        );
-        let guesses = guess::for_bodies(
-            &old,
-            interface
-                .bodies
-                .iter()
-                .map(|rows| &interface.dofs[rows.clone()]),
-        )?;
+        let interface = &coupling.interface;
+        let old = match guess {
+            Some(Guess::Bodies(old)) => old,
+            _ => Vec::new(),
+        };
+        let dofs = |rows: &Range<usize>| &interface.dofs[rows.clone()];
+        let guesses = guess::for_bodies(&old, interface.bodies.iter().map(dofs))?;
         let mut parts = reserved(guesses.len(), PURPOSE)?;
         for (rows, guess) in interface.bodies.iter().zip(guesses) {
             let mut spectral = Spectral::new(rows.len(), SOLID_CURVATURE, false);
@@ -83,11 +68,8 @@ impl Partitioned {
 
     /// `unit` is theta until a pivot is known.
     pub fn of_whole(context: &mut Context, unit: f64, guess: Option<Guess>) -> Result<Self, Error> {
-        let mut spectral = Spectral::new(
-            context.problem.b.len(),
-            unit,
-            !context.settings.is_symmetric(),
-        );
+        let is_unsymmetric = !context.settings.is_symmetric();
+        let mut spectral = Spectral::new(context.problem.b.len(), unit, is_unsymmetric);
         if !context.oracle.is_direct() {
             spectral.most_theta = Some(if unit == 1.0 { SOLID_CURVATURE } else { unit });
         }
@@ -96,10 +78,9 @@ impl Partitioned {
             guessed_theta = Some(modes.theta);
             spectral.adopt(modes, context.comm)?;
         }
-        Ok(Self {
-            guessed_theta,
-            ..Self::with_one_part(context, spectral)?
-        })
+        let mut model = Self::with_one_part(context, spectral)?;
+        model.guessed_theta = guessed_theta;
+        Ok(model)
     }
 
     /// Goes on from another form of model, in the middle of a solve.
@@ -116,11 +97,8 @@ impl Partitioned {
 
     fn with_one_part(context: &mut Context, spectral: Spectral) -> Result<Self, Error> {
         let part = Part::new(0..context.problem.b.len(), spectral, 0.0);
-        Self::new(
-            context,
-            vec![part],
-            Whole::new(context.problem).map(Assembly::Whole),
-        )
+        let assembly = Whole::new(context.problem).map(Assembly::Whole);
+        Self::new(context, vec![part], assembly)
     }
 
     fn new(
@@ -147,9 +125,8 @@ impl Partitioned {
 
     pub fn curvatures(&self) -> Curvatures {
         let of = |part: &Part| {
-            part.spectral
-                .pivots
-                .curvatures(part.theta(), part.spectral.width().div_ceil(2))
+            let directions = part.spectral.width().div_ceil(2);
+            part.spectral.pivots.curvatures(part.theta(), directions)
         };
         let join = |a: Curvatures, b: Curvatures| Curvatures {
             theta: a.theta.min(b.theta),
@@ -157,11 +134,8 @@ impl Partitioned {
             largest: a.largest.max(b.largest),
             directions: a.directions.max(b.directions),
         };
-        self.parts
-            .iter()
-            .map(of)
-            .reduce(join)
-            .unwrap_or(Pivots::new(1.0).curvatures(1.0, 0))
+        let joined = self.parts.iter().map(of).reduce(join);
+        joined.unwrap_or(Pivots::new(1.0).curvatures(1.0, 0))
     }
 
     pub fn resume(&mut self, context: &mut Context) -> Result<(), Error> {
@@ -176,7 +150,7 @@ impl Partitioned {
         self.guessed_theta
             .take_if(|_| self.precedents.are_inherited);
         let mut ready = match &mut self.assembly {
-            Assembly::Whole(whole) => whole.resume(context.problem),
+            Assembly::Whole(whole) => whole.workspace.begin(context.problem),
             Assembly::Bodies(bodies) => bodies.resume(),
         };
         for part in &mut self.parts {
@@ -189,36 +163,25 @@ impl Partitioned {
     pub fn solve(
         &mut self,
         context: &mut Context,
-        current: &Iterate,
-        next: &mut Iterate,
+        points: Points,
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
-        let (model, points) = ((&mut self.parts[..], self.most_columns), (current, next));
+        let (model, pair) = ((&mut self.parts[..], self.most_columns), &mut self.pair);
         match &mut self.assembly {
-            Assembly::Whole(whole) => whole.solve(context, model, points, &mut self.pair, accuracy),
-            Assembly::Bodies(bodies) => {
-                bodies.solve(context, model, points, &mut self.pair, accuracy)
-            }
+            Assembly::Whole(whole) => whole.solve(context, model, points, pair, accuracy),
+            Assembly::Bodies(bodies) => bodies.solve(context, model, points, pair, accuracy),
         }
     }
 
     pub async fn explore(
         &mut self,
         context: &mut Context<'_>,
-        current: &Iterate,
-        next: &mut Iterate,
+        (current, next): Points<'_>,
     ) -> Result<Lesson, Halt> {
+        let (parts, points, pair) = (&self.parts, (current, &mut *next), &mut self.pair);
         let energies = match &mut self.assembly {
-            Assembly::Whole(whole) => {
-                whole
-                    .multiply(context, &self.parts[0], (current, next), &mut self.pair)
-                    .await?
-            }
-            Assembly::Bodies(bodies) => {
-                bodies
-                    .multiply(context, (current, next), &mut self.pair)
-                    .await?
-            }
+            Assembly::Whole(whole) => whole.multiply(context, &parts[0], points, pair).await?,
+            Assembly::Bodies(bodies) => bodies.multiply(context, points, pair).await?,
         };
         let Some(energies) = energies else {
             next.response.copy_from_slice(&current.response);
@@ -239,17 +202,10 @@ impl Partitioned {
         })
     }
 
-    pub fn learn_difference(
-        &mut self,
-        context: &mut Context,
-        current: &Iterate,
-        next: &Iterate,
-    ) -> Result<Lesson, Error> {
+    pub fn learn_difference(&mut self, context: &mut Context, ends: Ends) -> Result<Lesson, Error> {
         let whole = match &mut self.assembly {
-            Assembly::Whole(_) => whole::set_pair(context, (current, next), &mut self.pair),
-            Assembly::Bodies(bodies) => {
-                bodies.set_pair(context, (current, next), &mut self.pair)?
-            }
+            Assembly::Whole(_) => whole::set_pair(context, ends, &mut self.pair),
+            Assembly::Bodies(bodies) => bodies.set_pair(context, ends, &mut self.pair)?,
         };
         Ok(match self.learn(context, Some(whole))? {
             Ok(sample) if sample.is_learnt => Lesson::Sound,
@@ -274,49 +230,31 @@ impl Partitioned {
         if is_of_bodies {
             ensure_room(8 * loads.len() * size_of::<f64>(), PURPOSE)?;
         }
-        for Part {
-            rows,
-            spectral,
-            shape,
-            ..
-        } in &mut self.parts
-        {
-            let square = whole.map(|whole| {
-                context
-                    .comm
-                    .sums([dot(&whole[rows.clone()], &whole[rows.clone()])])
-            });
-            let error = square
-                .transpose()?
-                .map_or(0.0, |[square]| 4.0 * f64::EPSILON * square.sqrt());
-            *shape = None;
-            match spectral.learn(
-                [&loads[rows.clone()], &responses[rows.clone()]],
-                springs,
-                error,
-                context.comm,
-            ) {
+        for part in &mut self.parts {
+            let (rows, spectral) = (&part.rows, &mut part.spectral);
+            let mut error = 0.0;
+            if let Some(own) = whole.map(|whole| &whole[rows.clone()]) {
+                let [square] = context.comm.sums([dot(own, own)])?;
+                error = 4.0 * f64::EPSILON * square.sqrt();
+            }
+            part.shape = None;
+            let pair = [&loads[rows.clone()], &responses[rows.clone()]];
+            match spectral.learn(pair, springs, error, context.comm) {
                 // The model of the whole tells an indefinite K from coupled bodies.
                 Err(Error::BadOperator(_)) if is_of_bodies => return Ok(Err(Lesson::Coupled)),
                 sample => total.add(sample?),
             }
             // The first product tests the guess's smooth modes, and the pivots its theta.
-            if self
-                .guessed_theta
-                .take_if(|guessed| spectral.theta() < RELATED * *guessed)
-                .is_some()
-            {
+            let has_fallen = |guessed: &mut f64| spectral.theta() < RELATED * *guessed;
+            if self.guessed_theta.take_if(has_fallen).is_some() {
                 spectral.drop_guess();
             }
         }
         if let Assembly::Bodies(bodies) = &mut self.assembly {
             bodies.note_yield(total.is_learnt);
         }
-        Ok(if total.is_related(springs.is_some()) {
-            Ok(total)
-        } else {
-            Err(Lesson::Unrelated)
-        })
+        let is_related = total.is_related(springs.is_some());
+        Ok(is_related.then_some(total).ok_or(Lesson::Unrelated))
     }
 
     pub fn precondition(
@@ -327,7 +265,7 @@ impl Partitioned {
     ) -> Result<(), Error> {
         match &mut self.assembly {
             Assembly::Whole(whole) => {
-                whole.precondition(context, (&mut self.parts[0], self.most_columns), v, solved)?
+                whole.precondition(context, (&mut self.parts, self.most_columns), v, solved)?
             }
             Assembly::Bodies(_) => solved.copy_from_slice(v),
         }
@@ -346,10 +284,8 @@ impl Partitioned {
             let Assembly::Bodies(Bodies { interface, .. }) = &self.assembly else {
                 return Guess::of_whole(context, modes, self.shape, previous);
             };
-            bodies.push((
-                collected(interface.dofs[part.rows].iter().copied(), PURPOSE)?,
-                modes,
-            ));
+            let dofs = collected(interface.dofs[part.rows].iter().copied(), PURPOSE)?;
+            bodies.push((dofs, modes));
         }
         Ok(Guess::Bodies(bodies))
     }

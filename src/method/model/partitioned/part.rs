@@ -2,8 +2,7 @@
 
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::model::spectral::Spectral;
-use crate::method::model::spectral::shape::Shape;
+use crate::method::model::{spectral::Spectral, spectral::shape::Shape};
 use std::ops::Range;
 
 pub(super) struct Part {
@@ -15,6 +14,9 @@ pub(super) struct Part {
     /// The bound that diag(K) puts under a body's curvature, or zero.
     bound: f64,
 }
+
+/// All parts, and the most columns that each may have.
+pub(super) type Parts<'a> = (&'a mut [Part], usize);
 
 impl Part {
     pub fn new(rows: Range<usize>, spectral: Spectral, bound: f64) -> Self {
@@ -28,23 +30,16 @@ impl Part {
 
     /// The bound holds theta up, unless all that the part has shown lies below it.
     pub fn theta(&self) -> f64 {
-        self.spectral
-            .theta()
-            .max(self.bound * self.spectral.pivots.largest.min(1.0))
+        let least = self.bound * self.spectral.pivots.largest.min(1.0);
+        self.spectral.theta().max(least)
     }
 
-    /// The caller puts it back.
-    pub fn take_shape(
-        &mut self,
-        most_columns: usize,
-        comm: &mut Communicator,
-    ) -> Result<Shape, Error> {
-        if self.spectral.width() > most_columns {
-            self.spectral
-                .compress(self.theta(), most_columns / 2, comm)?;
+    /// With at most so many `columns`. The caller puts it back.
+    pub fn take_shape(&mut self, columns: usize, comm: &mut Communicator) -> Result<Shape, Error> {
+        if self.spectral.width() > columns {
+            self.spectral.compress(self.theta(), columns / 2, comm)?;
         }
-        self.shape
-            .take()
-            .map_or_else(|| self.spectral.shape(self.theta(), comm), Ok)
+        let known = self.shape.take();
+        known.map_or_else(|| self.spectral.shape(self.theta(), comm), Ok)
     }
 }

@@ -1,27 +1,21 @@
 //! All of A as one part. Its model is theta I plus a term of low rank, and it learns through springs.
 
-use super::part::Part;
+use super::part::{Part, Parts};
 use crate::error::Error;
 use crate::linear::dense::{columns, inverse, times};
 use crate::linear::tall::{add_combination, inner_products};
 use crate::linear::vector::{add_scaled, add_weighted, dot, set_difference};
-use crate::method::context::Context;
-use crate::method::halt::Halt;
-use crate::method::model::pair::IN_SPAN;
 use crate::method::model::spectral::shape::{LOOK_AHEAD, Shape};
-use crate::method::model::step::Step;
-use crate::method::newton_system::low_rank::LowRankMatrix;
-use crate::method::oracle::Pair;
-use crate::method::stop::residual::relative;
-use crate::method::subproblem::dual_newton::Norms;
-use crate::method::subproblem::low_rank::Workspace;
-use crate::method::subproblem::sparse::SPARSE_MODEL_ACCURACY;
+use crate::method::model::{Ends, Points, pair::IN_SPAN, step::Step};
 use crate::method::subproblem::{Accuracy, Iterate};
+use crate::method::{context::Context, halt::Halt, newton_system::low_rank::LowRankMatrix};
+use crate::method::{oracle::Pair, stop::residual::relative, subproblem::dual_newton::Norms};
+use crate::method::{subproblem::low_rank::Workspace, subproblem::sparse::SPARSE_MODEL_ACCURACY};
 use crate::problem::residual::Problem;
 use faer::Mat;
 
 pub(super) struct Whole {
-    workspace: Workspace,
+    pub workspace: Workspace,
     /// The vectors of the part's shape, while it has one.
     vectors: Mat<f64>,
 }
@@ -39,16 +33,8 @@ impl Whole {
         })
     }
 
-    pub fn resume(&mut self, problem: &Problem) -> Result<(), Error> {
-        self.workspace.begin(problem)
-    }
-
-    fn take_shape(
-        &mut self,
-        context: &mut Context,
-        part: &mut Part,
-        most_columns: usize,
-    ) -> Result<Shape, Error> {
+    fn take_shape(&mut self, context: &mut Context, parts: Parts) -> Result<Shape, Error> {
+        let (part, most_columns) = (&mut parts.0[0], parts.1);
         if let Some(shape) = part.shape.take() {
             return Ok(shape);
         }
@@ -62,38 +48,33 @@ impl Whole {
     pub fn solve(
         &mut self,
         context: &mut Context,
-        (parts, most_columns): (&mut [Part], usize),
-        (current, next): (&Iterate, &mut Iterate),
+        (parts, most_columns): Parts,
+        (current, next): Points,
         Pair { s, y }: &mut Pair,
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
+        let shape = self.take_shape(context, (parts, most_columns))?;
         let part = &mut parts[0];
-        let shape = self.take_shape(context, part, most_columns)?;
-        let (vectors, mut gains) = (
-            columns(&self.vectors),
-            inverse(shape.gains.as_ref()) * shape.theta,
-        );
+        let vectors = columns(&self.vectors);
+        let mut gains = inverse(shape.gains.as_ref()) * shape.theta;
         context.comm.unify(&mut gains)?;
         let matrix = LowRankMatrix {
             theta: shape.theta,
             columns: vectors.iter().map(|&column| column.into()).collect(),
             inverse: gains,
         };
-        let solution =
-            self.workspace
-                .solve(context, (matrix, &shape), (current, next), accuracy)?;
+        let (workspace, points) = (&mut self.workspace, (current, &mut *next));
+        let solution = workspace.solve(context, (matrix, &shape), points, accuracy)?;
         set_difference(s, 1.0, &next.point.x, &current.point.x);
-        y.iter_mut()
-            .zip(&*s)
-            .for_each(|(y, s)| *y = shape.theta * s);
+        for (y, s) in y.iter_mut().zip(&*s) {
+            *y = shape.theta * s;
+        }
         add_combination(&vectors, &times(&shape.gains, &solution.inner_products), y);
         next.point.ax.copy_from_slice(&current.point.ax);
         add_scaled(&mut next.point.ax, 1.0, y);
         add_separate_change(context, current, next);
-        let [unexplained, in_range] = part
-            .spectral
-            .unexplained(&shape, s, context.comm)?
-            .map(f64::sqrt);
+        let squares = part.spectral.unexplained(&shape, s, context.comm)?;
+        let [unexplained, in_range] = squares.map(f64::sqrt);
         let may_be_last = unexplained <= LOOK_AHEAD * accuracy.closing * shape.theta;
         part.shape = Some(shape);
         Ok(Step {
@@ -111,7 +92,7 @@ impl Whole {
         &mut self,
         context: &mut Context<'_>,
         Part { spectral, .. }: &Part,
-        (current, next): (&Iterate, &mut Iterate),
+        (current, next): Points<'_>,
         pair: &mut Pair,
     ) -> Result<Option<[f64; 2]>, Halt> {
         let [square] = context.comm.sums([dot(&pair.s, &pair.s)])?;
@@ -143,10 +124,8 @@ impl Whole {
         if self.workspace.was_known {
             return Ok(None);
         }
-        let mut step = Pair {
-            s: work,
-            y: context.new_vector()?,
-        };
+        let y = context.new_vector()?;
+        let mut step = Pair { s: work, y };
         set_pair(context, (current, next), &mut step);
         Ok(Some([energy(context, &step)?, expected]))
     }
@@ -154,35 +133,31 @@ impl Whole {
     pub fn precondition(
         &mut self,
         context: &mut Context,
-        (part, most_columns): (&mut Part, usize),
+        (parts, most_columns): Parts,
         v: &[f64],
         solved: &mut [f64],
     ) -> Result<(), Error> {
-        let shape = self.take_shape(context, part, most_columns)?;
+        let shape = self.take_shape(context, (parts, most_columns))?;
         let mut weights = inner_products(&columns(&self.vectors), v);
         context.comm.sum(&mut weights)?;
         for (weight, value) in weights.iter_mut().zip(&shape.values) {
             *weight *= value.recip() - shape.theta.recip();
         }
-        solved
-            .iter_mut()
-            .zip(v)
-            .for_each(|(solved, v)| *solved = v / shape.theta);
+        for (solved, v) in solved.iter_mut().zip(v) {
+            *solved = v / shape.theta;
+        }
         add_combination(&columns(&self.vectors), &weights, solved);
         if let Some(springs) = context.oracle.springs() {
             add_weighted(solved, 1.0, springs, v);
         }
-        part.shape = Some(shape);
+        parts[0].shape = Some(shape);
         Ok(())
     }
 }
 
 /// The difference of two points. Returns the product that it is taken from.
-pub(super) fn set_pair<'a>(
-    context: &Context,
-    (current, next): (&Iterate, &'a Iterate),
-    pair: &mut Pair,
-) -> &'a [f64] {
+pub(super) fn set_pair<'a>(context: &Context, ends: Ends<'a>, pair: &mut Pair) -> &'a [f64] {
+    let (current, next) = ends;
     set_difference(&mut pair.s, 1.0, &next.point.x, &current.point.x);
     set_difference(&mut pair.y, 1.0, &next.point.ax, &current.point.ax);
     add_separate(context, pair, -1.0);

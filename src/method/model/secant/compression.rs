@@ -1,13 +1,11 @@
 //! Makes room among the recycled directions without losing the ones that matter.
 
-use super::directions::Directions;
+use super::directions::{Directions, NEARLY_ORTHOGONAL};
 use super::kept::Kept;
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
 use crate::linear::dense::{Llt, columns, entries, product};
-use crate::linear::tall::recombine;
-use crate::linear::vector::scale;
-use crate::method::model::secant::directions::NEARLY_ORTHOGONAL;
+use crate::linear::{communicator::Communicator, tall::recombine, vector::scale};
+use crate::method::model::spectral::{inner, subtract};
 use crate::method::oracle::Pair;
 use faer::{Mat, MatRef};
 
@@ -24,12 +22,8 @@ impl Directions {
         let (count, newest) = (self.len() - 1, newest.saturating_sub(1));
         let mut ritz = self.ritz_vectors(count)?;
         comm.unify(&mut ritz)?;
-        let mut chosen: Vec<Vec<f64>> = columns(&ritz)
-            .into_iter()
-            .rev()
-            .take(dominant)
-            .map(Vec::from)
-            .collect();
+        let strongest = columns(&ritz).into_iter().rev().take(dominant);
+        let mut chosen: Vec<Vec<f64>> = strongest.map(Vec::from).collect();
         let mut kept = Vec::new();
         // The newest directions stay last, so that the next compression finds them again.
         for index in count - newest..count {
@@ -53,11 +47,8 @@ impl Directions {
                 |pairs, j, rows, new| pairs[j].write(which, rows, new),
             );
         }
-        let freed = self
-            .pairs
-            .drain(kept.len()..)
-            .filter_map(Kept::into_double)
-            .collect();
+        let dropped = self.pairs.drain(kept.len()..);
+        let freed = dropped.filter_map(Kept::into_double).collect();
         self.pairs.extend(last);
         let mut whole = change.clone();
         whole.resize_with(count + 1, kept.len() + 1, |i, j| {
@@ -86,18 +77,13 @@ impl Directions {
     /// The unit vector along what S `weights` adds to an orthonormal basis, and that part's
     /// length. Plain loops give the same bits on every rank.
     fn remainder(&self, basis: &[Vec<f64>], weights: &[f64]) -> (Vec<f64>, f64) {
-        let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let image = |v: &[f64]| -> Vec<f64> {
-            (0..v.len())
-                .map(|j| inner(self.gram.col_as_slice(j), v))
-                .collect()
+            let entry = |j| inner(self.gram.col_as_slice(j), v);
+            (0..v.len()).map(entry).collect()
         };
         let (mut rest, first_image) = (weights.to_vec(), image(weights));
         for earlier in basis {
-            let along = inner(earlier, &first_image);
-            rest.iter_mut()
-                .zip(earlier)
-                .for_each(|(entry, part)| *entry -= along * part);
+            subtract(&mut rest, inner(earlier, &first_image), earlier);
         }
         let length = inner(&rest, &image(&rest)).sqrt();
         scale(&mut rest, length.recip());
@@ -114,21 +100,16 @@ impl Directions {
         let gram = [0.0].into_iter().chain(shifts).find_map(|shift| {
             Llt::new(self.gram.submatrix(0, 0, count, count) + &identity * shift)
         });
-        gram.ok_or_else(|| Error::BadOperator("the products with A overflow".into()))?
-            .eigenvectors(
-                self.shifted_energy(0.0)
-                    .submatrix(0, 0, count, count)
-                    .to_owned(),
-            )
+        let gram = gram.ok_or_else(|| Error::BadOperator("the products with A overflow".into()))?;
+        let energy = self.shifted_energy(0.0);
+        gram.eigenvectors(energy.submatrix(0, 0, count, count).to_owned())
     }
 
     fn remeasure(&mut self, change: MatRef<f64>, comm: &mut Communicator) -> Result<(), Error> {
         let kept = change.ncols();
         let congruent = |matrix: &Mat<f64>| {
-            entries(&product(
-                change.transpose(),
-                product(matrix.as_ref(), change).as_ref(),
-            ))
+            let half = product(matrix.as_ref(), change);
+            entries(&product(change.transpose(), half.as_ref()))
         };
         let mut both = [congruent(&self.gram), congruent(&self.energy)].concat();
         comm.max(&mut both)?;
@@ -136,11 +117,8 @@ impl Directions {
         self.energy = Mat::from_fn(kept, kept, |i, j| both[(kept + j) * kept + i]);
         self.sizes = (0..kept).map(|j| self.energy[(j, j)].abs()).collect();
         let error_bound = |j| {
-            self.error_bounds
-                .iter()
-                .enumerate()
-                .map(|(i, error_bound)| (error_bound * change[(i, j)]).powi(2))
-                .sum::<f64>()
+            let term = |(i, bound): (usize, &f64)| (bound * change[(i, j)]).powi(2);
+            self.error_bounds.iter().enumerate().map(term).sum::<f64>()
         };
         self.error_bounds = (0..kept).map(|j| error_bound(j).sqrt()).collect();
         Ok(())

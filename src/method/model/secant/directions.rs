@@ -5,14 +5,11 @@
 
 use super::kept::Kept;
 use crate::error::Error;
-use crate::linear::column::Column;
-use crate::linear::communicator::Communicator;
-use crate::linear::dense::Llt;
 use crate::linear::tall::{add_combination, inner_products};
 use crate::linear::vector::{add_scaled, scale};
-use crate::method::model::pair::usual_size;
-use crate::method::oracle::Pair;
-use crate::method::rounding::ERROR_BOUND_MARGIN;
+use crate::linear::{column::Column, communicator::Communicator, dense::Llt};
+use crate::method::model::{pair::usual_size, spectral::inner};
+use crate::method::{oracle::Pair, rounding::ERROR_BOUND_MARGIN};
 use faer::Mat;
 
 /// A vector with less than this share in a span is orthogonal to it, and the other way round.
@@ -91,22 +88,17 @@ impl Directions {
 
     /// The largest known error of a product.
     pub fn error_bound(&self) -> f64 {
-        self.error_bounds
-            .iter()
-            .fold(0.0, |most, error_bound| error_bound.max(most))
+        let bounds = self.error_bounds.iter();
+        bounds.fold(0.0, |most, bound| bound.max(most))
     }
 
     /// Drops the first pair whose known error is above `limit`, and all later ones. True if any.
     pub fn drop_inexact(&mut self, limit: f64) -> bool {
-        let Some(count) = self
-            .error_bounds
-            .iter()
-            .position(|&error_bound| error_bound > limit)
-        else {
-            return false;
-        };
-        self.truncate(count);
-        true
+        let first = self.error_bounds.iter().position(|&bound| bound > limit);
+        if let Some(count) = first {
+            self.truncate(count);
+        }
+        first.is_some()
     }
 
     pub fn truncate(&mut self, count: usize) {
@@ -133,10 +125,8 @@ impl Directions {
     ) -> Result<InnerProducts, Error> {
         let mut sums = inner_products(&self.columns().chain([v.into()]).collect::<Vec<_>>(), v);
         comm.sum(&mut sums)?;
-        Ok(InnerProducts::new(
-            &sums[..2 * self.len()],
-            sums[2 * self.len()],
-        ))
+        let width = 2 * self.len();
+        Ok(InnerProducts::new(&sums[..width], sums[width]))
     }
 
     /// Takes the part S c out of v, updates `inner_products` to what is left, and returns c.
@@ -151,11 +141,7 @@ impl Directions {
         for pass in 0.. {
             let mut weights = gram.solve(inner_products.with_s.clone());
             comm.max(&mut weights)?;
-            let inside: f64 = weights
-                .iter()
-                .zip(&inner_products.with_s)
-                .map(|(a, b)| a * b)
-                .sum();
+            let inside = inner(&weights, &inner_products.with_s);
             if pass > 0 && inside <= NEARLY_ORTHOGONAL * inner_products.square {
                 break;
             }
@@ -191,12 +177,8 @@ impl Directions {
 
     /// target += Y weights, which is A S weights.
     pub fn add_products(&self, weights: &[f64], target: &mut [f64]) {
-        let columns: Vec<_> = self
-            .columns()
-            .skip(1)
-            .step_by(2)
-            .take(weights.len())
-            .collect();
+        let products = self.columns().skip(1).step_by(2);
+        let columns: Vec<_> = products.take(weights.len()).collect();
         add_combination(&columns, weights, target);
     }
 
@@ -210,29 +192,21 @@ impl Directions {
         comm: &mut Communicator,
     ) -> Result<Candidate, Error> {
         known.scale(known.square.sqrt().recip());
-        let assumed = if is_thorough {
-            0
-        } else {
-            self.len().saturating_sub(2)
-        };
-        let columns = [
-            &self.s_columns()[assumed..],
-            &[pair.s[..].into(), pair.y[..].into()],
-        ]
-        .concat();
+        let tested = if is_thorough { self.len() } else { 2 };
+        let assumed = self.len().saturating_sub(tested);
+        let own = [pair.s[..].into(), pair.y[..].into()];
+        let columns = [&self.s_columns()[assumed..], &own].concat();
         let mut sums = inner_products(&columns, &pair.y);
         comm.sum(&mut sums)?;
         sums.splice(..0, known.with_y[..assumed].iter().copied());
         let (curvature, size) = (sums[self.len()], sums[self.len() + 1].sqrt());
         sums.truncate(self.len());
         let usual = usual_size(self.sizes.clone());
-        let asymmetry = (0..self.len())
-            .map(|j| {
-                let excess =
-                    (sums[j] - known.with_y[j]).abs() - ERROR_BOUND_MARGIN * self.error_bounds[j];
-                excess / (size + self.sizes[j].max(usual))
-            })
-            .fold(0.0, f64::max);
+        let skew = |j: usize| {
+            let explained = ERROR_BOUND_MARGIN * self.error_bounds[j];
+            ((sums[j] - known.with_y[j]).abs() - explained) / (size + self.sizes[j].max(usual))
+        };
+        let asymmetry = (0..self.len()).map(skew).fold(0.0, f64::max);
         Ok(Candidate {
             inner_products: known,
             transposed: sums,
@@ -251,12 +225,8 @@ impl Directions {
             "directions have unit length"
         );
         border(&mut self.gram, with_s, with_s, 1.0);
-        border(
-            &mut self.energy,
-            with_y,
-            &candidate.transposed,
-            candidate.curvature,
-        );
+        let (transposed, curvature) = (&candidate.transposed, candidate.curvature);
+        border(&mut self.energy, with_y, transposed, curvature);
         self.sizes.push(candidate.size);
         self.error_bounds.push(candidate.error_bound);
         self.pairs.push(Kept::Double(pair));

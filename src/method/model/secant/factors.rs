@@ -2,21 +2,21 @@
 
 use super::directions::{Directions, InnerProducts};
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
-use crate::linear::dense::Llt;
-use crate::linear::vector::dot;
-use crate::method::diagnosis::operator::check_sign;
+use crate::linear::{communicator::Communicator, dense::Llt, vector::dot};
 use crate::method::model::pair::{LEAST_SHIFT, MAX_GROWTH};
 use crate::method::model::pivots::Pivots;
 use crate::method::rounding::{ERROR_BOUND_MARGIN, NULL_EIGENVALUE};
-use crate::method::subproblem::dual_newton::Norms;
+use crate::method::{diagnosis::operator::check_sign, subproblem::dual_newton::Norms};
 
 pub(super) struct Factors {
     pub gram: Llt,
     /// Of Y'S + shift S'S.
     pub energy: Llt,
-    theta: f64,
+    pub theta: f64,
 }
+
+/// With the last direction's pivot.
+pub(super) type Factored = (Factors, f64);
 
 /// Where a vector lies, relative to the span of the directions.
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ impl Shift {
         pivots: &Pivots,
         asymmetry: f64,
         comm: &mut Communicator,
-    ) -> Result<Option<(Factors, f64)>, Error> {
+    ) -> Result<Option<Factored>, Error> {
         let (gram, theta) = (Llt::new(directions.gram.clone()), pivots.theta());
         let mut energy = Llt::new(directions.shifted_energy(self.at(theta)));
         loop {
@@ -55,23 +55,17 @@ impl Shift {
             let pivot = both.map_or(0.0, |(gram, energy)| {
                 energy.last_pivot() / gram.last_pivot()
             });
-            let [is_dependent, is_indefinite, pivot] = comm.maxima([
-                f64::from(gram.is_none()),
-                f64::from(energy.is_none()),
-                pivot,
-            ])?;
+            let failed = [gram.is_none(), energy.is_none()].map(f64::from);
+            let [is_dependent, is_indefinite, pivot] =
+                comm.maxima([failed[0], failed[1], pivot])?;
             if is_dependent > 0.0 || is_indefinite == 0.0 {
                 let both = gram.zip(energy).filter(|_| is_dependent == 0.0);
-                return Ok(both.map(|(gram, energy)| {
-                    (
-                        Factors {
-                            gram,
-                            energy,
-                            theta,
-                        },
-                        pivot - self.at(theta),
-                    )
-                }));
+                let factors = both.map(|(gram, energy)| Factors {
+                    gram,
+                    energy,
+                    theta,
+                });
+                return Ok(factors.map(|factors| (factors, pivot - self.at(theta))));
             }
             let tried = 4.0 * self.at(theta).max(4.0 * f64::EPSILON * pivots.largest);
             let error = MAX_GROWTH * asymmetry * pivots.largest
@@ -101,17 +95,12 @@ impl Shift {
             return Ok(false);
         }
         let lighter = Llt::new(directions.shifted_energy(0.01 * shift));
-        comm.any(
-            lighter.is_none_or(|lighter| lighter.last_pivot() < 0.1 * factors.energy.last_pivot()),
-        )
+        let falls = |lighter: Llt| lighter.last_pivot() < 0.1 * factors.energy.last_pivot();
+        comm.any(lighter.is_none_or(falls))
     }
 }
 
 impl Factors {
-    pub fn set_theta(&mut self, theta: f64) {
-        self.theta = theta;
-    }
-
     pub fn place(&self, v: &InnerProducts, comm: &mut Communicator) -> Result<Place, Error> {
         let weights = self.gram.solve(v.with_s.clone());
         let [orthogonal, weight, energy] = comm.maxima([
@@ -134,11 +123,7 @@ impl Norms for Factors {
     }
 
     fn unexplored(&self, inner_products: &[f64], square: f64) -> f64 {
-        (square
-            - self
-                .gram
-                .inverse_form(InnerProducts::new(inner_products, square).with_s))
-        .max(0.0)
-        .sqrt()
+        let with_s = InnerProducts::new(inner_products, square).with_s;
+        (square - self.gram.inverse_form(with_s)).max(0.0).sqrt()
     }
 }

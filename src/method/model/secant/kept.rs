@@ -2,11 +2,9 @@
 
 use crate::error::Error;
 use crate::linear::column::Column;
-use crate::method::oracle::Pair;
+use crate::method::{model::PURPOSE, oracle::Pair};
 use crate::storage::{collected, zeroed};
 use std::ops::Range;
-
-const PURPOSE: &str = "the model of A";
 
 pub(super) enum Kept {
     Double(Pair),

@@ -1,18 +1,15 @@
 //! The two ways in which a product extends the directions: as that of a step, or as a difference.
 
-use super::Secant;
 use super::directions::{Candidate, InnerProducts};
-use super::factors::Place;
+use super::{Secant, factors::Place};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::vector::{dot, scale, set_difference};
-use crate::method::context::Context;
-use crate::method::halt::Halt;
 use crate::method::model::pair::{
     IN_SPAN, INHERITED_ERROR, Lesson, MAX_GROWTH, NOISY, USUAL_ASYMMETRY,
 };
-use crate::method::oracle::Pair;
-use crate::method::subproblem::Iterate;
+use crate::method::model::{Ends, Points};
+use crate::method::{context::Context, halt::Halt, oracle::Pair};
 
 /// The first products of a solve are tested against every direction.
 const THOROUGH_PRODUCTS: usize = 5;
@@ -28,8 +25,7 @@ impl Secant {
     pub async fn explore(
         &mut self,
         context: &mut Context<'_>,
-        current: &Iterate,
-        next: &mut Iterate,
+        (current, next): Points<'_>,
     ) -> Result<Lesson, Halt> {
         let ((mut step, place), mut pair) =
             self.step.take().zip(self.spare.pop()).ok_or_else(missing)?;
@@ -54,10 +50,8 @@ impl Secant {
         if !known.is_empty() {
             scale(&mut pair.s, length / new_length);
         }
-        context
-            .oracle
-            .multiply_pair(&mut pair, context.comm)
-            .await?;
+        let comm = &mut *context.comm;
+        context.oracle.multiply_pair(&mut pair, comm).await?;
         for ((ax, old), y) in next.point.ax.iter_mut().zip(&current.point.ax).zip(&pair.y) {
             *ax = old + new_length * y;
         }
@@ -66,10 +60,8 @@ impl Secant {
         let candidate = self.examine(&pair, step, context)?;
         let expected =
             (place.energy + theta * place.orthogonal.powi(2)).max(theta * length.powi(2));
-        let lesson = self.precedents.test(
-            candidate.asymmetry,
-            [candidate.curvature * new_length.powi(2), expected],
-        )?;
+        let energies = [candidate.curvature * new_length.powi(2), expected];
+        let lesson = self.precedents.test(candidate.asymmetry, energies)?;
         if lesson == Lesson::Stale {
             return Ok(lesson);
         }
@@ -80,30 +72,20 @@ impl Secant {
         Ok(if is_distorted { Lesson::Stale } else { lesson })
     }
 
-    pub fn learn_difference(
-        &mut self,
-        context: &mut Context,
-        current: &Iterate,
-        next: &Iterate,
-    ) -> Result<Lesson, Error> {
+    pub fn learn_difference(&mut self, context: &mut Context, ends: Ends) -> Result<Lesson, Error> {
         self.make_room(context)?;
-        let (current, next) = (&current.point, &next.point);
+        let (current, next) = (&ends.0.point, &ends.1.point);
         let (mut pair, comm) = (self.spare.pop().ok_or_else(missing)?, &mut *context.comm);
         set_difference(&mut pair.s, 1.0, &next.x, &current.x);
         set_difference(&mut pair.y, 1.0, &next.ax, &current.ax);
         let size = comm.sums([dot(&next.x, &next.x)])?[0].sqrt();
         // The check has rounded `next`, which matters only to a very short step.
-        let (mut step, place) = match self
-            .step
-            .take()
-            .filter(|step| step.0.square > f64::EPSILON * (7.0 * size).powi(2))
-        {
+        let least = f64::EPSILON * (7.0 * size).powi(2);
+        let (mut step, place) = match self.step.take().filter(|step| step.0.square > least) {
             Some(known) => known,
             None => {
-                let (factors, step) = (
-                    self.take_factors(comm)?,
-                    self.directions.inner_products(&pair.s, comm)?,
-                );
+                let factors = self.take_factors(comm)?;
+                let step = self.directions.inner_products(&pair.s, comm)?;
                 let place = self.factors.insert(factors).place(&step, comm)?;
                 (step, place)
             }
@@ -154,17 +136,12 @@ impl Secant {
         place: Place,
         comm: &mut Communicator,
     ) -> Result<Vec<f64>, Error> {
-        if place.weight
-            < MAX_GROWTH.min(INHERITED_ERROR / self.precedents.asymmetry) * place.orthogonal
-        {
+        let growth = MAX_GROWTH.min(INHERITED_ERROR / self.precedents.asymmetry);
+        if place.weight < growth * place.orthogonal {
             return Ok(Vec::new());
         }
-        self.directions.orthogonalize(
-            &mut pair.s,
-            step,
-            &self.factors.as_ref().ok_or_else(missing)?.gram,
-            comm,
-        )
+        let gram = &self.factors.as_ref().ok_or_else(missing)?.gram;
+        self.directions.orthogonalize(&mut pair.s, step, gram, comm)
     }
 
     fn admit(
@@ -176,18 +153,9 @@ impl Secant {
         self.pivots.largest = self.pivots.largest.max(candidate.curvature.abs());
         self.directions.admit(pair, candidate);
         self.factors = None;
-        if let Some((factors, pivot)) = self.shift.factor(
-            &self.directions,
-            &self.pivots,
-            self.precedents.asymmetry,
-            comm,
-        )? {
-            if !self.shift.is_null(
-                (&factors, pivot),
-                &self.directions,
-                self.pivots.largest,
-                comm,
-            )? {
+        if let Some((factors, pivot)) = self.factor(comm)? {
+            let (shift, largest) = (&self.shift, self.pivots.largest);
+            if !shift.is_null((&factors, pivot), &self.directions, largest, comm)? {
                 self.pivots.push(pivot, self.directions.error_bound());
             }
             self.factors = Some(factors);

@@ -13,21 +13,14 @@ mod storage;
 #[cfg(test)]
 mod tests;
 
-use super::partitioned::guess::Guess;
-use super::pivots::Pivots;
-use super::spectral::Spectral;
-use super::step::Step;
+use super::limits::{CARRIED_MODES, FEW_DIRECTIONS};
+use super::pair::{INHERITED_ERROR, Precedents};
+use super::{Guess, Points, pivots::Pivots, spectral::Spectral, step::Step};
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
-use crate::linear::vector::scale;
-use crate::method::context::Context;
-use crate::method::model::limits::{CARRIED_MODES, FEW_DIRECTIONS};
-use crate::method::model::pair::{INHERITED_ERROR, Precedents};
-use crate::method::newton_system::low_rank::LowRankMatrix;
-use crate::method::oracle::Pair;
-use crate::method::stop::least_curvature::Curvatures;
-use crate::method::subproblem::low_rank::Workspace;
-use crate::method::subproblem::{Accuracy, Iterate};
+use crate::linear::{communicator::Communicator, vector::scale};
+use crate::method::subproblem::Accuracy;
+use crate::method::{context::Context, newton_system::low_rank::LowRankMatrix, oracle::Pair};
+use crate::method::{stop::least_curvature::Curvatures, subproblem::low_rank::Workspace};
 use crate::problem::shape::Shape;
 use directions::{Directions, InnerProducts};
 use factors::{Factors, Place, Shift};
@@ -83,33 +76,10 @@ impl Secant {
         spectral.pivots = self.pivots.clone();
         Ok(spectral)
     }
-}
 
-/// M, with s and y by turns as its columns. The shift keeps it positive definite where A is singular.
-fn low_rank_matrix(directions: &Directions, theta: f64, shift: f64) -> LowRankMatrix<'_> {
-    let width = 2 * directions.len();
-    let inverse = Mat::from_fn(width, width, |i, j| {
-        let (gram, energy) = (
-            directions.gram[(i / 2, j / 2)],
-            directions.energy[(i / 2, j / 2)],
-        );
-        match (i % 2, j % 2) {
-            (0, 0) => -gram * (1.0 + shift / theta),
-            (1, 1) => theta * (energy + shift * gram),
-            _ => 0.0,
-        }
-    });
-    LowRankMatrix {
-        theta,
-        columns: directions.columns().collect(),
-        inverse,
-    }
-}
-
-impl Secant {
     pub fn curvatures(&self) -> Curvatures {
-        self.pivots
-            .curvatures(self.pivots.theta(), self.directions.len())
+        let pivots = &self.pivots;
+        pivots.curvatures(pivots.theta(), self.directions.len())
     }
 
     pub fn resume(&mut self, context: &mut Context) -> Result<(), Error> {
@@ -118,10 +88,8 @@ impl Secant {
             .and_then(|()| self.workspace.begin(context.problem));
         context.comm.agree(room)?;
         // What a check taught served for the last small steps, but long ones would magnify its error.
-        if self
-            .directions
-            .drop_inexact(INHERITED_ERROR * self.pivots.theta())
-        {
+        let limit = INHERITED_ERROR * self.pivots.theta();
+        if self.directions.drop_inexact(limit) {
             self.workspace.active_set.clear();
             self.factors = None;
         }
@@ -132,16 +100,14 @@ impl Secant {
     pub fn solve(
         &mut self,
         context: &mut Context,
-        current: &Iterate,
-        next: &mut Iterate,
+        points: Points,
         accuracy: &Accuracy,
     ) -> Result<Step, Error> {
         self.make_room(context)?;
         let (factors, theta) = (self.take_factors(context.comm)?, self.pivots.theta());
         let matrix = low_rank_matrix(&self.directions, theta, self.shift.at(theta));
-        let solution =
-            self.workspace
-                .solve(context, (matrix, &factors), (current, next), accuracy)?;
+        let workspace = &mut self.workspace;
+        let solution = workspace.solve(context, (matrix, &factors), points, accuracy)?;
         let step = InnerProducts::new(&solution.inner_products, solution.square);
         let place = factors.place(&step, context.comm)?;
         (self.factors, self.step) = (Some(factors), Some((step, place)));
@@ -171,18 +137,13 @@ impl Secant {
         let mut weights = factors.energy.solve(directions.along_directions(v, comm)?);
         comm.max(&mut weights)?;
         solved.copy_from_slice(v);
-        directions.add_products(
-            &weights.iter().map(|weight| -weight).collect::<Vec<_>>(),
-            solved,
-        );
+        let negated: Vec<_> = weights.iter().map(|weight| -weight).collect();
+        directions.add_products(&negated, solved);
         scale(solved, self.pivots.theta().recip());
-        let back = factors
-            .energy
-            .solve(directions.along_products(solved, comm)?);
-        weights
-            .iter_mut()
-            .zip(back)
-            .for_each(|(weight, back)| *weight -= back);
+        let along = directions.along_products(solved, comm)?;
+        for (weight, back) in weights.iter_mut().zip(factors.energy.solve(along)) {
+            *weight -= back;
+        }
         comm.max(&mut weights)?;
         directions.add_directions(&weights, solved);
         self.factors = Some(factors);
@@ -196,9 +157,8 @@ impl Secant {
         comm: &mut Communicator,
     ) -> Result<(), Error> {
         let factors = self.take_factors(comm)?;
-        let mut weights = factors
-            .energy
-            .solve(self.directions.along_products(v, comm)?);
+        let along = self.directions.along_products(v, comm)?;
+        let mut weights = factors.energy.solve(along);
         scale(&mut weights, -1.0);
         v.copy_from_slice(av);
         self.directions.add_products(&weights, v);
@@ -222,5 +182,24 @@ impl Secant {
         let (theta, spectral) = (self.pivots.theta(), self.take_spectral(context.comm)?);
         let modes = spectral.into_modes(theta, CARRIED_MODES, context.comm)?;
         Guess::of_whole(context, modes, self.shape, previous)
+    }
+}
+
+/// M, with s and y by turns as its columns. The shift keeps it positive definite where A is singular.
+fn low_rank_matrix(directions: &Directions, theta: f64, shift: f64) -> LowRankMatrix<'_> {
+    let width = 2 * directions.len();
+    let inverse = Mat::from_fn(width, width, |i, j| {
+        let gram = directions.gram[(i / 2, j / 2)];
+        let energy = directions.energy[(i / 2, j / 2)];
+        match (i % 2, j % 2) {
+            (0, 0) => -gram * (1.0 + shift / theta),
+            (1, 1) => theta * (energy + shift * gram),
+            _ => 0.0,
+        }
+    });
+    LowRankMatrix {
+        theta,
+        columns: directions.columns().collect(),
+        inverse,
     }
 }

@@ -1,11 +1,11 @@
 //! Room for the directions, within the memory budget.
 
 use super::Secant;
-use super::factors::Factors;
+use super::factors::{Factored, Factors};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
-use crate::method::context::Context;
 use crate::method::model::limits::{self, CHEAP_ENTRIES, FEW_DIRECTIONS, LEAST_DIRECTIONS};
+use crate::method::{context::Context, model::PURPOSE};
 use crate::storage::ensure_room;
 
 /// The curvatures of a compact solid spread by less than this times the root of the unknowns' number.
@@ -23,26 +23,19 @@ const SINGLE_RANGE: std::ops::Range<f64> = 1e-15..1e15;
 
 fn small_bytes(directions: usize, context: &Context) -> usize {
     let constraints = &context.problem.constraints;
-    let rows = if constraints.are_few() {
-        constraints.len()
-    } else {
-        0
-    };
+    let rows = usize::from(constraints.are_few()) * constraints.len();
     SMALL_MATRICES * (2 * directions + rows).pow(2) * size_of::<f64>()
 }
 
 pub(super) fn room_for(directions: usize, context: &Context) -> Result<(), Error> {
-    ensure_room(small_bytes(directions, context), "the model of A")
+    ensure_room(small_bytes(directions, context), PURPOSE)
 }
 
 /// The most directions that the options allow on all ranks.
 pub(super) fn capacity(context: &mut Context) -> Result<usize, Error> {
     // A sparse Newton system copies the columns, and holds them twice more in its factors.
-    let copies = if context.problem.constraints.are_few() {
-        1
-    } else {
-        4
-    };
+    let are_few = context.problem.constraints.are_few();
+    let copies = if are_few { 1 } else { 4 };
     let each = 2 * copies * context.problem.b.len() * size_of::<f64>();
     let bytes = |count: usize| count * each + small_bytes(count, context) - small_bytes(0, context);
     let own = limits::capacity(context.settings, bytes);
@@ -88,9 +81,8 @@ impl Secant {
 
     fn compress(&mut self, limit: usize, comm: &mut Communicator) -> Result<(), Error> {
         let capacity = limit.min(self.directions.len() - 1);
-        let newest = ((KEPT_NEWEST * capacity as f64) as usize)
-            .max(2)
-            .min(capacity);
+        let share = (KEPT_NEWEST * capacity as f64) as usize;
+        let newest = share.max(2).min(capacity);
         let dominant = ((KEPT_DOMINANT * capacity as f64).round() as usize).min(capacity - newest);
         let (freed, change) = self.directions.compress(dominant, newest, comm)?;
         self.spare.extend(freed);
@@ -103,25 +95,26 @@ impl Secant {
         Ok(())
     }
 
+    /// New factors and the last direction's pivot; `None` if the directions have become dependent.
+    pub(super) fn factor(&mut self, comm: &mut Communicator) -> Result<Option<Factored>, Error> {
+        let (directions, asymmetry) = (&self.directions, self.precedents.asymmetry);
+        self.shift.factor(directions, &self.pivots, asymmetry, comm)
+    }
+
     /// Those of the directions as they stand. The caller puts them back if they stay so.
     pub(super) fn take_factors(&mut self, comm: &mut Communicator) -> Result<Factors, Error> {
         if let Some(mut factors) = self.factors.take() {
-            factors.set_theta(self.pivots.theta());
+            factors.theta = self.pivots.theta();
             return Ok(factors);
         }
         loop {
-            if let Some((factors, _)) = self.shift.factor(
-                &self.directions,
-                &self.pivots,
-                self.precedents.asymmetry,
-                comm,
-            )? {
+            if let Some((factors, _)) = self.factor(comm)? {
                 return Ok(factors);
             }
             // Rounding has made the directions dependent, so the newest adds nothing to the others.
             let count = self.directions.len().checked_sub(1);
-            self.directions
-                .truncate(count.ok_or_else(|| Error::Internal("the model has no factors".into()))?);
+            let count = count.ok_or_else(|| Error::Internal("the model has no factors".into()))?;
+            self.directions.truncate(count);
             self.workspace.active_set.clear();
         }
     }

@@ -1,16 +1,13 @@
 //! How a spectral model takes in a new pair, and what that pair shows.
 
-use super::update::Energies;
-use super::{Explored, PURPOSE, Spectral, inner, subtract};
+use super::{Explored, PURPOSE, Spectral, inner, subtract, update::Energies};
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
-use crate::linear::vector::scale;
-use crate::method::diagnosis::operator::check_sign;
+use crate::linear::{communicator::Communicator, vector::scale};
 use crate::method::model::pair::{
     IN_SPAN, INHERITED_ERROR, MAX_GROWTH, NOISY, OVERSHOOT, RELATED, usual_size,
 };
-use crate::method::rounding::ERROR_BOUND_MARGIN;
 use crate::method::stop::residual::relative;
+use crate::method::{diagnosis::operator::check_sign, rounding::ERROR_BOUND_MARGIN};
 use crate::storage::{collected, ensure_room};
 
 /// What a pair showed.
@@ -59,10 +56,8 @@ impl Spectral {
         error: f64,
         comm: &mut Communicator,
     ) -> Result<Sample, Error> {
-        comm.agree(ensure_room(
-            12 * (self.width() + 3).pow(2) * size_of::<f64>(),
-            PURPOSE,
-        ))?;
+        let bytes = 12 * (self.width() + 3).pow(2) * size_of::<f64>();
+        comm.agree(ensure_room(bytes, PURPOSE))?;
         let mut pair = [self.absorb(x, comm)?, self.absorb(y, comm)?, Vec::new()];
         if let Some(springs) = springs {
             let forces = collected(springs.iter().zip(y).map(|(spring, y)| spring * y), PURPOSE);
@@ -73,26 +68,22 @@ impl Spectral {
         let [s, y, stretch] = &mut pair;
         subtract(s, -1.0, stretch);
         let (length, size) = (inner(s, s).sqrt(), inner(y, y).sqrt());
-        let mut sample = Sample {
-            fit,
-            ..self.compare(s, y, error)
-        };
+        let mut sample = self.compare(s, y, error);
+        sample.fit = fit;
 
         // An earlier pair with a large error spoils all later ones that have a part along it. The
         // new pair may then take its place.
-        let spoilt =
-            |pair: &Explored, s: &[f64]| (inner(&pair.vectors[0], s) * pair.error_bound).abs();
+        let spoilt = |i: usize| {
+            let earlier = &self.pairs[i];
+            (inner(&earlier.vectors[0], &pair[0]) * earlier.error_bound).abs()
+        };
         let harmless = error + f64::EPSILON * size + IN_SPAN * self.theta() * length;
         let worst = (0..self.pairs.len())
-            .max_by(|&i, &j| {
-                spoilt(&self.pairs[i], &pair[0]).total_cmp(&spoilt(&self.pairs[j], &pair[0]))
-            })
-            .filter(|&i| spoilt(&self.pairs[i], &pair[0]) > harmless);
+            .max_by(|&i, &j| spoilt(i).total_cmp(&spoilt(j)))
+            .filter(|&i| spoilt(i) > harmless);
         let new_part = |replaced| {
-            Some((
-                self.new_part(pair.clone(), [error, sample.skew], replaced)?,
-                replaced,
-            ))
+            let new = self.new_part(pair.clone(), [error, sample.skew], replaced)?;
+            Some((new, replaced))
         };
         let Some((new, replaced)) = new_part(None).or_else(|| new_part(Some(worst?))) else {
             return Ok(sample);
@@ -104,19 +95,12 @@ impl Spectral {
         self.pairs.push(new);
         let [s, y, _] = self.pair_matrices();
         self.energies = Energies::new(&s, &y, self.null_curvature(), self.is_unsymmetric)?;
-        let [lowest, pivot] = comm.maxima([
-            self.energies.lowest,
-            self.energies.last_pivot().unwrap_or(0.0),
-        ])?;
-        let error_bound = self
-            .pairs
-            .iter()
-            .fold(0.0, |most, pair| pair.error_bound.max(most));
-        check_sign(
-            lowest,
-            self.pivots.largest,
-            ERROR_BOUND_MARGIN * error_bound,
-        )?;
+        let pivot = self.energies.last_pivot().unwrap_or(0.0);
+        let [lowest, pivot] = comm.maxima([self.energies.lowest, pivot])?;
+        let bounds = self.pairs.iter().map(|pair| pair.error_bound);
+        let error_bound = bounds.fold(0.0, |most, bound| bound.max(most));
+        let margin = ERROR_BOUND_MARGIN * error_bound;
+        check_sign(lowest, self.pivots.largest, margin)?;
         if springs.is_none() && pivot > 0.0 {
             self.pivots.push(pivot, error_bound);
         }
@@ -135,16 +119,13 @@ impl Spectral {
         let lengths = |pair: &[Vec<f64>; 3]| [0, 1].map(|j| inner(&pair[j], &pair[j]).sqrt());
         let [length, size] = lengths(&pair);
         let mut squared_error = (error + f64::EPSILON * size).powi(2);
-        let others = self
-            .pairs
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| Some(*index) != replaced);
+        let all = self.pairs.iter().enumerate();
+        let others = all.filter(|(index, _)| Some(*index) != replaced);
         for (_, earlier) in others.clone().chain(others) {
             let along = inner(&earlier.vectors[0], &pair[0]);
-            pair.iter_mut()
-                .zip(&earlier.vectors)
-                .for_each(|(v, old)| subtract(v, along, old));
+            for (v, old) in pair.iter_mut().zip(&earlier.vectors) {
+                subtract(v, along, old);
+            }
             squared_error += (along * earlier.error_bound).powi(2);
         }
         let ([orthogonal, new_size], noise) = (lengths(&pair), squared_error.sqrt().max(skew));
@@ -180,23 +161,19 @@ impl Spectral {
     fn compare(&self, s: &[f64], y: &[f64], error: f64) -> Sample {
         let (length, size) = (inner(s, s).sqrt(), inner(y, y).sqrt());
         let usual = usual_size(self.pairs.iter().map(|pair| pair.size).collect());
-        let samples = self
-            .pairs
-            .iter()
-            .filter(|_| !self.is_unsymmetric)
-            .map(|pair| {
-                let [old_s, old_y, _] = &pair.vectors;
-                let skew = (inner(old_s, y) - inner(old_y, s)).abs()
-                    - ERROR_BOUND_MARGIN * (error + length * pair.error_bound);
-                Sample {
-                    skew: skew.max(0.0),
-                    size: size + length * pair.size.max(usual),
-                    ..Sample::default()
-                }
-            });
-        samples
-            .max_by(|a, b| (a.skew * b.size).total_cmp(&(b.skew * a.size)))
-            .unwrap_or_default()
+        let tested = self.pairs.iter().filter(|_| !self.is_unsymmetric);
+        let samples = tested.map(|pair| {
+            let [old_s, old_y, _] = &pair.vectors;
+            let skew = (inner(old_s, y) - inner(old_y, s)).abs()
+                - ERROR_BOUND_MARGIN * (error + length * pair.error_bound);
+            Sample {
+                skew: skew.max(0.0),
+                size: size + length * pair.size.max(usual),
+                ..Sample::default()
+            }
+        });
+        let by_asymmetry = |a: &Sample, b: &Sample| (a.skew * b.size).total_cmp(&(b.skew * a.size));
+        samples.max_by(by_asymmetry).unwrap_or_default()
     }
 
     /// The coordinates of the forces and the product that belong to s's explored part.
@@ -214,17 +191,14 @@ impl Spectral {
 
     fn fit(&self, x: &[f64], y: &[f64]) -> [f64; 4] {
         let theta = self.theta();
-        let terms = x.iter().zip(y).enumerate().map(|(i, (x, y))| {
+        let mut sums = [0.0; 4];
+        for (i, (x, y)) in x.iter().zip(y).enumerate() {
             let value = self.guessed.get(i).copied().unwrap_or(theta);
-            [
-                (y / value - x).powi(2),
-                (y / theta - x).powi(2),
-                value * x * x,
-                x * y,
-            ]
-        });
-        terms.fold([0.0; 4], |sums, terms| {
-            [0, 1, 2, 3].map(|j| sums[j] + terms[j])
-        })
+            sums[0] += (y / value - x).powi(2);
+            sums[1] += (y / theta - x).powi(2);
+            sums[2] += value * x * x;
+            sums[3] += x * y;
+        }
+        sums
     }
 }

@@ -7,8 +7,7 @@ pub(super) mod shape;
 mod tests;
 mod update;
 
-use super::pair::LEAST_SHIFT;
-use super::pivots::Pivots;
+use super::{PURPOSE, pair::LEAST_SHIFT, pivots::Pivots};
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::dense::{product, symmetric_eigen};
@@ -18,8 +17,6 @@ use crate::method::rounding::NULL_EIGENVALUE;
 use crate::storage::collected;
 use faer::Mat;
 use update::Energies;
-
-const PURPOSE: &str = "the model of A";
 
 /// theta I, but for these eigenvalues and their vectors.
 pub(crate) struct Modes {
@@ -54,7 +51,7 @@ pub(crate) struct Spectral {
 }
 
 /// Coordinates from before the basis last grew end in zeros.
-fn inner(left: &[f64], right: &[f64]) -> f64 {
+pub(super) fn inner(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
@@ -83,21 +80,14 @@ impl Spectral {
         }
         let (width, theta) = (self.basis.len(), guess.theta);
         let gained = self.matrix(&coordinates, |j| guess.values[j] - theta);
-        let gains = product(
-            gained.as_ref(),
-            self.matrix(&coordinates, |_| 1.0).transpose(),
-        );
+        let plain = self.matrix(&coordinates, |_| 1.0);
+        let gains = product(gained.as_ref(), plain.transpose());
         let (mut values, mut vectors) = symmetric_eigen(gains.as_ref())?;
         comm.max(&mut values)?;
         comm.unify(&mut vectors)?;
-        let least = guess
-            .values
-            .iter()
-            .fold(theta, |least, value| value.min(least));
-        self.guessed = values
-            .iter()
-            .map(|gain| (theta + gain).max(least))
-            .collect();
+        let least = guess.values.iter().fold(theta, |low, value| value.min(low));
+        let curvature = |gain: &f64| (theta + gain).max(least);
+        self.guessed = values.iter().map(curvature).collect();
         self.rotate(&vectors);
         (self.most_theta, self.is_untried) = (Some(theta), width > 0);
         Ok(())
@@ -135,10 +125,8 @@ impl Spectral {
 
     fn matrix<V: AsRef<[f64]>>(&self, columns: &[V], factor: impl Fn(usize) -> f64) -> Mat<f64> {
         Mat::from_fn(self.width(), columns.len(), |i, j| {
-            columns[j]
-                .as_ref()
-                .get(i)
-                .map_or(0.0, |entry| entry * factor(j))
+            let column = columns[j].as_ref();
+            column.get(i).map_or(0.0, |entry| entry * factor(j))
         })
     }
 
@@ -179,14 +167,8 @@ impl Spectral {
 
     fn pair_matrices(&self) -> [Mat<f64>; 3] {
         [0, 1, 2].map(|which| {
-            self.matrix(
-                &self
-                    .pairs
-                    .iter()
-                    .map(|pair| &pair.vectors[which])
-                    .collect::<Vec<_>>(),
-                |_| 1.0,
-            )
+            let columns: Vec<_> = self.pairs.iter().map(|pair| &pair.vectors[which]).collect();
+            self.matrix(&columns, |_| 1.0)
         })
     }
 
@@ -201,9 +183,8 @@ impl Spectral {
     }
 }
 
-fn subtract(target: &mut [f64], factor: f64, source: &[f64]) {
-    target
-        .iter_mut()
-        .zip(source)
-        .for_each(|(entry, part)| *entry -= factor * part);
+pub(super) fn subtract(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (entry, part) in target.iter_mut().zip(source) {
+        *entry -= factor * part;
+    }
 }

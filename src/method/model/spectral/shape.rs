@@ -1,12 +1,10 @@
 //! The eigenpairs of a spectral model, in which form it is used and compressed.
 
 use super::update::{self, Energies};
-use super::{Modes, Spectral, inner, subtract};
+use super::{Explored, Modes, Spectral, inner, subtract};
 use crate::error::Error;
-use crate::linear::communicator::Communicator;
 use crate::linear::dense::{tall_zeros, times};
-use crate::linear::tall::recombine;
-use crate::linear::vector::add_scaled;
+use crate::linear::{communicator::Communicator, tall::recombine, vector::add_scaled};
 use faer::Mat;
 
 /// A spectral model converges fast, so its step may be the last at this many times the usual length.
@@ -27,26 +25,13 @@ pub(crate) struct Shape {
 
 impl Spectral {
     pub fn shape(&self, theta: f64, comm: &mut Communicator) -> Result<Shape, Error> {
-        let guess: Vec<f64> = (0..self.width())
-            .map(|j| *self.guessed.get(j).unwrap_or(&theta))
-            .collect();
-        let has_springs = self
-            .pairs
-            .iter()
-            .any(|pair| pair.vectors[2].iter().any(|&entry| entry != 0.0));
-        let (mut values, mut vectors, mut skew) = match has_springs {
-            true => update::with_springs(
-                &guess,
-                self.pair_matrices(),
-                &self.energies,
-                SOFTEST_WITH_SPRINGS / theta,
-            )?,
-            false => update::without_springs(
-                &guess,
-                self.pair_matrices(),
-                &self.energies,
-                self.null_curvature(),
-            )?,
+        let guessed = |j: usize| *self.guessed.get(j).unwrap_or(&theta);
+        let guess: Vec<f64> = (0..self.width()).map(guessed).collect();
+        let is_stretched = |pair: &Explored| pair.vectors[2].iter().any(|&entry| entry != 0.0);
+        let (pairs, energies) = (self.pair_matrices(), &self.energies);
+        let (mut values, mut vectors, mut skew) = match self.pairs.iter().any(is_stretched) {
+            true => update::with_springs(&guess, pairs, energies, SOFTEST_WITH_SPRINGS / theta)?,
+            false => update::without_springs(&guess, pairs, energies, self.null_curvature())?,
         };
         comm.max(&mut values)?;
         comm.unify(&mut vectors)?;
@@ -54,18 +39,16 @@ impl Spectral {
             self.is_unsymmetric || values.iter().all(|&value| value > 0.0),
             "the model is positive definite"
         );
-        let mut order: Vec<usize> = (0..values.len())
-            .filter(|&j| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN)
-            .collect();
+        let is_kept =
+            |j: usize| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN;
+        let mut order: Vec<usize> = (0..values.len()).filter(|&j| is_kept(j)).collect();
         order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
         if self.is_unsymmetric {
             comm.unify(&mut skew)?;
         }
         let gain = |value: f64| {
-            (value - theta)
-                .abs()
-                .max(LEAST_GAIN * theta)
-                .copysign(value - theta)
+            let excess = value - theta;
+            excess.abs().max(LEAST_GAIN * theta).copysign(excess)
         };
         let gains = Mat::from_fn(order.len(), order.len(), |i, j| match i == j {
             true => gain(values[order[i]]),
@@ -102,29 +85,21 @@ impl Spectral {
         comm: &mut Communicator,
     ) -> Result<[f64; 2], Error> {
         let (along, square) = self.project(step, comm)?;
-        let weights: Vec<f64> = (0..shape.values.len())
-            .map(|j| inner(shape.vectors.col_as_slice(j), &along))
-            .collect();
+        let weight = |j| inner(shape.vectors.col_as_slice(j), &along);
+        let weights: Vec<f64> = (0..shape.values.len()).map(weight).collect();
         let mut motion = times(&shape.vectors, &times(&shape.gains, &weights));
         add_scaled(&mut motion, shape.theta, &along);
-        let along_s: Vec<f64> = self
-            .pairs
-            .iter()
-            .map(|pair| inner(&pair.vectors[0], &motion))
-            .collect();
+        let along_pair = |pair: &Explored| inner(&pair.vectors[0], &motion);
+        let along_s: Vec<f64> = self.pairs.iter().map(along_pair).collect();
         for (pair, known) in self.pairs.iter().zip(self.energies.solve(&along_s)) {
             subtract(&mut motion, known, &pair.vectors[1]);
         }
         let outside = (square - inner(&along, &along)).max(0.0);
-        let null = weights
-            .iter()
-            .zip(&shape.values)
-            .filter(|(_, value)| **value <= 3.0 * self.null_curvature());
+        let modes = weights.iter().zip(&shape.values);
+        let null = modes.filter(|(_, value)| **value <= 3.0 * self.null_curvature());
         let in_range = (square - null.map(|(weight, _)| weight * weight).sum::<f64>()).max(0.0);
-        comm.maxima([
-            inner(&motion, &motion) + shape.theta.powi(2) * outside,
-            in_range,
-        ])
+        let unexplained = inner(&motion, &motion) + shape.theta.powi(2) * outside;
+        comm.maxima([unexplained, in_range])
     }
 
     /// Makes the `count` modes that differ most from theta the guess, and drops the pairs.
@@ -139,9 +114,8 @@ impl Spectral {
         let mut order: Vec<usize> = (0..shape.values.len()).collect();
         order.sort_by(|&i, &j| distance(j).total_cmp(&distance(i)));
         order.truncate(count);
-        self.rotate(&Mat::from_fn(self.width(), order.len(), |i, j| {
-            shape.vectors[(i, order[j])]
-        }));
+        let entry = |i, j: usize| shape.vectors[(i, order[j])];
+        self.rotate(&Mat::from_fn(self.width(), order.len(), entry));
         self.guessed = order.iter().map(|&j| shape.values[j]).collect();
         (self.pairs, self.energies, self.most_theta) =
             (Vec::new(), Energies::default(), Some(theta));

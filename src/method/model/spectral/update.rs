@@ -45,10 +45,8 @@ fn part(matrix: MatRef<f64>, sign: f64) -> Mat<f64> {
 
 /// left' middle left
 fn congruent(left: &Mat<f64>, middle: &Mat<f64>) -> Mat<f64> {
-    product(
-        left.transpose(),
-        product(middle.as_ref(), left.as_ref()).as_ref(),
-    )
+    let half = product(middle.as_ref(), left.as_ref());
+    product(left.transpose(), half.as_ref())
 }
 
 impl Energies {
@@ -75,21 +73,16 @@ impl Energies {
 
     /// The curvature that the last direction has beyond the others, unless it is a null one.
     pub fn last_pivot(&self) -> Option<f64> {
-        let row: Vec<f64> = self
-            .factor
-            .row(self.factor.nrows() - 1)
-            .iter()
-            .copied()
-            .collect();
+        let last = self.factor.nrows() - 1;
+        let row: Vec<f64> = self.factor.row(last).iter().copied().collect();
         let (whole, null) = (dot(&row, &row), dot(&row[..self.null], &row[..self.null]));
         (null < 0.5 * whole).then(|| whole.recip())
     }
 
     /// (S'Y)^-1 v.
     pub fn solve(&self, v: &[f64]) -> Vec<f64> {
-        let weights: Vec<f64> = (0..v.len())
-            .map(|j| dot(self.factor.col_as_slice(j), v))
-            .collect();
+        let weight = |j| dot(self.factor.col_as_slice(j), v);
+        let weights: Vec<f64> = (0..v.len()).map(weight).collect();
         times(&self.factor, &times(&self.middle, &weights))
     }
 }
@@ -104,19 +97,16 @@ pub(super) fn without_springs(
     energies: &Energies,
     null: f64,
 ) -> Result<Decomposed, Error> {
-    let (width, least) = (
-        guess.len(),
-        guess.iter().copied().fold(f64::INFINITY, f64::min),
-    );
+    let width = guess.len();
+    let least = guess.iter().copied().fold(f64::INFINITY, f64::min);
     let explored = product(s.as_ref(), s.transpose());
     let projector = Mat::<f64>::identity(width, width) - &explored;
     let unexplored = if guess.iter().all(|&value| value == least) {
         projector * least
     } else {
         let stiffness = Mat::from_fn(width, width, |i, j| f64::from(i == j) / guess[i]);
-        let (values, vectors) = symmetric_eigen(
-            (congruent(&projector, &stiffness) + explored * least.recip()).as_ref(),
-        )?;
+        let completed = congruent(&projector, &stiffness) + explored * least.recip();
+        let (values, vectors) = symmetric_eigen(completed.as_ref())?;
         let root = Mat::from_fn(width, width, |i, j| {
             vectors[(i, j)] / values[j].max(f64::EPSILON / least).sqrt()
         });
@@ -124,18 +114,12 @@ pub(super) fn without_springs(
         product(root.as_ref(), root.transpose())
     };
     let images = product(y.as_ref(), energies.factor.as_ref());
-    let model = unexplored
-        + product(
-            product(images.as_ref(), energies.middle.transpose()).as_ref(),
-            images.transpose(),
-        );
+    let weighted = product(images.as_ref(), energies.middle.transpose());
+    let model = unexplored + product(weighted.as_ref(), images.transpose());
     let (values, vectors) = symmetric_eigen(part(model.as_ref(), 1.0).as_ref())?;
     let skew = congruent(&vectors, &part(model.as_ref(), -1.0));
-    Ok((
-        values.iter().map(|value| value.max(null)).collect(),
-        vectors,
-        skew,
-    ))
+    let values = values.iter().map(|value| value.max(null)).collect();
+    Ok((values, vectors, skew))
 }
 
 /// The third matrix is K_s Y. No stiffness is left under `softest`.
@@ -151,25 +135,18 @@ pub(super) fn with_springs(
     let projector = Mat::<f64>::identity(width, width) - product(weights.as_ref(), y.transpose());
     let weighted = Mat::from_fn(width, width, |i, j| projector[(i, j)] / guess[j]);
     let mixed = product(weights.as_ref(), stretch.transpose());
-    let stretched = product(
-        weights.as_ref(),
-        product(y.transpose(), stretch.as_ref()).as_ref(),
-    );
+    let stored = product(y.transpose(), stretch.as_ref());
+    let stretched = product(weights.as_ref(), stored.as_ref());
     let stiffness = product(weighted.as_ref(), projector.transpose())
         + product((s + stretched).as_ref(), weights.transpose())
         - &mixed
         - mixed.transpose();
     let (values, vectors) = symmetric_eigen(part(stiffness.as_ref(), 1.0).as_ref())?;
-    let values: Vec<f64> = values
-        .iter()
-        .map(|value| value.abs().max(softest))
-        .collect();
+    let positive = |value: &f64| value.abs().max(softest);
+    let values: Vec<f64> = values.iter().map(positive).collect();
     if energies.middle == Mat::<f64>::identity(energies.middle.nrows(), energies.middle.ncols()) {
-        return Ok((
-            values.iter().map(|value| value.recip()).collect(),
-            vectors,
-            Mat::zeros(width, width),
-        ));
+        let values = values.iter().map(|value| value.recip()).collect();
+        return Ok((values, vectors, Mat::zeros(width, width)));
     }
     let mut stiffness = congruent(&vectors, &part(stiffness.as_ref(), -1.0));
     (0..width).for_each(|j| stiffness[(j, j)] = values[j]);
