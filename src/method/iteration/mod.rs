@@ -220,6 +220,8 @@ impl Iteration<'_, '_> {
         match steer(&self.progress.record(self.session, &verdict, spread)) {
             Course::GoOn => {}
             Course::Lighten => self.memory.model.lighten(),
+            // Old products with their errors may be what holds it up.
+            Course::GiveUp if self.memory.has_inherited => return Ok(Some(Ending::Stale)),
             course @ (Course::Form | Course::GiveUp) => match self.form_matrix().await? {
                 None if course == Course::GiveUp => return Err(stalled(self.session)),
                 None => {}
