@@ -17,6 +17,8 @@ pub(crate) struct Job {
     pub start: Option<Vec<f64>>,
     /// With the compliance.
     pub diagonal: Option<Vec<f64>>,
+    /// From a model: for each row, its contact's squared size in B.
+    pub units: Option<Vec<f64>>,
     /// A itself, where the host has assembled it.
     pub matrix: Option<Matrix>,
     pub springs: Option<Vec<f64>>,
@@ -38,6 +40,7 @@ impl Job {
             b,
             start: None,
             diagonal: None,
+            units: None,
             matrix: None,
             springs: None,
             compliance: None,

@@ -146,7 +146,7 @@ impl Case {
             Constraints::default()
         } else {
             let host = Mat::from_fn(g.nrows(), shape.unknowns(), |i, j| g[(i, shape.slot(j))]);
-            let scaling = Scaling::new(shape, None, comm).unwrap();
+            let scaling = Scaling::new(shape, None, None, comm).unwrap();
             let all = equalities(&host, &entries(&multiply(&g, &x)));
             Constraints::new(&all, (shape, &scaling), 0, comm).unwrap()
         };

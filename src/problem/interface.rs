@@ -1,6 +1,7 @@
 //! The dofs that contacts act on, scaled to K's unit diagonal, and what B diag(K)^-1 B' is like.
 
 use super::bodies::Bodies;
+use super::rows::MOST_USES;
 use crate::error::Error;
 use crate::matrix::Matrix;
 use crate::sparse::cholesky::{Cholesky, Pattern, Raising};
@@ -17,10 +18,6 @@ const DOMINANT: f64 = 0.5;
 /// A row of B is redundant if the earlier ones leave less than this share of its squared length.
 const REDUNDANT: f64 = 1e-8;
 
-/// A dof in d rows puts d^2 entries into B diag(K)^-1 B'. Beyond this many for each entry of B,
-/// as where one dof moves a whole tool, that matrix is too full to be of use.
-const MOST_FILL: usize = 400;
-
 pub(crate) struct Interface {
     /// Body by body.
     pub dofs: Vec<u32>,
@@ -34,6 +31,8 @@ pub(crate) struct Interface {
     pub is_nearly_diagonal: bool,
     /// Whether different forces x can have the same nodal forces B'x.
     pub is_redundant: bool,
+    /// Whether the dofs of a rigid tool are left out. The bodies then make up only a part of A.
+    pub lacks_tools: bool,
 }
 
 impl Interface {
@@ -42,12 +41,13 @@ impl Interface {
         b: &Matrix,
         diagonal: &[f64],
         bodies: Option<&Bodies>,
+        lacks_tools: bool,
     ) -> Result<Option<Self>, Error> {
-        let is_live = |_, dof: usize| f64::from(diagonal[dof] > 0.0);
+        let is_live = |_, dof: usize| f64::from(diagonal[dof] != 0.0);
         let columns = b.transposed(is_live)?;
         let uses = |dof: usize| columns.row(dof).count();
         let fill: usize = (0..columns.rows()).map(|dof| uses(dof).pow(2)).sum();
-        if fill > MOST_FILL * columns.csr().nnz() {
+        if fill > MOST_USES * columns.csr().nnz() {
             return Ok(None);
         }
         let body = |dof: u32| bodies.map_or(0, |bodies| bodies.of[dof as usize]);
@@ -61,7 +61,7 @@ impl Interface {
             ranges.push(start..start + members.len());
         }
         let roots = collected(
-            dofs.iter().map(|&dof| diagonal[dof as usize].sqrt()),
+            dofs.iter().map(|&dof| diagonal[dof as usize].abs().sqrt()),
             PURPOSE,
         )?;
         let loads = Matrix::listed(dofs.len(), b.rows(), |put| {
@@ -75,6 +75,7 @@ impl Interface {
         Ok(Some(Self {
             is_redundant: !is_nearly_diagonal && is_singular(&unit_gram(&columns)?)?,
             is_nearly_diagonal,
+            lacks_tools,
             dofs,
             bodies: ranges,
             roots,
@@ -115,13 +116,4 @@ fn is_singular(gram: &Matrix) -> Result<bool, Error> {
     let pattern = Arc::new(Pattern::new(gram.csr())?);
     let factor = Cholesky::with_pattern(gram.csr(), pattern, Some(raising), 1)?;
     Ok(!factor.is_ok_and(|factor| factor.raised.is_empty()))
-}
-
-/// The diagonal of B diag(K)^-1 B'. A zero in diag(K) is how some codes mark a fixed dof.
-pub(crate) fn contact_diagonal(b: &Matrix, stiffness: &[f64]) -> Result<Vec<f64>, Error> {
-    let term = |(dof, value): (usize, f64)| match stiffness[dof] {
-        0.0 => 0.0,
-        stiffness => value / stiffness.abs() * value,
-    };
-    collected((0..b.rows()).map(|row| b.row(row).map(term).sum()), PURPOSE)
 }

@@ -13,6 +13,7 @@ pub(crate) mod interface;
 pub(crate) mod law;
 pub(crate) mod laws;
 pub(crate) mod residual;
+pub(crate) mod rows;
 pub(crate) mod scaling;
 pub(crate) mod shape;
 pub(crate) mod slopes;

@@ -8,7 +8,7 @@ use super::shape::Shape;
 use crate::error::Error;
 use crate::linear::communicator::Communicator;
 use crate::linear::tall::PANEL_ROWS;
-use crate::storage::{filled, reserved};
+use crate::storage::{collected, filled, reserved};
 use std::sync::Arc;
 
 pub(crate) struct Scaling {
@@ -26,10 +26,7 @@ pub(crate) struct Scaling {
 const CLAMPED: f64 = 1e-12;
 
 /// The size up to which an entry of this diagonal is that of a zero row.
-pub(crate) fn clamped_below(
-    diagonal: Option<&[f64]>,
-    comm: &mut Communicator,
-) -> Result<f64, Error> {
+fn clamped_below(diagonal: Option<&[f64]>, comm: &mut Communicator) -> Result<f64, Error> {
     // The exponent's bits are logarithm enough, and far cheaper.
     let exponent = |entry: f64| (entry.to_bits() >> 52) as f64 - 1023.0;
     Ok(CLAMPED * mean_above(diagonal, 0.0, exponent, comm)?.map_or(0.0, f64::exp2))
@@ -54,19 +51,31 @@ fn mean_above(
 impl Scaling {
     /// A contact's tangents share the larger of their entries, so that a disk stays a disk.
     /// The mean of the others stands in for a zero row's entry.
+    ///
+    /// `units` are the contacts' squared sizes in B, where that is known. A row is then zero only if
+    /// K makes it so, or if it is far shorter than the others of its contact.
     pub fn new(
         shape: Shape,
         diagonal: Option<&[f64]>,
+        units: Option<&[f64]>,
         comm: &mut Communicator,
     ) -> Result<Self, Error> {
+        let diagonal = diagonal.or(units);
+        let in_units = diagonal.zip(units).map(|(diagonal, units)| {
+            let ratio = |(entry, &unit): (&f64, &f64)| if unit > 0.0 { entry / unit } else { 0.0 };
+            collected(diagonal.iter().zip(units).map(ratio), "the scaling")
+        });
+        let in_units = comm.agree(in_units.transpose())?;
+        let diagonal = in_units.as_deref().or(diagonal);
         let least = clamped_below(diagonal, comm)?;
         let stand_in = mean_above(diagonal, least, |entry| entry, comm)?;
-        comm.agree(Self::with_bounds(shape, diagonal, least, stand_in))
+        comm.agree(Self::with_bounds(shape, diagonal, units, least, stand_in))
     }
 
     fn with_bounds(
         shape: Shape,
         diagonal: Option<&[f64]>,
+        units: Option<&[f64]>,
         least: f64,
         stand_in: Option<f64>,
     ) -> Result<Self, Error> {
@@ -97,6 +106,19 @@ impl Scaling {
                     stand_in.unwrap_or(1.0)
                 }
                 .sqrt();
+        }
+        if let Some(units) = units {
+            shape.for_each_unknown(|index, slot| {
+                factors[slot] /= if units[index] > 0.0 {
+                    units[index].sqrt()
+                } else {
+                    1.0
+                };
+            });
+            // In 2D, the slot that no tangent fills must stay the twin of the other.
+            super::blocks_mut(&mut factors)[..shape.contacts]
+                .iter_mut()
+                .for_each(|block| block[2] = block[1]);
         }
         let is_uniform = blocks(&factors).windows(2).all(|pair| pair[0] == pair[1]);
         Ok(Self {

@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::linear::vector::add_weighted;
 use crate::problem::blocks;
 use crate::problem::contacts::{Domain, check};
+use crate::problem::rows::contact_squares;
 use crate::problem::scaling::Scaling;
 use crate::storage::{collected, filled};
 
@@ -13,11 +14,17 @@ impl Solver {
     /// step. It takes no product; all ranks of a distributed solve must call it.
     pub fn get_law_residual(&mut self, x: &[f64], h: &[f64]) -> Result<f64, Error> {
         self.abandon();
-        let prepared = self.prepare_law_residual(x, h);
+        let units = self
+            .model()
+            .map(|model| contact_squares(&model.b, self.contacts.shape))
+            .transpose();
+        let prepared = self
+            .prepare_law_residual(x, h)
+            .and_then(|prepared| Ok((prepared, units?)));
         let (shape, comm) = (self.contacts.shape, &mut self.belongings.hooks.comm);
         let counts = (comm.reductions, comm.reduced_values);
-        let (diagonal, gradient) = comm.agree(prepared)?;
-        let scaling = Scaling::new(shape, Some(&diagonal), comm)?;
+        let ((diagonal, gradient), units) = comm.agree(prepared)?;
+        let scaling = Scaling::new(shape, Some(&diagonal), units.as_deref(), comm)?;
         let square = || {
             let (mut forces, laws) = (
                 filled(shape.slots(), 0.0, "a work vector")?,

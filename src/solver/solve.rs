@@ -10,6 +10,7 @@ use crate::method::job::{Job, Outcome};
 use crate::operator::channel::Exchange;
 use crate::operator::springs::take_from_compliances;
 use crate::problem::contacts::{Domain, check, check_length};
+use crate::problem::rows::contact_squares;
 use crate::storage::collected;
 use std::mem::take;
 use std::sync::Arc;
@@ -194,6 +195,7 @@ impl Solver {
             }),
             Operator::Model(model) => Ok(Job {
                 interface: model.interface.clone(),
+                units: Some(contact_squares(&model.b, self.contacts.shape)?),
                 ..self.job(b, x, diagonal, Some(&model.b))?
             }),
         }

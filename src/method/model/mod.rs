@@ -56,7 +56,8 @@ impl Model {
         let coupling = context.problem.coupling.as_ref().filter(|coupling| {
             let is_one_diagonal_body =
                 coupling.interface.bodies.len() <= 1 && coupling.interface.is_nearly_diagonal;
-            may_split && is_plain && !context.comm.is_distributed() && !is_one_diagonal_body
+            let is_complete = !coupling.interface.lacks_tools && !context.comm.is_distributed();
+            may_split && is_plain && is_complete && !is_one_diagonal_body
         });
         let guess = guess.filter(|guess| guess.is_of_bodies() == coupling.is_some());
         let unit = evidence.first_theta();

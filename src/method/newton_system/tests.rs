@@ -59,7 +59,7 @@ fn constraints(shape: Shape, rows: usize) -> Arc<Constraints> {
         mode_errors: [0.0; 2],
     };
     let comm = &mut Communicator::default();
-    let scaling = Scaling::new(shape, None, comm).unwrap();
+    let scaling = Scaling::new(shape, None, None, comm).unwrap();
     Arc::new(Constraints::new(&equalities, (shape, &scaling), 0, comm).unwrap())
 }
 

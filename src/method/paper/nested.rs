@@ -89,6 +89,7 @@ fn tresca_job(session: &Session, point: &Point, precision: f64) -> Result<Job, E
     Ok(Job {
         start: start.iter().any(|&force| force != 0.0).then_some(start),
         diagonal: job.diagonal.as_ref().map(copy).transpose()?,
+        units: job.units.as_ref().map(copy).transpose()?,
         matrix: job.matrix.clone(),
         compliance: job.compliance.clone(),
         interface: job.interface.clone(),

@@ -69,7 +69,7 @@ pub(super) fn scaled_problem(
     comm: &mut Communicator,
 ) -> Result<(Scaling, Problem), Error> {
     let shape = job.contacts.shape;
-    let scaling = Scaling::new(shape, diagonal, comm)?;
+    let scaling = Scaling::new(shape, diagonal, job.units.as_deref(), comm)?;
     let convert = || {
         let interface = job.interface.clone();
         let coupling = interface.map(|interface| Coupling::new(interface, shape, &scaling));

@@ -174,7 +174,7 @@ fn neither_a_large_force_nor_a_soft_part_hides_an_error() {
         Shape::new(2, 3, 0, Layout::Interleaved).unwrap(),
         &mut Communicator::default(),
     );
-    let scaling = Scaling::new(shape, Some(&[1.0, 1.0, 1.0, 1e8, 1e8, 1e8]), comm).unwrap();
+    let scaling = Scaling::new(shape, Some(&[1.0, 1.0, 1.0, 1e8, 1e8, 1e8]), None, comm).unwrap();
     // The stiff contact has nearly all of the force, and the soft one nearly all of the motion.
     let right = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
     for slot in [0, 3] {

@@ -4,7 +4,7 @@ use super::factor::{Factoring, StiffnessFactor, Unstable, check_symmetry, diagon
 use super::modes;
 use crate::error::Error;
 use crate::matrix::Matrix;
-use crate::problem::interface::contact_diagonal;
+use crate::problem::rows::contact_diagonal;
 use crate::sparse::cholesky::Pattern;
 use crate::storage::{collected, filled};
 use std::sync::Arc;

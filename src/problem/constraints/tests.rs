@@ -23,7 +23,7 @@ fn constraints(g: &Mat<f64>, e: &Mat<f64>) -> Result<(Constraints, Mat<f64>), Er
     let shape = Shape::new(UNKNOWNS / 3, 3, 0, Layout::Interleaved)?;
     let diagonal: Vec<f64> = (0..UNKNOWNS).map(|i| (1 + i / 3 % 5) as f64).collect();
     let comm = &mut Communicator::default();
-    let scaling = Scaling::new(shape, Some(&diagonal), comm)?;
+    let scaling = Scaling::new(shape, Some(&diagonal), None, comm)?;
     let equalities = Equalities {
         g: Matrix::listed(g.nrows(), UNKNOWNS, |put| {
             (0..g.nrows()).for_each(|i| (0..UNKNOWNS).for_each(|j| put(i, j, g[(i, j)])))
