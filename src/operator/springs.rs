@@ -1,8 +1,12 @@
+//! Springs at the contacts: how stiff they should be, and how they are taken out of a diagonal.
+//!
 //! A host whose K includes springs may give a diagonal with them or without. The solver needs that
 //! of the problem without, or stiff springs would make their rows seem far stiffer than they are.
 
 use crate::error::Error;
 use crate::matrix::Matrix;
+use crate::problem::rows::{contact_squares, row_squares};
+use crate::problem::shape::Shape;
 use crate::storage::collected;
 
 const PURPOSE: &str = "the diagonal";
@@ -13,6 +17,38 @@ const LEAST_LEFT: f64 = 1e-9;
 
 /// Where springs make up less than this share of every entry, it matters little what was meant.
 const DOMINANT: f64 = 0.9;
+
+/// Springs of this share of K's own stiffness hold a loose body, and cost few products.
+pub(crate) const WEAK: f64 = 1e-6;
+
+/// A row whose square is under this share of its contact's points mostly along fixed dofs. Lever arms
+/// make rows differ by less.
+const SHORT_ROW: f64 = 1e-2;
+
+/// K's own stiffness on each row, from an approximation of diag(A). A short row, as on a plane of
+/// symmetry, holds only the tilt of its frame. It gets the spring that a whole row would.
+pub(crate) fn own_stiffness(
+    diagonal: &[f64],
+    b: Option<&Matrix>,
+    shape: Shape,
+) -> Result<Vec<f64>, Error> {
+    let inverse = |&entry: &f64| if entry > 0.0 { entry.recip() } else { 0.0 };
+    let mut springs = collected(diagonal.iter().map(inverse), PURPOSE)?;
+    if let Some(b) = b {
+        let squares = row_squares(b)?.into_iter().zip(contact_squares(b, shape)?);
+        for (spring, (own, largest)) in springs.iter_mut().zip(squares) {
+            *spring *= (own / (SHORT_ROW * largest)).min(1.0);
+        }
+    }
+    Ok(springs)
+}
+
+/// A contact that gives way supports K no more stiffly than that.
+pub(crate) fn soften(springs: &mut [f64], compliance: Option<&[f64]>) {
+    for (spring, compliance) in springs.iter_mut().zip(compliance.into_iter().flatten()) {
+        *spring = spring.min(compliance.abs().recip());
+    }
+}
 
 /// Takes the springs out of an approximation of diag(A), if they can be in it.
 pub(crate) fn take_from_compliances(diagonal: &mut [f64], springs: &[f64]) {

@@ -2,17 +2,19 @@
 
 use crate::error::Error;
 use crate::linear::dense::Lu;
+use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
 use crate::method::job::{Outcome, State};
+use crate::operator::springs::{WEAK, own_stiffness};
 use crate::problem::shape::Shape;
 use crate::problem::{Block, ZERO, inner};
-use crate::storage::{collected, filled};
+use crate::storage::filled;
 use std::sync::Arc;
 
-pub(super) const PURPOSE: &str = "the list of contacts";
+/// Rows of a contact that leave under this share of their squares count as dependent in the fit of a force.
+const FIT_SHIFT: f64 = 1e-4;
 
-/// Keeps the fit of a force regular where a row of B is zero.
-const FIT_SHIFT: f64 = 1e-12;
+pub(super) const PURPOSE: &str = "the list of contacts";
 
 /// The last solve that returned forces.
 pub(super) struct LastSolve {
@@ -51,38 +53,34 @@ impl LastSolve {
         self.moved(&self.outcome.diagonal, shape)
     }
 
+    /// K's own stiffness on all rows, but for those of new contacts.
+    pub fn own_stiffness(&self, shape: Shape) -> Result<Vec<f64>, Error> {
+        self.moved(
+            &own_stiffness(&self.outcome.diagonal, self.b.as_ref(), self.shape)?,
+            shape,
+        )
+    }
+
     /// K's own stiffness on rows that were closed or stuck, and force over slip on those that slid.
+    /// That is never zero, or a loose body without friction would be free to slide.
     pub fn springs(&self, shape: Shape) -> Result<Vec<f64>, Error> {
-        let (
-            Outcome {
-                x,
-                motion,
-                diagonal,
-                states,
-                ..
-            },
-            old,
-        ) = (&*self.outcome, self.shape);
-        let mut springs = collected(diagonal.iter().map(|entry| entry.recip()), PURPOSE)?;
-        for (contact, &state) in states.iter().enumerate() {
+        let (outcome, old) = (&*self.outcome, self.shape);
+        let mut springs = own_stiffness(&outcome.diagonal, self.b.as_ref(), old)?;
+        for (contact, &state) in outcome.states.iter().enumerate() {
             let rows = || (0..old.dimension).map(|j| old.index(contact, j));
-            let length = |values: &[f64]| {
-                rows()
-                    .skip(1)
-                    .map(|row| values[row].powi(2))
-                    .sum::<f64>()
-                    .sqrt()
-            };
-            let secant = if length(x) > 0.0 {
-                length(x) / length(motion)
+            let square =
+                |values: &[f64]| rows().skip(1).map(|row| values[row].powi(2)).sum::<f64>();
+            let force = square(&outcome.x).sqrt();
+            let secant = if force > 0.0 {
+                force / square(&outcome.motion).sqrt()
             } else {
                 0.0
             };
             match state {
                 State::Open => rows().for_each(|row| springs[row] = 0.0),
-                State::Slip => rows()
-                    .skip(1)
-                    .for_each(|row| springs[row] = springs[row].min(secant)),
+                State::Slip => rows().skip(1).for_each(|row| {
+                    springs[row] = secant.max(WEAK * springs[row]).min(springs[row])
+                }),
                 State::Stick => {}
             }
         }
@@ -138,32 +136,39 @@ fn columns(b: &Matrix, shape: Shape, contact: usize) -> Vec<(usize, Block)> {
     entries.chunk_by(|a, b| a.0 == b.0).map(block).collect()
 }
 
-/// The force whose nodal forces by the `new` rows are nearest to the old ones. A node that has
-/// slid to another face shares only some dofs, so the fit gives the direction, and the total of the
-/// nodal forces' squares the size.
+/// The force whose nodal forces by the `new` rows are nearest to the old ones. Where the rows are
+/// dependent, the part that they leave open stays as it was. A node that has slid to another face
+/// shares only some dofs, so the fit gives the direction, and the total of the nodal forces' squares
+/// the size.
 fn turn(force: Block, old: &[(usize, Block)], new: &[(usize, Block)]) -> Block {
-    let (mut gram, mut fitted) = (ZERO, [0.0; 3]);
-    for (dof, column) in new {
-        let load = old
-            .binary_search_by_key(dof, |entry| entry.0)
-            .map_or(0.0, |place| inner(old[place].1, force));
-        for i in 0..3 {
-            fitted[i] += column[i] * load;
-            (0..3).for_each(|j| gram[i][j] += column[i] * column[j]);
-        }
+    let mut gram = ZERO;
+    for (_, column) in new {
+        (0..9).for_each(|k| gram[k / 3][k % 3] += column[k / 3] * column[k % 3]);
     }
     let shift = FIT_SHIFT * (gram[0][0] + gram[1][1] + gram[2][2]);
-    let fitted =
-        Lu::new(vec![1.0; 3], |i, j| gram[i][j] + f64::from(i == j) * shift).solve(&fitted);
-    let fitted = [fitted[0], fitted[1], fitted[2]];
+    let factors = Lu::new(vec![1.0; 3], |i, j| gram[i][j] + f64::from(i == j) * shift);
+    let mut fitted = force;
+    // Each round leaves the share `FIT_SHIFT` of the misfit.
+    for _ in 0..4 {
+        let mut misfit = [0.0; 3];
+        for &(dof, column) in new {
+            let place = old.binary_search_by_key(&dof, |entry| entry.0);
+            let load = place.map_or(0.0, |place| inner(old[place].1, force));
+            add_scaled(&mut misfit, load - inner(column, fitted), &column);
+        }
+        add_scaled(&mut fitted, 1.0, &factors.solve(&misfit));
+    }
     let size = |columns: &[(usize, Block)], force| {
         columns
             .iter()
             .map(|entry| inner(entry.1, force).powi(2))
             .sum::<f64>()
     };
+    let shares_dofs = new
+        .iter()
+        .any(|entry| old.binary_search_by_key(&entry.0, |old| old.0).is_ok());
     match (size(old, force) / size(new, fitted)).sqrt() {
-        ratio if ratio.is_normal() => fitted.map(|entry| ratio * entry),
+        ratio if ratio.is_normal() && shares_dofs => fitted.map(|entry| ratio * entry),
         _ => force,
     }
 }

@@ -4,10 +4,12 @@ use super::Solver;
 use super::options::{slots, unknown};
 use super::slot::Slot;
 use crate::error::{Error, refuse};
+use crate::linear::vector::scale;
 use crate::method::job::{Outcome, State};
+use crate::operator::springs::{WEAK, own_stiffness, soften};
 use crate::problem::contacts::check_length;
 use crate::problem::shape::Layout;
-use crate::storage::{collected, filled};
+use crate::storage::filled;
 
 type Getter<T> = fn(&Solver) -> Result<T, Error>;
 
@@ -56,11 +58,12 @@ const INTEGERS: &[(&str, Getter<u64>)] = &[
     ("dofs", |solver| Ok(solver.dofs() as u64)),
 ];
 
-const ARRAYS: [&str; 5] = [
+const ARRAYS: [&str; 6] = [
     "gaps",
     "slips",
     "multipliers",
     "next_springs",
+    "weak_springs",
     "carried_forces",
 ];
 
@@ -88,12 +91,13 @@ impl Solver {
     }
 
     /// The "gaps", "slips" or "multipliers" of the last solve; or, for the present list of
-    /// contacts, its "carried_forces" and the "next_springs" that it suggests.
+    /// contacts, its "carried_forces", the "next_springs" that it suggests for an indefinite K, and the
+    /// "weak_springs" that hold a loose body.
     pub fn get_reals(&self, name: &str, values: &mut [f64]) -> Result<(), Error> {
         if !ARRAYS.contains(&name) {
             return Err(unknown("array", name, ARRAYS.into_iter()));
         }
-        if let "next_springs" | "carried_forces" = name {
+        if let "next_springs" | "weak_springs" | "carried_forces" = name {
             check_length(
                 &format!("the array for \"{name}\""),
                 values.len(),
@@ -133,25 +137,24 @@ impl Solver {
 
     /// Before any solve there are no forces, and every row may need a spring of K's own stiffness.
     fn suggestion(&self, name: &str) -> Result<Vec<f64>, Error> {
-        let (shape, model) = (self.contacts.shape, self.model());
-        match (
-            &self.last,
-            name,
-            model.and_then(|model| model.diagonal.as_ref()),
-        ) {
-            (Some(last), "next_springs", _) => last.springs(shape),
-            (Some(last), ..) => last.forces(shape, model.map(|model| &model.b)),
-            (None, "next_springs", Some(diagonal)) => collected(
-                diagonal
-                    .iter()
-                    .map(|&entry| if entry > 0.0 { entry.recip() } else { 0.0 }),
-                "the springs",
-            ),
-            (None, "next_springs", None) => Err(Error::InvalidState(
-                "springs are suggested after a solve, or by a model with diag(K)".into(),
-            )),
-            (None, ..) => filled(shape.unknowns(), 0.0, "the forces"),
+        let (shape, b) = (self.contacts.shape, self.model().map(|model| &model.b));
+        let diagonal = self.model().and_then(|model| model.diagonal.as_ref());
+        let mut springs = match (name, &self.last, diagonal) {
+            ("carried_forces", Some(last), _) => return last.forces(shape, b),
+            ("carried_forces", None, _) => return filled(shape.unknowns(), 0.0, "the forces"),
+            ("next_springs", Some(last), _) => last.springs(shape)?,
+            (_, _, Some(diagonal)) => own_stiffness(diagonal, b, shape)?,
+            (_, Some(last), None) => last.own_stiffness(shape)?,
+            (_, None, None) => {
+                let missing = "springs are suggested after a solve, or by a model with diag(K)";
+                return Err(Error::InvalidState(missing.into()));
+            }
+        };
+        soften(&mut springs, self.compliance());
+        if name == "weak_springs" {
+            scale(&mut springs, WEAK);
         }
+        Ok(springs)
     }
 
     fn outcome(&self) -> Result<&Outcome, Error> {

@@ -147,6 +147,10 @@ impl Solver {
         self.springs.as_deref().map(Vec::as_slice)
     }
 
+    pub(super) fn compliance(&self) -> Option<&[f64]> {
+        self.compliance.as_deref().map(Vec::as_slice)
+    }
+
     /// Checks a diagonal, and makes it that of the problem: without springs, and with compliance.
     pub(super) fn contact_diagonal(
         &self,
