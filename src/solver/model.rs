@@ -78,6 +78,10 @@ impl Solver {
             let (factor, springs) = stiffness::factor(
                 (b, k),
                 modes.as_deref(),
+                (
+                    solver.contacts.shape,
+                    solver.compliance.as_deref().map(Vec::as_slice),
+                ),
                 suggested.as_deref(),
                 &mut solver.precedent,
                 threads,

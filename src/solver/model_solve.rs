@@ -88,7 +88,7 @@ impl Solver {
         }
         springs.check_stable(
             &model.b,
-            &is_held,
+            (shape, &is_held),
             &mut self.precedent,
             self.settings.threads as usize,
         )

@@ -16,9 +16,18 @@ const PURPOSE: &str = "the factor of K";
 /// rounding in its assembly.
 const MAX_ASYMMETRY: f64 = 1e-6;
 
-/// A pivot under this share of its diagonal entry may be a rigid mode's. The second is tried if
-/// one slips through, as rounding lets it in a body of very different materials.
-const SUSPECT_PIVOTS: [f64; 2] = [1e-9, 1e-5];
+/// A pivot under this share of its diagonal entry may be a rigid mode's.
+const SUSPECT_PIVOT: f64 = 1e-9;
+
+/// The share that is tried if one slips through, as rounding lets it in a body of very different materials.
+const WIDER_SUSPICION: f64 = 1e-5;
+
+/// Each suspect pivot takes a solve and a vector. A body with more than this many has either a
+/// mechanism or token springs, as on a shell's drilling dofs.
+const FEW_SUSPECTS: usize = 64;
+
+/// Only a mechanism's pivots lie under this share.
+const NARROWER_SUSPICION: f64 = 1e-12;
 
 /// K is not positive semidefinite, or too near to singular. This dof moves in the motion at fault.
 pub(super) struct Unstable(pub usize);
@@ -48,8 +57,16 @@ pub(super) struct Factoring<'a> {
 }
 
 impl Factoring<'_> {
-    pub fn factor(&mut self, k: &Matrix) -> Result<Result<StiffnessFactor, Unstable>, Error> {
-        let (bodies, roots) = (Bodies::from_stiffness(k)?, diagonal_roots(k)?);
+    /// `roots` give each dof's scale, as those of K's diagonal do.
+    pub fn factor(
+        &mut self,
+        k: &Matrix,
+        roots: &[f64],
+    ) -> Result<Result<StiffnessFactor, Unstable>, Error> {
+        let (bodies, roots) = (
+            Bodies::from_stiffness(k)?,
+            collected(roots.iter().copied(), PURPOSE)?,
+        );
         let supports = |modes| modes::supports(modes, self.b, &bodies, &roots);
         let given = self.given_modes.map_or(Ok(Vec::new()), supports)?;
         let pattern = match self.pattern.take().filter(|pattern| pattern.fits(k.csr())) {
@@ -67,14 +84,23 @@ impl Factoring<'_> {
             supports.iter().for_each(|&dof| shares[dof] = f64::INFINITY);
             Ok::<_, Error>(shares)
         };
-        let mut loose_dof = 0;
-        for suspect in SUSPECT_PIVOTS {
-            let first_shares = shares(suspect, &given)?;
+        let (mut suspect, mut loose_dofs) = (SUSPECT_PIVOT, Vec::new());
+        loop {
+            let first_shares = shares(suspect, &[&given[..], &loose_dofs].concat())?;
             let mut cholesky = match factor(&first_shares)? {
                 Ok(cholesky) => cholesky,
                 Err(BadPivot(dof)) => return Ok(Err(Unstable(dof))),
             };
-            let is_given = |dof: usize| first_shares[dof].is_infinite();
+            let is_given =
+                |dof: usize| first_shares[dof].is_infinite() && !loose_dofs.contains(&dof);
+            let mut suspects = filled(bodies.dofs.count(), 0, PURPOSE)?;
+            for &dof in cholesky.raised.iter().filter(|&&dof| !is_given(dof)) {
+                suspects[bodies.of[dof] as usize] += 1;
+            }
+            if suspect > NARROWER_SUSPICION && suspects.iter().any(|&count| count > FEW_SUSPECTS) {
+                suspect = NARROWER_SUSPICION;
+                continue;
+            }
             let modes = match modes::examine(&cholesky, k, (&bodies, &roots), is_given)? {
                 SoftMotions::Modes(modes) => modes,
                 SoftMotions::Unstable(dof) => return Ok(Err(Unstable(dof))),
@@ -94,7 +120,12 @@ impl Factoring<'_> {
                 };
             }
             if let Some(dof) = find_loose_dof(&cholesky, k, &roots)? {
-                loose_dof = dof;
+                match suspect {
+                    SUSPECT_PIVOT => suspect = WIDER_SUSPICION,
+                    // A solid has six modes that can slip through. Each is caught where it moves most.
+                    NARROWER_SUSPICION if loose_dofs.len() < 6 => loose_dofs.push(dof),
+                    _ => return Ok(Err(Unstable(dof))),
+                }
                 continue;
             }
             return Ok(Ok(StiffnessFactor {
@@ -107,7 +138,6 @@ impl Factoring<'_> {
                 index_base: k.index_base(),
             }));
         }
-        Ok(Err(Unstable(loose_dof)))
     }
 }
 

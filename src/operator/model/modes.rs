@@ -29,16 +29,18 @@ const FOUND_STRAIN: f64 = 1e-11;
 /// A mode of which less than this share is new counts as a combination of the earlier ones.
 const DEPENDENT: f64 = 1e-5;
 
-/// A body with more soft motions than this is a mechanism. Each takes a solve and a vector.
-const MOST_PER_BODY: usize = 64;
-
 /// A support on a contact would give A a very small row, so other dofs are preferred by this factor.
 const CONTACT_HANDICAP: f64 = 1e-2;
 
-/// Refuses a mode that strains the body. `roots` are those of K's diagonal.
-pub(super) fn check_given(modes: &Matrix, k: &Matrix, roots: &[f64]) -> Result<(), Error> {
+/// The first mode that strains the body, the dof where it does so most, and its strain.
+/// `roots` are those of K's diagonal.
+pub(super) fn find_strained(
+    modes: &Matrix,
+    k: &Matrix,
+    roots: &[f64],
+) -> Result<Option<(usize, usize, f64)>, Error> {
     let forces = modes.times(k)?;
-    for mode in 0..modes.rows() {
+    Ok((0..modes.rows()).find_map(|mode| {
         let scaled = forces
             .row(mode)
             .map(|(dof, force)| (dof, (force / roots[dof]).abs()));
@@ -47,18 +49,20 @@ pub(super) fn check_given(modes: &Matrix, k: &Matrix, roots: &[f64]) -> Result<(
             .map(|(dof, r)| (r * roots[dof]).powi(2))
             .sum();
         let strain = (scaled.clone().map(|entry| entry.1.powi(2)).sum::<f64>() / size).sqrt();
-        if strain > GIVEN_STRAIN {
-            let worst = scaled
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-                .map_or(0, |entry| entry.0);
-            refuse!(
-                "modes: mode {} is not a rigid-body motion of k: |K r| is {strain:.1e} of \
-                 |diag(K) r|, and largest at dof {}. Give only the motions that the supports \
-                 leave free",
-                mode + k.index_base(),
-                worst + k.index_base()
-            );
-        }
+        let (worst, _) = scaled.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        (strain > GIVEN_STRAIN).then_some((mode, worst, strain))
+    }))
+}
+
+pub(super) fn check_given(modes: &Matrix, k: &Matrix, roots: &[f64]) -> Result<(), Error> {
+    if let Some((mode, worst, strain)) = find_strained(modes, k, roots)? {
+        refuse!(
+            "modes: mode {} is not a rigid-body motion of k: |K r| is {strain:.1e} of \
+             |diag(K) r|, and largest at dof {}. Give only the motions that the supports \
+             leave free",
+            mode + k.index_base(),
+            worst + k.index_base()
+        );
     }
     Ok(())
 }
@@ -110,7 +114,7 @@ pub(super) enum SoftMotions {
     /// The rigid modes, orthonormal in diag(K). They are fewer than the pivots if some motions
     /// are only weakly held.
     Modes(Matrix),
-    /// One has negative energy, or there are too many. This dof moves in it.
+    /// One has negative energy. This dof moves in it.
     Unstable(usize),
 }
 
@@ -129,9 +133,6 @@ pub(super) fn examine(
             .for_each(|&dof| put(bodies.of[dof] as usize, dof));
     })?;
     let lists = || (0..raised.count()).map(|body| &raised[body]);
-    if let Some(crowded) = lists().find(|dofs| dofs.len() > MOST_PER_BODY) {
-        return Ok(SoftMotions::Unstable(crowded[0]));
-    }
     // Bodies do not interact, so one solve serves a dof of each.
     let mut responses = Vec::new();
     for round in 0..lists().map(<[usize]>::len).max().unwrap_or(0) {

@@ -4,7 +4,9 @@ use super::factor::{Factoring, StiffnessFactor, Unstable, check_symmetry, diagon
 use super::modes;
 use crate::error::Error;
 use crate::matrix::Matrix;
+use crate::operator::springs::{own_stiffness, soften};
 use crate::problem::rows::contact_diagonal;
+use crate::problem::shape::Shape;
 use crate::sparse::cholesky::Pattern;
 use crate::storage::{collected, filled};
 use std::sync::Arc;
@@ -18,8 +20,6 @@ const RIGID: f64 = 1000.0;
 #[derive(Default)]
 pub(crate) struct Precedent {
     pattern: Option<Arc<Pattern>>,
-    /// In a Newton loop, a K that needed springs is followed by another, so plain K is not tried.
-    needed_springs: bool,
 }
 
 /// The springs that we added, and K without them.
@@ -32,6 +32,7 @@ pub(crate) struct OwnSprings {
 pub(crate) fn factor(
     (b, k): (&Matrix, &Matrix),
     given_modes: Option<&Matrix>,
+    (shape, compliance): (Shape, Option<&[f64]>),
     suggested: Option<&[f64]>,
     precedent: &mut Precedent,
     threads: usize,
@@ -46,28 +47,24 @@ pub(crate) fn factor(
         threads,
         pattern,
     };
-    let mut loose_dof = 0;
-    if !(precedent.needed_springs && suggested.is_some()) {
-        match factoring.factor(k)? {
-            Ok(factor) => {
-                precedent.needed_springs = false;
-                return check_held(&factor, (b, k), given_modes).map(|()| (factor, None));
-            }
-            Err(Unstable(dof)) => loose_dof = dof,
-        }
-    }
+    let mut loose_dof = match factoring.factor(k, &roots)? {
+        Ok(factor) => return check_held(&factor, (b, k), given_modes).map(|()| (factor, None)),
+        Err(Unstable(dof)) => dof,
+    };
     // The springs stop modes, so the host's no longer hold.
     factoring.given_modes = None;
-    let suggested = suggested.map(|springs| collected(springs.iter().copied(), PURPOSE));
-    let everywhere = [1.0, RIGID]
+    let own = springs_like(&roots, b, shape)?;
+    let everywhere = [1.0, RIGID].map(|size| (size, &own[..]));
+    for (size, springs) in suggested
+        .map(|springs| (1.0, springs))
         .into_iter()
-        .map(|size| springs_like(k, b, |_| size));
-    for stiffness in suggested.into_iter().chain(everywhere) {
-        let stiffness = stiffness?;
-        match factoring.factor(&with_springs(k, b, &stiffness)?)? {
+        .chain(everywhere)
+    {
+        let mut stiffness = collected(springs.iter().map(|spring| size * spring), PURPOSE)?;
+        soften(&mut stiffness, compliance.filter(|_| size < RIGID));
+        match factor_with_springs(&mut factoring, k, &stiffness)? {
             Ok(factor) => {
                 check_held(&factor, (b, k), given_modes)?;
-                precedent.needed_springs = true;
                 return Ok((
                     factor,
                     Some(OwnSprings {
@@ -87,7 +84,7 @@ impl OwnSprings {
     pub fn check_stable(
         &self,
         b: &Matrix,
-        is_held: &[bool],
+        (shape, is_held): (Shape, &[bool]),
         precedent: &mut Precedent,
         threads: usize,
     ) -> Result<(), Error> {
@@ -99,7 +96,10 @@ impl OwnSprings {
         {
             return Ok(());
         }
-        let springs = springs_like(&self.k, b, |row| if is_held[row] { RIGID } else { 0.0 })?;
+        let mut springs = springs_like(&diagonal_roots(&self.k)?, b, shape)?;
+        for (spring, &is_held) in springs.iter_mut().zip(is_held) {
+            *spring *= if is_held { RIGID } else { 0.0 };
+        }
         let pattern = &mut precedent.pattern;
         let mut factoring = Factoring {
             b,
@@ -107,26 +107,41 @@ impl OwnSprings {
             threads,
             pattern,
         };
-        match factoring.factor(&with_springs(&self.k, b, &springs)?)? {
+        match factor_with_springs(&mut factoring, &self.k, &springs)? {
             Ok(_) => Ok(()),
             Err(Unstable(dof)) => Err(refusal(&self.k, dof, "even with its closed contacts held")?),
         }
     }
 }
 
-/// Each row's spring is `size` times K's own stiffness there.
-fn springs_like(k: &Matrix, b: &Matrix, size: impl Fn(usize) -> f64) -> Result<Vec<f64>, Error> {
-    let mut stiffness = diagonal_roots(k)?;
-    stiffness.iter_mut().for_each(|root| *root *= *root);
-    let mut springs = contact_diagonal(b, &stiffness)?;
-    for (row, entry) in springs
+/// K's own stiffness on each row, given the roots of its diagonal.
+fn springs_like(roots: &[f64], b: &Matrix, shape: Shape) -> Result<Vec<f64>, Error> {
+    let stiffness = collected(roots.iter().map(|root| root * root), PURPOSE)?;
+    own_stiffness(&contact_diagonal(b, &stiffness)?, Some(b), shape)
+}
+
+/// Springs can cancel a negative stiffness. What is left must then not pass for a scale of K, nor the
+/// motion for a rigid one: that would not stretch the springs.
+fn factor_with_springs(
+    factoring: &mut Factoring,
+    k: &Matrix,
+    springs: &[f64],
+) -> Result<Result<StiffnessFactor, Unstable>, Error> {
+    let (sprung, plain) = (with_springs(k, factoring.b, springs)?, k.diagonal()?);
+    let mut roots = diagonal_roots(&sprung)?;
+    for (root, entry) in roots
         .iter_mut()
-        .enumerate()
-        .filter(|(_, entry)| **entry > 0.0)
+        .zip(plain)
+        .filter(|(_, entry)| *entry < 0.0)
     {
-        *entry = size(row) / *entry;
+        *root = root.max(entry.abs().sqrt());
     }
-    Ok(springs)
+    let factor = match factoring.factor(&sprung, &roots)? {
+        Ok(factor) => factor,
+        unstable => return Ok(unstable),
+    };
+    let strained = modes::find_strained(&factor.modes, k, &roots)?;
+    Ok(strained.map_or(Ok(factor), |(_, dof, _)| Err(Unstable(dof))))
 }
 
 /// K + B' S B, with the same pattern for any S.
