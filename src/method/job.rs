@@ -1,11 +1,12 @@
 //! What a solve takes from the host and what it gives back, in the host's layout and units.
 
 use super::settings::Settings;
-use crate::error::Status;
+use crate::error::{Error, Status};
 use crate::matrix::Matrix;
 use crate::problem::contacts::Contacts;
 use crate::problem::equalities::Equalities;
 use crate::problem::interface::Interface;
+use crate::storage::collected;
 use std::sync::Arc;
 
 pub(crate) struct Job {
@@ -29,6 +30,10 @@ pub(crate) struct Job {
     pub free_motion: Option<Vec<f64>>,
     /// And K^-1 f in the interface's scaling, if there is an interface.
     pub free_displacement: Option<Vec<f64>>,
+    /// And h.
+    pub gaps: Option<Vec<f64>>,
+    /// The products, iterations and factorizations of earlier rounds of this solve.
+    pub spent: [u64; 3],
 }
 
 impl Job {
@@ -47,7 +52,33 @@ impl Job {
             interface: None,
             free_motion: None,
             free_displacement: None,
+            gaps: None,
+            spent: [0; 3],
         }
+    }
+
+    /// A copy for another round, without the warm start.
+    pub fn duplicate(&self) -> Result<Self, Error> {
+        let copy = |values: &Vec<f64>| collected(values.iter().copied(), "a copy of the problem");
+        let copied = |values: &Option<Vec<f64>>| values.as_ref().map(copy).transpose();
+        Ok(Self {
+            equalities: self.equalities.clone(),
+            diagonal: copied(&self.diagonal)?,
+            units: copied(&self.units)?,
+            matrix: self.matrix.clone(),
+            springs: copied(&self.springs)?,
+            compliance: self.compliance.clone(),
+            interface: self.interface.clone(),
+            free_motion: copied(&self.free_motion)?,
+            free_displacement: copied(&self.free_displacement)?,
+            gaps: copied(&self.gaps)?,
+            ..Self::new(self.contacts.clone(), self.settings, copy(&self.b)?)
+        })
+    }
+
+    /// Whether A, or B and diag(K), put a bound on the error. Products alone give an estimate.
+    pub fn bounds_the_error(&self) -> bool {
+        self.interface.is_some() || self.matrix.is_some() && self.springs.is_none()
     }
 }
 
@@ -75,6 +106,7 @@ pub(crate) struct Outcome {
     pub census: [u64; 3],
     pub residual: f64,
     pub error_estimate: f64,
+    pub is_error_bounded: bool,
     /// The diagonal that the residual used, by unknown.
     pub diagonal: Vec<f64>,
     pub objective: f64,

@@ -2,6 +2,8 @@
 
 mod change_contacts;
 mod check;
+mod checked_solve;
+mod last_check;
 mod last_solve;
 mod law_residual;
 mod model;

@@ -108,7 +108,7 @@ impl Solver {
             }
             let model = Model::new(
                 b,
-                Stiffness::Factor(Box::new(factor), springs),
+                Stiffness::Factor(k.clone(), Box::new(factor), springs),
                 Some(&k.diagonal()?),
                 modes,
                 None,

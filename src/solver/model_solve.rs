@@ -6,7 +6,7 @@ use crate::error::{Error, Status, refuse};
 use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
 use crate::method::job::{Job, Outcome, State};
-use crate::operator::model::{LEAST_ENERGY, Model};
+use crate::operator::model::{LEAST_ENERGY, Model, stiffness};
 use crate::problem::contacts::{Domain, check, check_length};
 use crate::problem::equalities::Equalities;
 use crate::storage::{collected, filled};
@@ -44,37 +44,33 @@ impl Solver {
         x: &[f64],
         u: Option<&mut [f64]>,
     ) -> Result<Outcome, Error> {
-        let model = as_model(operator)?;
+        let model = operator.as_model()?;
         let checked = model
             .allow_for(self.springs())
             .and_then(|()| self.check_model_arguments(model, f, h, x, u.as_deref()));
         let job = self
             .agree_to_solve(checked)
             .and_then(|room| self.model_job(operator, (f, h), x, room));
-        let mut outcome = self.drive(job, |exchange| operator.serve(exchange))?;
+        let (mut outcome, displacements) = self.solve_and_check(operator, job, Some(f))?;
         let (model, is_distributed) = (
-            as_model(operator)?,
+            operator.as_model()?,
             self.belongings.hooks.comm.is_distributed(),
         );
-        let alpha = outcome.multipliers.clone();
         let checked = self
             .check_stable(model, &outcome)
             .and_then(|()| model.host_multipliers(&mut outcome.multipliers, is_distributed));
-        let displacements = checked.and_then(|()| {
-            u.as_ref()
-                .map(|_| model.displacements(&alpha, is_distributed))
-                .transpose()
-        });
-        if let Some((u, displacements)) = u.zip(self.belongings.hooks.comm.agree(displacements)?) {
-            u.copy_from_slice(displacements);
+        self.belongings.hooks.comm.agree(checked)?;
+        if let Some(u) = u {
+            u.copy_from_slice(&displacements);
         }
         Ok(outcome)
     }
 
     /// Our springs must not hide that the body would buckle. Friction counts as holding.
     fn check_stable(&mut self, model: &Model, outcome: &Outcome) -> Result<(), Error> {
-        let Some(springs) = model
-            .own_springs()
+        let Some((k, springs)) = model
+            .matrix()
+            .zip(model.own_springs())
             .filter(|_| outcome.status == Status::Converged)
         else {
             return Ok(());
@@ -86,8 +82,9 @@ impl Solver {
             is_held[shape.index(contact, 0)] = state != State::Open;
             (1..shape.dimension).for_each(|j| is_held[shape.index(contact, j)] = has_friction);
         }
-        springs.check_stable(
-            &model.b,
+        stiffness::check_stable(
+            (&model.b, k),
+            springs,
             (shape, &is_held),
             &mut self.precedent,
             self.settings.threads as usize,
@@ -149,7 +146,7 @@ impl Solver {
         x: &[f64],
         mut motion: Vec<f64>,
     ) -> Result<Job, Error> {
-        let model = as_model(operator)?;
+        let model = operator.as_model()?;
         let formed = model.free_motion(f, &mut motion);
         let equalities = self.with_equilibrium(model, f)?;
         let is_regular = self.check_regular(model, f);
@@ -165,7 +162,7 @@ impl Solver {
             "b",
         )?;
         model.gather(&model.free_displacement, &mut displacement);
-        let mut springs = copied(model.own_springs().map(|springs| &springs.stiffness[..]))?;
+        let mut springs = copied(model.own_springs())?;
         let job = self.job_with(operator, &b, x)?;
         springs
             .iter_mut()
@@ -174,6 +171,7 @@ impl Solver {
         Ok(Job {
             equalities,
             springs: springs.or(job.springs),
+            gaps: Some(copied(h)?.map_or_else(|| filled(b.len(), 0.0, "h"), Ok)?),
             free_motion: Some(motion),
             free_displacement: Some(displacement),
             ..job
@@ -255,12 +253,5 @@ impl Solver {
             mode_dofs,
             mode_errors: [MODE_ERROR, 10.0 * MODE_ERROR * load],
         })))
-    }
-}
-
-fn as_model(operator: &mut Operator) -> Result<&mut Model, Error> {
-    match operator {
-        Operator::Model(model) => Ok(model),
-        _ => Err(Error::Internal("the operator is no model".into())),
     }
 }

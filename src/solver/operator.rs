@@ -28,6 +28,13 @@ impl Operator {
         Ok(())
     }
 
+    pub fn as_model(&mut self) -> Result<&mut Model, Error> {
+        match self {
+            Self::Model(model) => Ok(model),
+            _ => Err(Error::Internal("the operator is no model".into())),
+        }
+    }
+
     /// Answers a method's request.
     pub fn serve(&mut self, exchange: &mut Exchange) -> Result<(), Error> {
         self.multiply(&exchange.v, &mut exchange.av)?;

@@ -24,6 +24,9 @@ const REALS: &[(&str, Getter<f64>)] = &[
 const INTEGERS: &[(&str, Getter<u64>)] = &[
     ("products", |solver| Ok(solver.products)),
     ("iterations", |solver| Ok(solver.outcome()?.iterations)),
+    ("error_is_bounded", |solver| {
+        Ok(solver.outcome()?.is_error_bounded.into())
+    }),
     ("factorizations", |solver| {
         Ok(solver.outcome()?.factorizations)
     }),

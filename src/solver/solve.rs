@@ -25,7 +25,13 @@ impl Solver {
             ))),
             Some(operator) => {
                 let job = self.job_for(operator, b, x);
-                self.drive(job, |exchange| operator.serve(exchange))
+                if let Operator::Model(model) = operator {
+                    model.unload();
+                    self.solve_and_check(operator, job, None)
+                        .map(|(outcome, _)| outcome)
+                } else {
+                    self.drive(job, |exchange| operator.serve(exchange))
+                }
             }
         };
         self.operator = operator;
@@ -225,7 +231,9 @@ impl Solver {
     fn launch(&mut self, job: Result<Job, Error>) -> &mut Task {
         self.abandon();
         let comm = &mut self.belongings.hooks.comm;
-        (comm.reductions, comm.reduced_values) = (0, 0);
+        if job.as_ref().is_ok_and(|job| job.spent[0] == 0) || job.is_err() {
+            (comm.reductions, comm.reduced_values) = (0, 0);
+        }
         let refusal = self.refusal.take().filter(|_| comm.is_distributed());
         (self.outcome, self.products) = (None, 0);
         let job = refusal.map_or(job, Err);

@@ -68,6 +68,7 @@ impl Session<'_> {
             census: [open, stick, slip].map(|count| count as u64),
             residual,
             error_estimate: estimate,
+            is_error_bounded: self.job.bounds_the_error(),
             diagonal,
             objective,
             iterations,

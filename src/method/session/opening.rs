@@ -20,6 +20,8 @@ impl<'a> Session<'a> {
         let comm = &mut hooks.comm;
         let mut job = comm.agree(job)?;
         ranks::complete(&mut job, comm)?;
+        let [products, iterations, factorizations] = job.spent;
+        channel.open().products += products;
         let (scaling, problem) = scaled_problem(&job, job.diagonal.as_deref(), comm)?;
         let allocate = || {
             let contact_dofs = problem.contact_dofs();
@@ -43,8 +45,8 @@ impl<'a> Session<'a> {
                 stamp: Stamp::default(),
             },
             start_response,
-            iterations: 0,
-            factorizations: 0,
+            iterations,
+            factorizations,
         })
     }
 

@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use super::springs::take_from_stiffnesses;
 use crate::error::{Error, entry};
-use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
 use crate::problem::bodies::Bodies;
 use crate::problem::interface::Interface;
@@ -16,7 +15,6 @@ use crate::problem::rows::{contact_diagonal, without_tools};
 use crate::storage::{collected, filled};
 use factor::StiffnessFactor;
 pub(crate) use modes::LEAST_ENERGY;
-use stiffness::OwnSprings;
 
 const PURPOSE: &str = "the model's vectors";
 
@@ -26,7 +24,8 @@ pub type StiffnessSolve = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), i32> +
 pub(crate) enum Stiffness {
     /// The host's callback.
     Host(StiffnessSolve),
-    Factor(Box<StiffnessFactor>, Option<OwnSprings>),
+    /// K, its factor, and the springs that the factor includes if K needed any.
+    Factor(Matrix, Box<StiffnessFactor>, Option<Vec<f64>>),
 }
 
 pub(crate) struct Model {
@@ -38,7 +37,7 @@ pub(crate) struct Model {
     pub given_modes: Option<Arc<Matrix>>,
     pub stiffness: Stiffness,
     /// As it was given, and whether springs had to be taken out of it.
-    stiffness_diagonal: Option<Vec<f64>>,
+    pub stiffness_diagonal: Option<Vec<f64>>,
     is_unsprung: bool,
     bodies: Option<Arc<Bodies>>,
     load: Vec<f64>,
@@ -111,14 +110,22 @@ impl Model {
 
     pub fn factor(&self) -> Option<&StiffnessFactor> {
         match &self.stiffness {
-            Stiffness::Factor(factor, _) => Some(factor),
+            Stiffness::Factor(_, factor, _) => Some(factor),
             Stiffness::Host(_) => None,
         }
     }
 
-    pub fn own_springs(&self) -> Option<&OwnSprings> {
+    /// K, if the host gave it.
+    pub fn matrix(&self) -> Option<&Matrix> {
         match &self.stiffness {
-            Stiffness::Factor(_, springs) => springs.as_ref(),
+            Stiffness::Factor(k, ..) => Some(k),
+            Stiffness::Host(_) => None,
+        }
+    }
+
+    pub fn own_springs(&self) -> Option<&[f64]> {
+        match &self.stiffness {
+            Stiffness::Factor(.., springs) => springs.as_deref(),
             Stiffness::Host(_) => None,
         }
     }
@@ -137,7 +144,7 @@ impl Model {
     pub fn multiply(&mut self, x: &[f64], y: &mut [f64]) -> Result<(), Error> {
         self.b.multiply_transposed(x, &mut self.load);
         match &self.stiffness {
-            Stiffness::Factor(factor, _) => {
+            Stiffness::Factor(_, factor, _) => {
                 self.response.copy_from_slice(&self.load);
                 factor.solve_at_contacts(&mut self.response)?;
             }
@@ -186,15 +193,31 @@ impl Model {
         Ok(())
     }
 
-    /// Ends a solve, whose last product was of its forces x: u = K^-1 (f - B' x) + R alpha.
-    pub fn displacements(&mut self, alpha: &[f64], is_distributed: bool) -> Result<&[f64], Error> {
-        if self.factor().is_some() {
+    /// After a solve, whose last product was of its forces x: u = K^-1 (f - B' x) + R alpha. Without
+    /// a load, it is needed only where B reads it.
+    pub fn displacements(
+        &mut self,
+        alpha: &[f64],
+        has_load: bool,
+        is_distributed: bool,
+    ) -> Result<Vec<f64>, Error> {
+        if has_load && self.factor().is_some() {
             self.solve_everywhere()?;
         }
-        add_scaled(&mut self.free_displacement, -1.0, &self.response);
-        let rigid = self.rigid_motion(alpha, is_distributed)?;
-        add_scaled(&mut self.free_displacement, 1.0, &rigid);
-        Ok(&self.free_displacement)
+        let mut u = self.rigid_motion(alpha, is_distributed)?;
+        for ((u, free), response) in u
+            .iter_mut()
+            .zip(&self.free_displacement)
+            .zip(&self.response)
+        {
+            *u += if has_load { free - response } else { -response };
+        }
+        Ok(u)
+    }
+
+    /// Starts a solve with b in place of a load. It may end without a product.
+    pub fn unload(&mut self) {
+        self.response.fill(0.0);
     }
 
     /// Replaces the leading multipliers, which are those of `modes`, by those of the host's modes.
@@ -224,7 +247,7 @@ impl Model {
     /// response = K^-1 load
     fn solve_everywhere(&mut self) -> Result<(), Error> {
         match &mut self.stiffness {
-            Stiffness::Factor(factor, _) => {
+            Stiffness::Factor(_, factor, _) => {
                 self.response.copy_from_slice(&self.load);
                 factor.solve(&mut self.response)?;
             }

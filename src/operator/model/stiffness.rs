@@ -22,12 +22,6 @@ pub(crate) struct Precedent {
     pattern: Option<Arc<Pattern>>,
 }
 
-/// The springs that we added, and K without them.
-pub(crate) struct OwnSprings {
-    pub stiffness: Vec<f64>,
-    k: Matrix,
-}
-
 /// `suggested` are the springs that suit the last solution.
 pub(crate) fn factor(
     (b, k): (&Matrix, &Matrix),
@@ -36,7 +30,7 @@ pub(crate) fn factor(
     suggested: Option<&[f64]>,
     precedent: &mut Precedent,
     threads: usize,
-) -> Result<(StiffnessFactor, Option<OwnSprings>), Error> {
+) -> Result<(StiffnessFactor, Option<Vec<f64>>), Error> {
     let roots = diagonal_roots(k)?;
     check_symmetry(k, &roots)?;
     given_modes.map_or(Ok(()), |given| modes::check_given(given, k, &roots))?;
@@ -65,13 +59,7 @@ pub(crate) fn factor(
         match factor_with_springs(&mut factoring, k, &stiffness)? {
             Ok(factor) => {
                 check_held(&factor, (b, k), given_modes)?;
-                return Ok((
-                    factor,
-                    Some(OwnSprings {
-                        stiffness,
-                        k: k.clone(),
-                    }),
-                ));
+                return Ok((factor, Some(stiffness)));
             }
             Err(Unstable(dof)) => loose_dof = dof,
         }
@@ -79,38 +67,35 @@ pub(crate) fn factor(
     Err(refusal(k, loose_dof, "even with every contact held")?)
 }
 
-impl OwnSprings {
-    /// A spring on a row that the solution leaves free may be all that keeps K positive definite.
-    pub fn check_stable(
-        &self,
-        b: &Matrix,
-        (shape, is_held): (Shape, &[bool]),
-        precedent: &mut Precedent,
-        threads: usize,
-    ) -> Result<(), Error> {
-        if self
-            .stiffness
-            .iter()
-            .zip(is_held)
-            .all(|(&spring, &is_held)| is_held || spring == 0.0)
-        {
-            return Ok(());
-        }
-        let mut springs = springs_like(&diagonal_roots(&self.k)?, b, shape)?;
-        for (spring, &is_held) in springs.iter_mut().zip(is_held) {
-            *spring *= if is_held { RIGID } else { 0.0 };
-        }
-        let pattern = &mut precedent.pattern;
-        let mut factoring = Factoring {
-            b,
-            given_modes: None,
-            threads,
-            pattern,
-        };
-        match factor_with_springs(&mut factoring, &self.k, &springs)? {
-            Ok(_) => Ok(()),
-            Err(Unstable(dof)) => Err(refusal(&self.k, dof, "even with its closed contacts held")?),
-        }
+/// A spring on a row that the solution leaves free may be all that keeps K positive definite.
+pub(crate) fn check_stable(
+    (b, k): (&Matrix, &Matrix),
+    springs: &[f64],
+    (shape, is_held): (Shape, &[bool]),
+    precedent: &mut Precedent,
+    threads: usize,
+) -> Result<(), Error> {
+    if springs
+        .iter()
+        .zip(is_held)
+        .all(|(&spring, &is_held)| is_held || spring == 0.0)
+    {
+        return Ok(());
+    }
+    let mut springs = springs_like(&diagonal_roots(k)?, b, shape)?;
+    for (spring, &is_held) in springs.iter_mut().zip(is_held) {
+        *spring *= if is_held { RIGID } else { 0.0 };
+    }
+    let pattern = &mut precedent.pattern;
+    let mut factoring = Factoring {
+        b,
+        given_modes: None,
+        threads,
+        pattern,
+    };
+    match factor_with_springs(&mut factoring, k, &springs)? {
+        Ok(_) => Ok(()),
+        Err(Unstable(dof)) => Err(refusal(k, dof, "even with its closed contacts held")?),
     }
 }
 
