@@ -133,9 +133,11 @@ impl Driver<'_, '_> {
 
     async fn iterate(&mut self) -> Result<Ending, Halt> {
         let kept = &mut *self.recycled;
+        // An estimate for an earlier A is only a guess at the scaling, which a probe must confirm.
+        let is_estimated = kept.estimated_diagonal.is_some() && kept.change.is_none();
         let resumed = Memory::resume(kept.memory.take(), kept.change.take(), self.session).await?;
         let memory = kept.memory.insert(resumed);
-        memory.is_even |= kept.estimated_diagonal.is_some();
+        memory.is_even |= is_estimated;
         let gives_up_soon = matches!(
             self.stage,
             Stage::First { may_slide: true } | Stage::Last(Some(_))

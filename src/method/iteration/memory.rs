@@ -44,7 +44,8 @@ fn kind(session: &Session) -> (bool, bool, Given) {
 }
 
 impl Memory {
-    /// The last solve's memory if A is the same, or else a new one that takes it as a guess.
+    /// The last solve's memory if A is the same, or else a new one that takes its model as a guess. The
+    /// evidence on A's least curvature never carries over: one part may have become far stiffer.
     pub async fn resume(
         kept: Option<Self>,
         change: Option<Change>,
@@ -70,9 +71,9 @@ impl Memory {
                 let previous = change.and_then(|change| change.previous);
                 let context = &mut session.context();
                 let guess = kept.model.into_guess(context, previous.as_deref())?;
-                Self::new(session, Some(kept.evidence), Some(guess), true).await
+                Self::new(session, Some(guess), true).await
             }
-            None => Self::new(session, None, None, true).await,
+            None => Self::new(session, None, true).await,
         }
     }
 
@@ -109,20 +110,17 @@ impl Memory {
         session: &mut Session<'_>,
         may_split: bool,
     ) -> Result<(), Halt> {
-        *self = Self::new(session, None, None, self.may_split && may_split).await?;
+        *self = Self::new(session, None, self.may_split && may_split).await?;
         Ok(())
     }
 
     async fn new(
         session: &mut Session<'_>,
-        earlier: Option<Evidence>,
         guess: Option<Guess>,
         may_split: bool,
     ) -> Result<Self, Halt> {
         let (mut evidence, mut probe) = (Evidence::new(kind(session).2), None);
-        if let Some(earlier) = earlier.filter(|earlier| earlier.given == evidence.given) {
-            (evidence.mean, evidence.bulk) = (earlier.mean, earlier.bulk);
-        } else if evidence.given != Given::Bound {
+        if evidence.given != Given::Bound {
             let probe = probe.insert(probes::random_pair(&mut session.context()).await?);
             evidence.mean = Some(probes::curvature(&probe.s, &probe.y, session.comm())?);
         }
