@@ -7,6 +7,13 @@ pub(crate) fn scramble(number: u64) -> u64 {
     bits ^ (bits >> 31)
 }
 
+/// Differs for values that differ in any bit.
+pub(crate) fn fingerprint(values: &[f64]) -> u64 {
+    values
+        .iter()
+        .fold(0, |bits, value| scramble(bits ^ value.to_bits()))
+}
+
 pub(crate) struct Random(u64);
 
 impl Random {

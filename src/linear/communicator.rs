@@ -1,6 +1,7 @@
 //! The one place where sums and maxima over all contacts are completed across ranks.
 
 use crate::error::Error;
+use crate::random::fingerprint;
 use faer::Mat;
 
 /// What an all-reduce callback does with the ranks' values.
@@ -67,10 +68,26 @@ impl Communicator {
         Ok(-self.maxima([-(count as f64)])?[0] as usize)
     }
 
-    /// A small matrix that each rank has computed for itself, with the same bits on all.
+    /// A small matrix that each rank has computed for itself, with the same bits on all. Where they
+    /// differ, one rank's is taken whole: eigenvectors may differ in sign, and no blend of those is one.
     pub fn unify(&mut self, matrix: &mut Mat<f64>) -> Result<(), Error> {
-        let mut values = super::dense::entries(matrix);
+        let own = super::dense::entries(matrix);
+        let key = if self.is_distributed() {
+            (fingerprint(&own) >> 12) as f64
+        } else {
+            0.0
+        };
+        let mut values = [&own[..], &[key, -key]].concat();
         self.max(&mut values)?;
+        let (highest, lowest) = (values[own.len()], -values[own.len() + 1]);
+        if highest != lowest {
+            values = if key == highest {
+                own
+            } else {
+                vec![f64::NEG_INFINITY; own.len()]
+            };
+            self.max(&mut values)?;
+        }
         let rows = matrix.nrows();
         *matrix = Mat::from_fn(rows, matrix.ncols(), |i, j| values[j * rows + i]);
         Ok(())
@@ -90,3 +107,6 @@ impl Communicator {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -14,6 +14,8 @@ pub(crate) struct Job {
     pub equalities: Option<Arc<Equalities>>,
     pub settings: Settings,
     pub b: Vec<f64>,
+    /// What tells this rank from the others; zero on one process.
+    pub salt: u64,
     /// The warm start.
     pub start: Option<Vec<f64>>,
     /// With the compliance.
@@ -43,6 +45,7 @@ impl Job {
             equalities: None,
             settings,
             b,
+            salt: 0,
             start: None,
             diagonal: None,
             units: None,

@@ -37,6 +37,8 @@ pub(crate) struct Oracle {
     contacts: Arc<Contacts>,
     most_products: u64,
     index_base: usize,
+    /// Makes each rank draw its own random numbers.
+    salt: u64,
     scaling: Scaling,
     springs: Option<Springs>,
     compliance: Option<Vec<f64>>,
@@ -53,6 +55,7 @@ impl Oracle {
             channel,
             contacts: job.contacts.clone(),
             most_products: job.settings.max_products as u64,
+            salt: job.salt,
             index_base: job.settings.base(),
             springs: Springs::new(job, &scaling)?,
             compliance: compliance
@@ -112,7 +115,7 @@ impl Oracle {
 
     /// A probe that is the same for the same seed. Slots that nothing fills are left as they are.
     pub fn fill_with_noise(&self, probe: &mut [f64], seed: u64) {
-        let mut random = Random::new(seed);
+        let mut random = Random::new(seed ^ self.salt);
         let shape = self.contacts.shape;
         shape.for_each_unknown(|_, slot| probe[slot] = random.probe_entry());
     }

@@ -3,6 +3,7 @@
 use crate::error::{Error, refuse};
 use crate::linear::communicator::Communicator;
 use crate::method::{job::Job, settings::METHODS};
+use crate::random::{fingerprint, scramble};
 use crate::storage::filled;
 
 /// A rank without unknowns has no array to pass, and one may need springs where others do not.
@@ -19,6 +20,9 @@ pub(super) fn complete(job: &mut Job, comm: &mut Communicator) -> Result<(), Err
     }
     job.interface.take_if(|_| lacks_interface);
     check_match(job, comm)?;
+    if comm.is_distributed() {
+        job.salt = salt(job);
+    }
     let zeros =
         (has_springs && job.springs.is_none()).then(|| filled(job.b.len(), 0.0, "the springs"));
     job.springs = comm.agree(zeros.transpose())?.or(job.springs.take());
@@ -56,4 +60,19 @@ fn check_match(job: &Job, comm: &mut Communicator) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// The all-reduce gives a rank no number, so its data stand for one. With the same random numbers,
+/// mirrored halves of a model would never be probed in opposite directions.
+fn salt(job: &Job) -> u64 {
+    let laws = job
+        .contacts
+        .laws
+        .iter()
+        .map(|law| fingerprint(&[law.lower, law.cohesion, law.mu]));
+    let vectors = [Some(&job.b), job.start.as_ref(), job.diagonal.as_ref()]
+        .into_iter()
+        .flatten();
+    laws.chain(vectors.map(|vector| fingerprint(vector)))
+        .fold(0, |salt, part| scramble(salt ^ part))
 }

@@ -29,11 +29,16 @@ impl Spectral {
         let guess: Vec<f64> = (0..self.width()).map(guessed).collect();
         let is_stretched = |pair: &Explored| pair.vectors[2].iter().any(|&entry| entry != 0.0);
         let (pairs, energies) = (self.pair_matrices(), &self.energies);
-        let (mut values, mut vectors, mut skew) = match self.pairs.iter().any(is_stretched) {
+        let (mut values, mut vectors, skew) = match self.pairs.iter().any(is_stretched) {
             true => update::with_springs(&guess, pairs, energies, SOFTEST_WITH_SPRINGS / theta)?,
             false => update::without_springs(&guess, pairs, energies, self.null_curvature())?,
         };
         comm.max(&mut values)?;
+        // The skew part is in the basis of those vectors, so both must be one rank's.
+        let width = self.width();
+        if self.is_unsymmetric {
+            vectors = faer::concat![[vectors, skew]];
+        }
         comm.unify(&mut vectors)?;
         debug_assert!(
             self.is_unsymmetric || values.iter().all(|&value| value > 0.0),
@@ -43,16 +48,13 @@ impl Spectral {
             |j: usize| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN;
         let mut order: Vec<usize> = (0..values.len()).filter(|&j| is_kept(j)).collect();
         order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
-        if self.is_unsymmetric {
-            comm.unify(&mut skew)?;
-        }
         let gain = |value: f64| {
             let excess = value - theta;
             excess.abs().max(LEAST_GAIN * theta).copysign(excess)
         };
         let gains = Mat::from_fn(order.len(), order.len(), |i, j| match i == j {
             true => gain(values[order[i]]),
-            false if self.is_unsymmetric => skew[(order[i], order[j])],
+            false if self.is_unsymmetric => vectors[(order[i], width + order[j])],
             false => 0.0,
         });
         Ok(Shape {
