@@ -41,7 +41,8 @@ pub unsafe extern "C" fn stickslip_set_tresca(
 /// Sets Coulomb friction: |x_t| <= cohesion + mu * max(x_n, 0).
 ///
 /// @param[in,out] solver the handle
-/// @param[in] mu one coefficient a contact, none negative; INFINITY never slips while pressed
+/// @param[in] mu one coefficient a contact, none negative; INFINITY stands for 1e4, since the
+///            limit itself may have no solution
 /// @param[in] cohesion one force a contact, none negative; NULL means zero
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stickslip_set_coulomb(

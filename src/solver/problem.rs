@@ -32,8 +32,7 @@ impl Solver {
         )
     }
 
-    /// Coulomb friction, |x_t| <= cohesion + mu * max(x_n, 0). With an infinite mu, a contact does
-    /// not slip while it is pressed.
+    /// Coulomb friction, |x_t| <= cohesion + mu * max(x_n, 0). An infinite mu stands for 1e4.
     pub fn set_coulomb(&mut self, mu: &[f64], cohesion: Option<&[f64]>) -> Result<(), Error> {
         let mut arrays = vec![("mu", mu, Domain::NonNegative)];
         arrays.extend(cohesion.map(|values| ("cohesion", values, Domain::NonNegative)));

@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::matrix::Matrix;
+use crate::method::diagnosis::operator::not_monotone;
 use crate::method::diagnosis::operator::{INDEFINITE, check_symmetry, indefinite};
 use crate::method::newton_system::block_rows::BlockRows;
 use crate::method::session::Session;
@@ -35,6 +36,9 @@ pub(super) fn check(a: &BlockRows, session: &Session) -> Result<(), Error> {
     }
     match Cholesky::new(both.csr())? {
         Ok(_) => Ok(()),
+        Err(BadPivot(slot)) if !session.job.settings.is_symmetric() => {
+            Err(not_monotone(&format!(" at {}", name(slot))))
+        }
         Err(BadPivot(slot)) => Err(indefinite(&format!(" at {}", name(slot)))),
     }
 }

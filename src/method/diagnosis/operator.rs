@@ -41,6 +41,15 @@ pub(crate) fn indefinite(place: &str) -> Error {
     ))
 }
 
+/// For an A that the host has declared unsymmetric, where a wrong sign is not the likely cause.
+pub(crate) fn not_monotone(place: &str) -> Error {
+    Error::BadOperator(format!(
+        "the symmetric part of A is indefinite{place}: an unsymmetric A must still have v'A v >= 0. \
+         Coupled fields, as in thermal contact, can break that. Leave the coupling terms out of K and \
+         keep them in f, so that your Newton loop iterates on them"
+    ))
+}
+
 /// `level` is the least tolerance that the product allows.
 pub(crate) fn inexact(level: f64) -> Halt {
     let reason = format!(

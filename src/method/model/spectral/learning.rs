@@ -3,6 +3,7 @@
 use super::{Explored, PURPOSE, Spectral, inner, subtract, update::Energies};
 use crate::error::Error;
 use crate::linear::{communicator::Communicator, vector::scale};
+use crate::method::diagnosis::operator::not_monotone;
 use crate::method::model::pair::{
     IN_SPAN, INHERITED_ERROR, MAX_GROWTH, NOISY, OVERSHOOT, RELATED, usual_size,
 };
@@ -100,7 +101,14 @@ impl Spectral {
         let bounds = self.pairs.iter().map(|pair| pair.error_bound);
         let error_bound = bounds.fold(0.0, |most, bound| bound.max(most));
         let margin = ERROR_BOUND_MARGIN * error_bound;
-        check_sign(lowest, self.pivots.largest, margin)?;
+        let sign = check_sign(lowest, self.pivots.largest, margin);
+        sign.map_err(|error| {
+            if self.is_unsymmetric {
+                not_monotone("")
+            } else {
+                error
+            }
+        })?;
         if springs.is_none() && pivot > 0.0 {
             self.pivots.push(pivot, error_bound);
         }
