@@ -20,8 +20,8 @@ enum Stage {
     /// The equalities give way, to see whether a body slides for ever. The first stage ended so.
     Soft(Halt),
     /// As given again: under Coulomb's law, a body that can slide may also be able to rest.
-    /// The refusal stands if this finds no such state.
-    Last(Option<Error>),
+    /// If the soft stage fell short of the load, this holds what to say should none be found.
+    Last(Option<Halt>),
 }
 
 struct Driver<'a, 's> {
@@ -193,18 +193,21 @@ impl Driver<'_, '_> {
                 session.soften(0.0, tolerance);
                 session.doubt_best()?;
                 let refusal = match ending {
-                    Ok(()) => sliding::find(session)?,
+                    Ok(()) if sliding::falls_short(session)? => {
+                        Some(sliding::find(session)?.map_or_else(|| stalled(session), Halt::Failed))
+                    }
+                    Ok(()) => None,
                     Err(halt) if halt.is_stuck() => None,
                     Err(halt) => return Err(halt),
                 };
                 // With an assembled A, the first stage has tried all that it can.
                 if self.given_matrix()?.is_some() {
-                    return Err(refusal.map_or(first, Halt::Failed));
+                    return Err(refusal.unwrap_or(first));
                 }
                 Stage::Last(refusal)
             }
             (Stage::Last(Some(refusal)), Err(last)) if last.is_stuck() => {
-                return Err(refusal.into());
+                return Err(refusal);
             }
             (_, ending) => return ending.map(|()| true),
         };

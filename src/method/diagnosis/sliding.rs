@@ -16,13 +16,31 @@ pub(crate) const SHORTFALL: f64 = 1e-2;
 /// No contact may close or open by more than this share of the sliding.
 const CLOSING_MOTION: f64 = 1e-3;
 
+/// What the equalities leave, without the error that the solve has left in them.
+fn left_over(session: &Session) -> Vec<f64> {
+    let softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
+    session
+        .best()
+        .point
+        .multipliers
+        .iter()
+        .map(|alpha| softness * alpha)
+        .collect()
+}
+
+/// Whether the best point, a solution with soft equalities, leaves much of their load uncarried.
+pub(crate) fn falls_short(session: &mut Session) -> Result<bool, Error> {
+    let (left, totals) = (left_over(session), &session.problem.constraints.totals);
+    session
+        .hooks
+        .comm
+        .any(dot(&left, &left) > SHORTFALL.powi(2) * dot(totals, totals))
+}
+
 /// The refusal, if the best point, a solution with soft equalities, is such a state.
 pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
     let constraints = &session.problem.constraints;
-    let softness = SLIDING_SOFTNESS / session.criterion.scale.factor();
-    // What the equalities leave, without the error that the solve has left in them.
-    let multipliers = &session.best().point.multipliers;
-    let left: Vec<f64> = multipliers.iter().map(|alpha| softness * alpha).collect();
+    let left = left_over(session);
     let mut extremes = [0.0_f64; 2];
     for block in 0..session.problem.shape.contacts {
         let [closing, first, second] = constraints.combined(&left, block);
@@ -30,8 +48,7 @@ pub(crate) fn find(session: &mut Session) -> Result<Option<Error>, Error> {
         extremes[1] = extremes[1].max(first.hypot(second));
     }
     let [closing, sliding] = session.hooks.comm.maxima(extremes)?;
-    let is_short =
-        dot(&left, &left) > SHORTFALL.powi(2) * dot(&constraints.totals, &constraints.totals);
+    let is_short = falls_short(session)?;
     let is_sliding = sliding > 0.0 && closing <= CLOSING_MOTION * sliding;
     let slides = session.hooks.comm.any(is_short && is_sliding)?;
     let reason = "it slides, and friction at the pressure that arises cannot stop it";

@@ -14,9 +14,8 @@ const GRACE: usize = 60;
 const STALL_PATIENCE: usize = 400;
 /// The least gain of half a solve, as the logarithm of the factor by which the level fell.
 const LEAST_PROGRESS: f64 = 0.1;
-/// A solve has stalled after this many idle steps in a row along known directions. They take no
-/// product, so the model that has failed stays as it is.
-const KNOWN_STEPS: usize = 30;
+/// After this many barren steps, the point itself is suspected; after twice as many, the solve has stalled.
+const BARREN_STEPS: usize = 12;
 /// A is formed after this many iterations for each unknown at the earliest. The forecast of those that
 /// remain can be several times too high, and forming then adds under a third to the products.
 const FORMING_WAIT: f64 = 10.0 / 3.0;
@@ -133,12 +132,14 @@ pub(super) struct Trend {
     /// which it has yet to fall.
     pub gain: f64,
     pub distance: f64,
-    /// The idle iterations in a row that have taken no product.
-    pub circling: usize,
+    /// The idle steps in a row from which more products could gain nothing: the model learnt nothing,
+    /// or its problem had no solution, or the residual was not finite.
+    pub barren: usize,
     /// The model's largest curvature over theta.
     pub spread: f64,
     pub unknowns: usize,
     pub may_form: bool,
+    pub may_return: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -146,14 +147,20 @@ pub(super) enum Course {
     GoOn,
     /// The directions cost more than they gain: keep only enough to stay conjugate.
     Lighten,
+    /// Take the model back to the start. A failed step can leave forces or multipliers so large that
+    /// the way back from them is lost in rounding.
+    Return,
     /// Forming A, a product a column, is likely to cost less than going on.
     Form,
     GiveUp,
 }
 
 pub(super) fn steer(trend: &Trend) -> Course {
-    if trend.circling >= KNOWN_STEPS {
+    if trend.barren >= 2 * BARREN_STEPS {
         return Course::GiveUp;
+    }
+    if trend.barren == BARREN_STEPS && trend.may_return {
+        return Course::Return;
     }
     if trend.recorded < GRACE.min(10 + 2 * trend.unknowns) {
         return Course::GoOn;

@@ -220,6 +220,11 @@ impl Iteration<'_, '_> {
         match steer(&self.progress.record(self.session, &verdict, spread)) {
             Course::GoOn => {}
             Course::Lighten => self.memory.model.lighten(),
+            Course::Return => {
+                self.progress.may_return = false;
+                self.points.return_to_start(self.session);
+                return Ok(None);
+            }
             // Old products with their errors may be what holds it up.
             Course::GiveUp if self.memory.has_inherited => return Ok(Some(Ending::Stale)),
             course @ (Course::Form | Course::GiveUp) => match self.form_matrix().await? {
@@ -238,12 +243,13 @@ impl Iteration<'_, '_> {
         if !step.length.is_finite() {
             return Err(stalled(self.session));
         }
-        self.unreported = Some(step.solver);
+        let solver = *self.unreported.insert(step.solver);
         let can_pass = matches!(verdict.floor, Floor::Known(_) | Floor::Exhausted);
         let lesson = match step.may_be_last && can_pass && speculates && !smooths {
             true => self.take_last_step().await?,
             false => self.take_step(step).await?,
         };
+        self.progress.note_step(solver, lesson);
         self.heed(lesson).await
     }
 
@@ -252,7 +258,7 @@ impl Iteration<'_, '_> {
         let Points { current, next, .. } = &mut self.points;
         let (context, model) = (&mut self.session.context(), &mut self.memory.model);
         let lesson = model.explore(context, step, current, next).await?;
-        if lesson == Lesson::Sound {
+        if let Lesson::Sound | Lesson::Known = lesson {
             self.points.advance(self.session, Stamp::default());
         }
         Ok(lesson)
@@ -273,7 +279,7 @@ impl Iteration<'_, '_> {
 
     async fn heed(&mut self, lesson: Lesson) -> Result<Option<Ending>, Halt> {
         match lesson {
-            Lesson::Sound | Lesson::Overshot => {}
+            Lesson::Sound | Lesson::Known | Lesson::Overshot => {}
             Lesson::Noisy(_) => self.progress.speculates = false,
             Lesson::Stale => return Ok(Some(Ending::Stale)),
             Lesson::Unrelated | Lesson::Coupled => {

@@ -49,9 +49,8 @@ impl Points {
             points.current = answer;
             return Ok((points, Lesson::Sound));
         }
-        current.point.copy_from(session.nearest_to_zero());
-        current.response.copy_from_slice(session.start_response());
-        current.react_to_gradient(&session.problem);
+        points.return_to_start(session);
+        let Self { current, next, .. } = &mut points;
         let is_warm = session.read_warm_start(&mut next.point.x);
         let is_new = next.point.x != current.point.x && next.point.x.iter().any(|&x| x != 0.0);
         if !(is_warm && session.comm().any(is_new)?) {
@@ -67,6 +66,17 @@ impl Points {
             points.advance(session, stamp);
         }
         Ok((points, lesson))
+    }
+
+    /// To the feasible point nearest to zero.
+    pub fn return_to_start(&mut self, session: &mut Session) {
+        self.offer_current(session);
+        self.current.point.copy_from(session.nearest_to_zero());
+        self.current
+            .response
+            .copy_from_slice(session.start_response());
+        self.current.react_to_gradient(&session.problem);
+        self.stamp = Stamp::default();
     }
 
     pub fn is_fresh(&self, session: &Session) -> bool {

@@ -2,6 +2,7 @@
 
 use super::{decide::Trend, judge::Verdict};
 use crate::method::{diagnosis::unbounded::RUNAWAY, session::Session, stop::ALLOWED_ERROR};
+use crate::method::{model::pair::Lesson, subproblem::Solver};
 
 /// Ten iterations that leave this share of the residual are slow enough for smoothing to pay.
 const SLOW_GAIN: f64 = 0.03;
@@ -14,6 +15,7 @@ pub(super) struct Progress {
     /// False once a smoothed point has been tried: a second try would return to it.
     pub may_smooth: bool,
     pub may_form: bool,
+    pub may_return: bool,
     /// Whether ten iterations have gained little, at any time since the residual became the last hurdle.
     pub is_slow: bool,
     /// The least level of a failed check, and how many in a row have failed to halve it.
@@ -25,8 +27,11 @@ pub(super) struct Progress {
     curvature: f64,
     iterations: usize,
     last_growth: f64,
-    /// The count of products, and the idle iterations for which it has stood still.
-    circling: (u64, usize),
+    /// The steps since the model last learnt from one, and since one of its problems had no solution.
+    since_lesson: usize,
+    since_failure: usize,
+    /// The idle steps in a row from which more products could gain nothing.
+    barren: usize,
 }
 
 impl Progress {
@@ -35,6 +40,7 @@ impl Progress {
             target: session.tolerance(),
             speculates: true,
             may_smooth: true,
+            may_return: true,
             may_form: !session.hooks.comm.is_distributed() && session.oracle.is_direct(),
             is_slow: false,
             least_failed_level: f64::INFINITY,
@@ -43,7 +49,9 @@ impl Progress {
             curvature: f64::INFINITY,
             iterations: 0,
             last_growth: 1.0,
-            circling: (0, 0),
+            since_lesson: 0,
+            since_failure: usize::MAX,
+            barren: 0,
         }
     }
 
@@ -70,7 +78,17 @@ impl Progress {
     /// Whether the last few iterations have not halved the level.
     pub fn is_idle(&self) -> bool {
         let recent = self.records.last_chunk::<6>();
-        recent.is_some_and(|last| last[5] > 0.5 * last[0])
+        recent.is_some_and(|last| last[5] >= 0.5 * last[0])
+    }
+
+    pub fn note_step(&mut self, solver: Solver, lesson: Lesson) {
+        let is_learnt = !matches!(lesson, Lesson::Known | Lesson::Noisy(_));
+        self.since_lesson = if is_learnt { 0 } else { self.since_lesson + 1 };
+        self.since_failure = if solver == Solver::Failed {
+            0
+        } else {
+            self.since_failure.saturating_add(1)
+        };
     }
 
     /// Notes a point from which the solve steps on. `spread` is the model's largest curvature over theta.
@@ -80,25 +98,31 @@ impl Progress {
             self.records.clear();
             self.curvature = verdict.curvature;
         }
-        let (level, products) = (verdict.measure.level(), session.oracle.products());
+        let level = verdict.measure.level();
         let record = self.records.last().map_or(level, |last| last.min(level));
         self.records.push(record);
         self.iterations += 1;
         let last_ten = self.records.last_chunk::<11>();
         self.is_slow = verdict.measure.estimate <= ALLOWED_ERROR * self.target
             && (self.is_slow || last_ten.is_some_and(|last| last[10] > SLOW_GAIN * last[0]));
-        let is_circling = products == self.circling.0 && self.is_idle();
-        self.circling = (products, if is_circling { self.circling.1 + 1 } else { 0 });
+        // A failure counts for the next step too, since that often only undoes it.
+        let is_barren = self.since_lesson > 0 || self.since_failure <= 1 || !level.is_finite();
+        self.barren = if is_barren && self.is_idle() {
+            self.barren + 1
+        } else {
+            0
+        };
         let halfway = self.records[self.records.len() / 2];
         Trend {
             iterations: self.iterations,
             recorded: self.records.len(),
             gain: (halfway / record).ln().max(0.0),
             distance: (record / session.tolerance()).ln(),
-            circling: self.circling.1,
+            barren: self.barren,
             spread,
             unknowns: session.problem.all_unknowns,
             may_form: self.may_form,
+            may_return: self.may_return && level > 1.0,
         }
     }
 }

@@ -28,8 +28,10 @@ pub(crate) const COUPLED: f64 = 1e-3;
 /// What a product has shown.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Lesson {
-    /// Nothing speaks against the step.
+    /// The model has learnt from it, and nothing speaks against the step.
     Sound,
+    /// Nothing: the model knew the step already, and may not have multiplied it.
+    Known,
     /// The step went so far past the answer that it is better not taken.
     Overshot,
     /// Cancellation has spoilt a difference, which showed this asymmetry.

@@ -110,14 +110,18 @@ fn nothing_is_accepted_but_a_fresh_and_judged_point_that_passes_both_tests() {
 fn each_trend_has_its_course() {
     // 50 more iterations at this rate.
     let usual = Trend {
-        iterations: 100, recorded: 100, gain: 5.0, distance: 5.0, circling: 0, spread: 1e4, unknowns: 3000, may_form: true,
+        iterations: 100, recorded: 100, gain: 5.0, distance: 5.0, barren: 0, spread: 1e4, unknowns: 3000, may_form: true,
+        may_return: true,
     };
     let (slow, long) = (Trend { gain: 0.05, ..usual }, Trend { iterations: 400, recorded: 400, ..usual });
     let cases = [
         (usual, Course::GoOn),
         (slow, Course::GoOn),
         (long, Course::GoOn),
-        (Trend { circling: 30, ..usual }, Course::GiveUp),
+        (Trend { barren: 11, ..usual }, Course::GoOn),
+        (Trend { barren: 12, ..usual }, Course::Return),
+        (Trend { barren: 12, may_return: false, ..usual }, Course::GoOn),
+        (Trend { barren: 24, ..usual }, Course::GiveUp),
         (Trend { gain: 0.05, ..long }, Course::GiveUp),
         (Trend { gain: 0.05, spread: 4.0, iterations: 300, ..long }, Course::Lighten),
         (Trend { gain: 0.05, spread: 4.0, ..long }, Course::Form),

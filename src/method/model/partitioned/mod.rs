@@ -185,20 +185,25 @@ impl Partitioned {
         };
         let Some(energies) = energies else {
             next.response.copy_from_slice(&current.response);
-            return Ok(Lesson::Sound);
+            return Ok(Lesson::Known);
         };
         let sample = match self.learn(context, None)? {
             Ok(sample) => sample,
             Err(lesson) => return Ok(lesson),
         };
         let Assembly::Bodies(bodies) = &self.assembly else {
-            return Ok(self.precedents.test(sample.asymmetry(), energies)?);
+            let lesson = self.precedents.test(sample.asymmetry(), energies)?;
+            return Ok(if lesson == Lesson::Sound && !sample.is_learnt {
+                Lesson::Known
+            } else {
+                lesson
+            });
         };
         Ok(match sample.asymmetry() > COUPLED {
             true if self.precedents.are_inherited => Lesson::Stale,
             is_coupled if is_coupled || bodies.is_barren() => Lesson::Coupled,
             _ if sample.is_learnt => test_energy(energies[0], energies[1]),
-            _ => Lesson::Sound,
+            _ => Lesson::Known,
         })
     }
 

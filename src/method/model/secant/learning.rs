@@ -45,7 +45,7 @@ impl Secant {
             next.response.copy_from_slice(&current.response);
             self.directions.add_products(&known, &mut next.point.ax);
             self.spare.push(pair);
-            return Ok(Lesson::Sound);
+            return Ok(Lesson::Known);
         }
         if !known.is_empty() {
             scale(&mut pair.s, length / new_length);
