@@ -76,6 +76,25 @@ pub(crate) async fn check(session: &mut Session<'_>, direction: &[f64]) -> Resul
     .into())
 }
 
+/// Whether a step drives redundant contacts against each other, as two walls do that squeeze a node.
+/// No node feels those forces, so a slight overlap can pass every measure of the error.
+pub(crate) fn is_conflict(session: &mut Session, step: &mut [f64]) -> Result<bool, Error> {
+    let first_error = session.criterion.scale.first_error();
+    if !trim(session, step, REMOTE * first_error)? {
+        return Ok(false);
+    }
+    let loads = session
+        .problem
+        .coupling
+        .iter()
+        .flat_map(|b| (0..b.dofs()).map(|dof| b.load(step, dof).powi(2)));
+    let [load, drive] = session
+        .hooks
+        .comm
+        .sums([loads.sum(), dot(step, &session.problem.b)])?;
+    Ok(load.sqrt() <= RAY_SHARE && drive > GAP_ROUNDING * first_error)
+}
+
 /// Keeps what can grow without bound and is not small beside the largest entry, which becomes 1.
 /// False if nothing is left.
 fn trim(session: &mut Session, ray: &mut [f64], far: f64) -> Result<bool, Error> {

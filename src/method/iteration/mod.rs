@@ -17,12 +17,14 @@ use super::model::pair::{COUPLED, Lesson};
 use super::subproblem::Solver;
 use super::{diagnosis::unbounded, halt::Halt};
 use super::{model::step::Step, oracle::Stamp, session::Session, stop::least_curvature::Floor};
+use crate::linear::vector::set_difference;
 use crate::matrix::Matrix;
 use decide::{Action, Course, Facts, decide, is_creeping_in, passes, steer};
 use judge::{Judge, Verdict};
 use memory::Memory;
 use points::{Points, verify};
 use progress::Progress;
+use std::mem::take;
 
 pub(super) enum Ending {
     Converged,
@@ -89,6 +91,7 @@ impl Iteration<'_, '_> {
         let mut now = self.assess(false)?;
         loop {
             let ending = match decide(&self.facts_of(&now)) {
+                Action::Accept if self.rule_out_conflict().await? => None,
                 Action::Accept => {
                     self.points.accept(self.session, now.verdict.measure);
                     Some(Ending::Converged)
@@ -193,6 +196,22 @@ impl Iteration<'_, '_> {
         }
     }
 
+    /// Fails if contacts contradict each other. Returns whether finding out has taken products.
+    async fn rule_out_conflict(&mut self) -> Result<bool, Halt> {
+        let coupling = self.session.problem.coupling.as_ref();
+        let is_redundant = coupling.is_some_and(|coupling| coupling.interface.is_redundant);
+        if !(take(&mut self.progress.may_conflict) && self.session.comm().any(is_redundant)?) {
+            return Ok(false);
+        }
+        let (mut step, Points { current, next, .. }) =
+            (self.session.context().new_vector()?, &self.points);
+        set_difference(&mut step, 1.0, &next.point.x, &current.point.x);
+        if unbounded::is_conflict(self.session, &mut step)? {
+            unbounded::check(self.session, &step).await?;
+        }
+        Ok(!self.points.is_fresh(self.session))
+    }
+
     async fn look_at_diagonal(&mut self) -> Result<Option<Ending>, Halt> {
         let diagonal = diagonal::improve(self.session, self.memory).await?;
         Ok(diagonal.map(Ending::Uneven))
@@ -200,7 +219,7 @@ impl Iteration<'_, '_> {
 
     /// It is tried once at most.
     async fn form_matrix(&mut self) -> Result<Option<Ending>, Halt> {
-        if !std::mem::take(&mut self.progress.may_form) {
+        if !take(&mut self.progress.may_form) {
             return Ok(None);
         }
         let formed = forming::form(&mut self.session.context()).await?;

@@ -15,6 +15,8 @@ pub(super) struct Progress {
     /// False once a smoothed point has been tried: a second try would return to it.
     pub may_smooth: bool,
     pub may_form: bool,
+    /// False once redundant contacts have been tested for a conflict.
+    pub may_conflict: bool,
     pub may_return: bool,
     /// Whether ten iterations have gained little, at any time since the residual became the last hurdle.
     pub is_slow: bool,
@@ -40,6 +42,7 @@ impl Progress {
             target: session.tolerance(),
             speculates: true,
             may_smooth: true,
+            may_conflict: true,
             may_return: true,
             may_form: !session.hooks.comm.is_distributed() && session.oracle.is_direct(),
             is_slow: false,
