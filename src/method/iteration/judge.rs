@@ -177,7 +177,7 @@ impl Judge {
         // The other terms take passes over the vectors, so their last ratio stands in until this one passes.
         let (mut largest, mut norm_ratio) = (scaled * self.norm_ratio, self.norm_ratio);
         if scaled <= allowed {
-            let forces = session.relative_change(&points.current.point.x, &points.next.point.x)?;
+            let forces = force_change(session, points)?;
             let displacements = match self.displacement {
                 Some(size) => {
                     let motion = elastic_motion(session, points)?;
@@ -230,6 +230,20 @@ fn unexplained(step: &Step, sizes: Sizes) -> f64 {
 fn left_over(step: &Step, theta: f64, sizes: Sizes) -> f64 {
     let rest = unexplained(step, sizes);
     rest.max(step.length * theta).min(sizes.gap_error)
+}
+
+/// The relative change of the forces in the model's step. Where all contacts are open and stay so,
+/// the forces that are returned are exactly zero.
+fn force_change(
+    session: &mut Session,
+    Points { current, next, .. }: &Points,
+) -> Result<f64, Error> {
+    if session.criterion.scale.is_unloaded
+        && !session.comm().any(next.point.x.iter().any(|&x| x != 0.0))?
+    {
+        return Ok(0.0);
+    }
+    session.relative_change(&current.point.x, &next.point.x)
 }
 
 /// How far the model's step moves the contacts. A multiplier that nothing determines may jump, so

@@ -32,6 +32,8 @@ pub(crate) struct ResidualScale {
     /// |x| and |A x| at that point.
     pub size: f64,
     pub product_size: f64,
+    /// Whether all contacts were open there, so that r0 stands in for |x|.
+    pub is_unloaded: bool,
     tolerance: f64,
 }
 
@@ -44,6 +46,7 @@ impl ResidualScale {
             unit: 0.0,
             size: 0.0,
             product_size: 0.0,
+            is_unloaded: false,
             tolerance,
         }
     }
@@ -108,6 +111,13 @@ impl ResidualScale {
         let mut largest = 0.0_f64;
         for reading in self.readings.iter().rev() {
             let [error, size, product_size] = problem.lengths(point, reading.factor, comm)?;
+            // P(v) = 0. Through springs, x = 0 is reached only to within their own forces.
+            self.is_unloaded = self.has_springs && error == size;
+            let size = if self.is_unloaded {
+                reading.first_error
+            } else {
+                size
+            };
             let divisor = divisor(size, reading.first_error);
             // Under a diagonal that is far too large, r0 can be lost in the rounding of x.
             if reading.factor > self.factor()
