@@ -82,6 +82,7 @@ impl Driver<'_, '_> {
                     (self.recycled.memory, self.recycled.formed) = (None, Some(a));
                     (self.recycled.is_checked, self.is_newly_formed) = (false, true);
                 }
+                Ok(Ending::Completed) => self.is_newly_formed = true,
                 // The products are no longer those of this matrix.
                 Err(Halt::Short(Status::InexactProduct, _))
                     if was_formed && !self.is_newly_formed =>
@@ -142,7 +143,9 @@ impl Driver<'_, '_> {
             self.stage,
             Stage::First { may_slide: true } | Stage::Last(Some(_))
         );
-        iteration::solve(self.session, memory, gives_up_soon).await
+        // What has just been multiplied is no inheritance.
+        memory.has_inherited &= !self.is_newly_formed;
+        iteration::solve(self.session, memory, gives_up_soon, !self.is_newly_formed).await
     }
 
     /// The host's assembled A, unless springs make the matrix of the contact problem dense.

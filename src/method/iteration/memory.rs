@@ -18,7 +18,7 @@ pub(crate) struct Memory {
     /// Whether the scaling is known to suit all parts of A.
     pub is_even: bool,
     /// Whether some of the model's products come from an earlier solve.
-    pub(super) has_inherited: bool,
+    pub has_inherited: bool,
     /// False once K has been seen to couple the bodies.
     may_split: bool,
     /// What the model belongs to.

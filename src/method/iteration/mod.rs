@@ -34,6 +34,8 @@ pub(super) enum Ending {
     Uneven(Vec<f64>),
     /// Progress was so slow that A was formed.
     Formed(Matrix),
+    /// The same with springs, where the model holds it.
+    Completed,
 }
 
 struct Iteration<'a, 's> {
@@ -61,10 +63,11 @@ pub(super) async fn solve(
     session: &mut Session<'_>,
     memory: &mut Memory,
     gives_up_soon: bool,
+    may_form: bool,
 ) -> Result<Ending, Halt> {
     let (points, lesson) = Points::start(session, memory).await?;
     let mut iteration = Iteration {
-        progress: Progress::new(session),
+        progress: Progress::new(session, may_form),
         session,
         memory,
         points,
@@ -222,8 +225,13 @@ impl Iteration<'_, '_> {
         if !take(&mut self.progress.may_form) {
             return Ok(None);
         }
-        let formed = forming::form(&mut self.session.context()).await?;
-        Ok(formed.map(Ending::Formed))
+        let context = &mut self.session.context();
+        Ok(match context.oracle.is_direct() {
+            true => forming::form(context).await?.map(Ending::Formed),
+            false => forming::complete(context, &mut self.memory.model)
+                .await?
+                .then_some(Ending::Completed),
+        })
     }
 
     /// Goes to another point, unless the run should end.

@@ -37,14 +37,14 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub fn new(session: &Session) -> Self {
+    pub fn new(session: &Session, may_form: bool) -> Self {
         Self {
             target: session.tolerance(),
             speculates: true,
             may_smooth: true,
             may_conflict: true,
             may_return: true,
-            may_form: !session.hooks.comm.is_distributed() && session.oracle.is_direct(),
+            may_form: may_form && !session.hooks.comm.is_distributed(),
             is_slow: false,
             least_failed_level: f64::INFINITY,
             strikes: 0,

@@ -145,7 +145,12 @@ impl Partitioned {
             Assembly::Bodies(bodies) => bodies.numbers(&self.parts, 2 * count),
         };
         let own = 2 * capacity(context.settings, |count| numbers(count) * size_of::<f64>());
-        self.most_columns = context.comm.least(own.min(MOST_SPECTRAL_COLUMNS))?;
+        // A complete model cannot grow, and is worth its work.
+        let is_complete =
+            self.most_columns == self.shape.unknowns() && !context.comm.is_distributed();
+        if !is_complete {
+            self.most_columns = context.comm.least(own.min(MOST_SPECTRAL_COLUMNS))?;
+        }
         self.precedents.are_inherited = self.parts.iter().any(|part| part.spectral.has_pairs());
         self.guessed_theta
             .take_if(|_| self.precedents.are_inherited);
@@ -205,6 +210,33 @@ impl Partitioned {
             _ if sample.is_learnt => test_energy(energies[0], energies[1]),
             _ => Lesson::Known,
         })
+    }
+
+    /// Takes in every column of the host's A_s. Stiff springs at open contacts hide A's large
+    /// eigenvalues from the steps, which then have to explore nearly all directions one at a time.
+    pub async fn complete(&mut self, context: &mut Context<'_>) -> Result<(), Halt> {
+        let (mut slots, mut columns) = (Vec::new(), Vec::new());
+        self.shape.for_each_unknown(|_, slot| slots.push(slot));
+        for &slot in &slots {
+            let mut column = context.new_vector()?;
+            self.pair.s.fill(0.0);
+            self.pair.s[slot] = 1.0;
+            context
+                .oracle
+                .multiply(&self.pair.s, &mut column, context.comm)
+                .await?;
+            column[slot] -= context
+                .oracle
+                .compliance()
+                .map_or(0.0, |compliance| compliance[slot]);
+            columns.push(column);
+        }
+        (self.most_columns, self.parts[0].shape) = (slots.len(), None);
+        Ok(self.parts[0].spectral.complete(
+            &slots,
+            columns,
+            context.oracle.springs().unwrap_or_default(),
+        )?)
     }
 
     pub fn learn_difference(&mut self, context: &mut Context, ends: Ends) -> Result<Lesson, Error> {

@@ -93,6 +93,37 @@ impl Spectral {
         Ok(())
     }
 
+    /// Starts again from all of A_s: its `columns`, for the unit vectors in these `slots`.
+    pub fn complete(
+        &mut self,
+        slots: &[usize],
+        columns: Vec<Vec<f64>>,
+        springs: &[f64],
+    ) -> Result<(), Error> {
+        let unit = |length: usize, place: usize| {
+            collected((0..length).map(|i| f64::from(i == place)), PURPOSE)
+        };
+        (self.basis, self.guessed, self.pairs) = Default::default();
+        for (j, column) in columns.into_iter().enumerate() {
+            let y = collected(slots.iter().map(|&slot| column[slot]), PURPOSE)?;
+            let stretch = collected(
+                slots.iter().map(|&slot| springs[slot] * column[slot]),
+                PURPOSE,
+            )?;
+            let size = inner(&y, &y).sqrt();
+            self.pivots.largest = self.pivots.largest.max(size);
+            self.basis.push(unit(self.length, slots[j])?);
+            self.pairs.push(Explored {
+                vectors: [unit(slots.len(), j)?, y, stretch],
+                size,
+                error_bound: f64::EPSILON * size,
+            });
+        }
+        let [s, y, _] = self.pair_matrices();
+        self.energies = Energies::new(&s, &y, self.null_curvature(), self.is_unsymmetric)?;
+        Ok(())
+    }
+
     /// Goes on from theta I. The pairs stay: they are of the present A, and may be many by now.
     pub fn drop_guess(&mut self) {
         self.guessed.clear();
