@@ -4,15 +4,21 @@ use super::part::{Part, Parts};
 use crate::error::Error;
 use crate::linear::dense::{columns, inverse, times};
 use crate::linear::tall::{add_combination, inner_products};
-use crate::linear::vector::{add_scaled, add_weighted, dot, set_difference};
+use crate::linear::vector::{add_scaled, add_weighted, dot, set_difference, squared_distance};
 use crate::method::model::spectral::shape::{LOOK_AHEAD, Shape};
 use crate::method::model::{Ends, Points, pair::IN_SPAN, step::Step};
 use crate::method::subproblem::{Accuracy, Iterate};
 use crate::method::{context::Context, halt::Halt, newton_system::low_rank::LowRankMatrix};
 use crate::method::{oracle::Pair, stop::residual::relative, subproblem::dual_newton::Norms};
-use crate::method::{subproblem::low_rank::Workspace, subproblem::sparse::SPARSE_MODEL_ACCURACY};
+use crate::method::{
+    subproblem::low_rank::{Solution, Workspace},
+    subproblem::sparse::SPARSE_MODEL_ACCURACY,
+};
 use crate::problem::residual::Problem;
 use faer::Mat;
+
+/// A mode that buckles doubles its motion in each round, so this many reach any obstacle.
+const MOST_ROUNDS: usize = 40;
 
 pub(super) struct Whole {
     pub workspace: Workspace,
@@ -55,25 +61,36 @@ impl Whole {
     ) -> Result<Step, Error> {
         let shape = self.take_shape(context, (parts, most_columns))?;
         let part = &mut parts[0];
+        let (solution, pulls) = self.descend(context, &shape, (current, &mut *next), accuracy)?;
         let vectors = columns(&self.vectors);
-        let mut gains = inverse(shape.gains.as_ref()) * shape.theta;
-        context.comm.unify(&mut gains)?;
-        let matrix = LowRankMatrix {
-            theta: shape.theta,
-            columns: vectors.iter().map(|&column| column.into()).collect(),
-            inverse: gains,
-        };
-        let (workspace, points) = (&mut self.workspace, (current, &mut *next));
-        let solution = workspace.solve(context, (matrix, &shape), points, accuracy)?;
         set_difference(s, 1.0, &next.point.x, &current.point.x);
         for (y, s) in y.iter_mut().zip(&*s) {
             *y = shape.theta * s;
         }
-        add_combination(&vectors, &times(&shape.gains, &solution.inner_products), y);
+        let mut motions = times(&shape.gains, &solution.inner_products);
+        add_scaled(&mut motions, 1.0, &pulls);
+        add_combination(&vectors, &motions, y);
         next.point.ax.copy_from_slice(&current.point.ax);
         add_scaled(&mut next.point.ax, 1.0, y);
         add_separate_change(context, current, next);
-        let squares = part.spectral.unexplained(&shape, s, context.comm)?;
+        // The forces under which M would move so.
+        let mut pulled = Vec::new();
+        if !shape.turned.is_empty() {
+            pulled = context.new_vector()?;
+            pulled.copy_from_slice(s);
+            let loads: Vec<f64> = pulls
+                .iter()
+                .zip(&shape.values)
+                .map(|(pull, value)| pull / value)
+                .collect();
+            add_combination(&vectors, &loads, &mut pulled);
+        }
+        let forces = if shape.turned.is_empty() {
+            &*s
+        } else {
+            &pulled
+        };
+        let squares = part.spectral.unexplained(&shape, forces, context.comm)?;
         let [unexplained, in_range] = squares.map(f64::sqrt);
         let may_be_last = unexplained <= LOOK_AHEAD * accuracy.closing * shape.theta;
         part.shape = Some(shape);
@@ -84,6 +101,61 @@ impl Whole {
             may_be_last,
             solver: solution.solver,
         })
+    }
+
+    /// Solves the model's problem, and returns the motion of each mode beyond M's.
+    ///
+    /// M has each negative stiffness -k turned to k. A load of 2 k times the mode's last motion makes
+    /// up for that. Each round lowers the true energy, so the rounds end in a stable state near by.
+    fn descend(
+        &mut self,
+        context: &mut Context,
+        shape: &Shape,
+        (current, next): Points,
+        accuracy: &Accuracy,
+    ) -> Result<(Solution, Vec<f64>), Error> {
+        let vectors = columns(&self.vectors);
+        let mut gains = inverse(shape.gains.as_ref()) * shape.theta;
+        context.comm.unify(&mut gains)?;
+        let mut solve = |context: &mut Context, from: &Iterate| {
+            let columns = vectors.iter().map(|&column| column.into()).collect();
+            let matrix = LowRankMatrix {
+                theta: shape.theta,
+                columns,
+                inverse: gains.clone(),
+            };
+            self.workspace
+                .solve(context, (matrix, shape), (from, &mut *next), accuracy)
+        };
+        let (mut solution, mut pulls) = (solve(context, current)?, vec![0.0; vectors.len()]);
+        if shape.turned.is_empty() {
+            return Ok((solution, pulls));
+        }
+        let (mut loaded, mut last_change) = (Iterate::new(context)?, 0.0);
+        loaded.reaction.copy_from_slice(&current.reaction);
+        for round in 0..=MOST_ROUNDS {
+            let mut better = pulls.clone();
+            for &j in &shape.turned {
+                better[j] = 2.0 * (shape.values[j] * solution.inner_products[j] + pulls[j]);
+            }
+            let [change, size] = context
+                .comm
+                .maxima([squared_distance(&better, &pulls), dot(&better, &better)])?;
+            let is_running_away =
+                round == MOST_ROUNDS && change >= last_change || !change.is_finite();
+            if is_running_away {
+                // No stable state is near, as far as this model knows.
+                return Ok((solve(context, current)?, vec![0.0; vectors.len()]));
+            }
+            if change <= SPARSE_MODEL_ACCURACY.powi(4) * size || round == MOST_ROUNDS {
+                break;
+            }
+            (pulls, last_change) = (better, change);
+            loaded.point.copy_from(&current.point);
+            add_combination(&vectors, &pulls, &mut loaded.point.ax);
+            solution = solve(context, &loaded)?;
+        }
+        Ok((solution, pulls))
     }
 
     /// Multiplies only the step's new part, if it has one, so that learning it takes no cancellation.

@@ -11,8 +11,6 @@ use faer::Mat;
 pub(crate) const LOOK_AHEAD: f64 = 20.0;
 /// A mode this near to theta is left out.
 pub(crate) const LEAST_GAIN: f64 = 1e-4;
-/// The least stiffness of a model with springs, which a loose body would bring to zero.
-const SOFTEST_WITH_SPRINGS: f64 = 1e-8;
 
 /// M = theta I + U V C V'U', where V's columns are eigenvectors of M's symmetric part.
 pub(crate) struct Shape {
@@ -21,6 +19,8 @@ pub(crate) struct Shape {
     pub vectors: Mat<f64>,
     /// C, which is diagonal for a symmetric A.
     pub gains: Mat<f64>,
+    /// The modes whose stiffness is truly negative, and has been turned positive in M.
+    pub turned: Vec<usize>,
 }
 
 impl Spectral {
@@ -30,10 +30,19 @@ impl Spectral {
         let is_stretched = |pair: &Explored| pair.vectors[2].iter().any(|&entry| entry != 0.0);
         let (pairs, energies) = (self.pair_matrices(), &self.energies);
         let (mut values, mut vectors, skew) = match self.pairs.iter().any(is_stretched) {
-            true => update::with_springs(&guess, pairs, energies, SOFTEST_WITH_SPRINGS / theta)?,
+            true => update::with_springs(&guess, pairs, energies, theta)?,
             false => update::without_springs(&guess, pairs, energies, self.null_curvature())?,
         };
         comm.max(&mut values)?;
+        let is_negative: Vec<bool> = values
+            .iter()
+            .map(|&value| value < 0.0 && !self.is_unsymmetric)
+            .collect();
+        values
+            .iter_mut()
+            .zip(&is_negative)
+            .filter(|mode| *mode.1)
+            .for_each(|(value, _)| *value = -*value);
         // The skew part is in the basis of those vectors, so both must be one rank's.
         let width = self.width();
         if self.is_unsymmetric {
@@ -44,8 +53,9 @@ impl Spectral {
             self.is_unsymmetric || values.iter().all(|&value| value > 0.0),
             "the model is positive definite"
         );
-        let is_kept =
-            |j: usize| self.is_unsymmetric || (values[j] / theta - 1.0).abs() > LEAST_GAIN;
+        let is_kept = |j: usize| {
+            self.is_unsymmetric || is_negative[j] || (values[j] / theta - 1.0).abs() > LEAST_GAIN
+        };
         let mut order: Vec<usize> = (0..values.len()).filter(|&j| is_kept(j)).collect();
         order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
         let gain = |value: f64| {
@@ -62,6 +72,9 @@ impl Spectral {
             values: order.iter().map(|&j| values[j]).collect(),
             vectors: Mat::from_fn(self.width(), order.len(), |i, j| vectors[(i, order[j])]),
             gains,
+            turned: (0..order.len())
+                .filter(|&j| is_negative[order[j]])
+                .collect(),
         })
     }
 

@@ -5,16 +5,19 @@
 //! ```
 //!
 //! With springs K_s the host multiplies s = x + K_s y, and only W + K_s is sure to be positive
-//! definite, where W = M^-1. So that is updated, and a negative stiffness is then turned positive:
+//! definite, where W = M^-1. So that is updated, and the model is made convex afterwards:
 //!
 //! ```text
 //! W + K_s = R (W0 + K_s) R' + S (S'Y)^-1 S'          R' = I - Y (S'Y)^-1 S'
 //! ```
 
 use crate::error::Error;
-use crate::linear::dense::{inverse, product, symmetric_eigen, times};
+use crate::linear::dense::{Llt, inverse, product, symmetric_eigen, times};
 use crate::linear::vector::dot;
 use faer::{Mat, MatRef};
+
+/// The least stiffness of a model with springs, which a loose body would bring to zero.
+const SOFTEST: f64 = 1e-8;
 
 /// (S'Y)^-1 = F H F', where F F' inverts the symmetric part of S'Y, and H is I for a symmetric A.
 pub(super) struct Energies {
@@ -122,14 +125,14 @@ pub(super) fn without_springs(
     Ok((values, vectors, skew))
 }
 
-/// The third matrix is K_s Y. No stiffness is left under `softest`.
+/// The third matrix is K_s Y. No stiffness is left under `SOFTEST` / theta in size.
 pub(super) fn with_springs(
     guess: &[f64],
     pairs: [Mat<f64>; 3],
     energies: &Energies,
-    softest: f64,
+    theta: f64,
 ) -> Result<Decomposed, Error> {
-    let width = guess.len();
+    let (width, softest) = (guess.len(), SOFTEST / theta);
     let [s, y, stretch] = pairs.map(|columns| product(columns.as_ref(), energies.factor.as_ref()));
     let weights = product(s.as_ref(), energies.middle.transpose());
     let projector = Mat::<f64>::identity(width, width) - product(weights.as_ref(), y.transpose());
@@ -142,10 +145,24 @@ pub(super) fn with_springs(
         - &mixed
         - mixed.transpose();
     let (values, vectors) = symmetric_eigen(part(stiffness.as_ref(), 1.0).as_ref())?;
-    let positive = |value: &f64| value.abs().max(softest);
-    let values: Vec<f64> = values.iter().map(positive).collect();
+    let signed = values;
+    let values: Vec<f64> = signed
+        .iter()
+        .map(|value| value.abs().max(softest))
+        .collect();
     if energies.middle == Mat::<f64>::identity(energies.middle.nrows(), energies.middle.ncols()) {
-        let values = values.iter().map(|value| value.recip()).collect();
+        // The update itself can make a stiffness negative. The pairs prove one only if the springs
+        // hold more than all of some pair's energy.
+        let is_proved =
+            Llt::new(&energies.middle - part(stored.as_ref(), 1.0) * (1.0 - SOFTEST)).is_none();
+        let sign = |j: usize| {
+            if is_proved && signed[j] < -softest {
+                -1.0
+            } else {
+                1.0
+            }
+        };
+        let values = (0..width).map(|j| sign(j) / values[j]).collect();
         return Ok((values, vectors, Mat::zeros(width, width)));
     }
     let mut stiffness = congruent(&vectors, &part(stiffness.as_ref(), -1.0));
