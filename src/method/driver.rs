@@ -71,6 +71,7 @@ impl Driver<'_, '_> {
             let was_formed = self.recycled.formed.is_some();
             match self.attempt().await {
                 Ok(Ending::Stale) => self.recycled.outdate(),
+                Ok(Ending::Spoilt) => self.recycled.memory = None,
                 Ok(Ending::Uneven(diagonal)) => {
                     self.session.start_from_best()?;
                     let factor = self.session.criterion.scale.factor();

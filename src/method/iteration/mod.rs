@@ -30,6 +30,8 @@ pub(super) enum Ending {
     Converged,
     /// The products of an earlier solve are not those of today's A.
     Stale,
+    /// Their errors have added up until the model is of no use, not even as a guess.
+    Spoilt,
     /// The host gave no diagonal or a poor one, and A needs this one.
     Uneven(Vec<f64>),
     /// Progress was so slow that A was formed.
@@ -252,8 +254,7 @@ impl Iteration<'_, '_> {
                 self.points.return_to_start(self.session);
                 return Ok(None);
             }
-            // Old products with their errors may be what holds it up.
-            Course::GiveUp if self.memory.has_inherited => return Ok(Some(Ending::Stale)),
+            Course::GiveUp if self.memory.has_inherited => return Ok(Some(Ending::Spoilt)),
             course @ (Course::Form | Course::GiveUp) => match self.form_matrix().await? {
                 None if course == Course::GiveUp => return Err(stalled(self.session)),
                 None => {}
