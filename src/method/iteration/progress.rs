@@ -1,6 +1,7 @@
 //! The history of one run of the main loop.
 
 use super::{decide::Trend, judge::Verdict};
+use crate::method::model::limits::MOST_SPECTRAL_COLUMNS;
 use crate::method::{diagnosis::unbounded::RUNAWAY, session::Session, stop::ALLOWED_ERROR};
 use crate::method::{model::pair::Lesson, subproblem::Solver};
 
@@ -116,6 +117,9 @@ impl Progress {
             0
         };
         let halfway = self.records[self.records.len() / 2];
+        // Through springs, forming only fills the model, which the steps do too while it has room.
+        let holds_all =
+            !session.oracle.is_direct() && session.problem.all_unknowns <= MOST_SPECTRAL_COLUMNS;
         Trend {
             iterations: self.iterations,
             recorded: self.records.len(),
@@ -124,7 +128,7 @@ impl Progress {
             barren: self.barren,
             spread,
             unknowns: session.problem.all_unknowns,
-            may_form: self.may_form,
+            may_form: self.may_form && !holds_all,
             may_return: self.may_return && level > 1.0,
         }
     }
