@@ -9,8 +9,9 @@ const PURPOSE: &str = "the contact matrix";
 
 /// A dof in this many times the rows that its neighbour in a row has is shared, as a tool's is.
 const SHARED: usize = 4;
-/// Shared dofs that make a row this many times softer would hide the rest of it from the residual.
-const DOMINANT: f64 = 1e3;
+/// Shared dofs that make a row this many times softer put the rest of it under the proximal terms of the
+/// bodies' model. Up to there, that model is worth its fewer products.
+const DOMINANT: f64 = 1e6;
 /// Each dof of a tool costs about a product. Beyond those of eight tools, they are a coarse soft body's.
 const MOST_TOOL_DOFS: usize = 48;
 /// A dof in d rows puts d^2 entries into B diag(K)^-1 B', which is of no use if it is nearly full.

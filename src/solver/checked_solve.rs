@@ -10,8 +10,9 @@ use crate::storage::collected;
 /// The last check fails above this many tolerances, which is what STICKSLIP_OK promises.
 const PROMISED: f64 = 100.0;
 
-/// A solve that goes on aims at this many tolerances.
-const AIM: f64 = 3.0;
+/// Right answers stay under this many tolerances. A solve goes on from three times that, since the
+/// error of u can be a little above that of the gaps.
+const USUAL: f64 = 10.0;
 
 /// More rounds do not help: what two tighter tolerances leave is not for want of iterations.
 const MOST_ROUNDS: usize = 3;
@@ -38,7 +39,10 @@ impl Solver {
                 return Ok((outcome, u));
             }
             let [law, balance] = self.check(model, (&again, f), &outcome, &u)?;
-            if law <= PROMISED * tolerance && balance <= PROMISED * tolerance {
+            let has_products = self.products + 2 < self.settings.max_products as u64;
+            let is_last = round == MOST_ROUNDS || !has_products;
+            let limit = tolerance * if is_last { PROMISED } else { 3.0 * USUAL };
+            if law <= limit && balance <= limit {
                 return Ok((outcome, u));
             }
             let figures = format!("{law:.1e} in the contact law and {balance:.1e} in equilibrium");
@@ -46,9 +50,8 @@ impl Solver {
                 .hooks
                 .write(format_args!("the last check leaves {figures}"));
             let reached = outcome.residual.max(0.1 * outcome.error_estimate);
-            again.settings.tolerance = reached * AIM * tolerance / law.max(balance);
-            let has_products = self.products + 2 < self.settings.max_products as u64;
-            if round == MOST_ROUNDS || !has_products || !again.settings.tolerance.is_normal() {
+            again.settings.tolerance = reached * 0.3 * USUAL * tolerance / law.max(balance);
+            if is_last || !again.settings.tolerance.is_normal() {
                 outcome.status = if has_products {
                     Status::Stalled
                 } else {
