@@ -65,14 +65,19 @@ pub(crate) fn without_tools(b: &Matrix, stiffness: &[f64]) -> Result<Option<Vec<
         contact_diagonal(b, &rest)?,
         filled(rest.len(), false, PURPOSE)?,
     );
+    let mut largest = 0.0_f64;
     for row in (0..b.rows()).filter(|&row| unshared[row] > 0.0) {
         for (dof, value) in live(row) {
-            is_dominant[dof] |= value / stiffness[dof].abs() * value > DOMINANT * unshared[row];
+            let ratio = value / stiffness[dof].abs() * value / unshared[row];
+            is_dominant[dof] |= ratio > 1.0;
+            largest = largest.max(ratio);
         }
     }
-    let are_few = is_dominant.iter().filter(|&&flag| flag).count() <= MOST_TOOL_DOFS;
+    // A tool's rotations dominate first, by their lever arms, and its translations go with them.
+    let is_tool =
+        largest > DOMINANT && is_dominant.iter().filter(|&&flag| flag).count() <= MOST_TOOL_DOFS;
     for (dof, entry) in rest.iter_mut().enumerate() {
-        if !(are_few && is_dominant[dof] || uses[dof] > MOST_USES) {
+        if !(is_tool && is_dominant[dof] || uses[dof] > MOST_USES) {
             *entry = stiffness[dof];
         }
     }
