@@ -12,7 +12,8 @@ enum { MOST_BODIES = 8, MOST_NODES = 8 };
 static const double SPREAD = 10;
 
 typedef struct {
-    int dimension, bodies, first[MOST_BODIES + 1];
+    network_kind kind;
+    int dimension, bodies, first[MOST_BODIES + 1], tooled; /* the body on the tool, or -1 */
     double spread, stiffness[MOST_BODIES], position[MOST_BODIES * MOST_NODES][3];
 } layout;
 
@@ -35,9 +36,10 @@ static void add_bar(triplets *k, const layout *l, int a, int b, double stiffness
 
 /* Each node is tied to the five before it, which makes a body rigid. */
 static void add_bodies(network *n, layout *l, uint64_t *seed) {
-    double ratio = random_below(seed, 2) ? random_real(seed, 0, 8) : 0;
-    double weakest = random_real(seed, 0, fmin(9, SPREAD - ratio));
-    l->spread = ratio + weakest;
+    double room = SPREAD - l->kind.spared - 2 * l->kind.near_pairs;
+    double ratio = random_below(seed, 2) ? random_real(seed, 0, fmin(8, room - l->kind.tool)) : 0;
+    double weakest = random_real(seed, 0, fmin(9, room - ratio));
+    l->spread = ratio + fmax(weakest, l->kind.tool) + l->kind.spared;
     n->k = triplets_create(n->dofs, n->dofs, 40 * n->dofs);
     for (int body = 0; body < l->bodies; body++) {
         l->stiffness[body] = log_uniform(seed, 0, ratio);
@@ -55,29 +57,63 @@ static void add_bodies(network *n, layout *l, uint64_t *seed) {
     }
 }
 
-/* A node against the ground or against two earlier nodes, in a frame that is turned twice. */
-static void add_contact(network *n, const layout *l, int contact, const int nodes[3], double share, double angle) {
+static void add_tool(network *n, const layout *l, uint64_t *seed) {
+    for (int64_t dof = n->dofs - n->tool_dofs; dof < n->dofs; dof++) {
+        triplets_add(&n->k, dof, dof, l->stiffness[l->tooled] * pow(10, -l->kind.tool));
+        n->body[dof] = l->bodies;
+        n->u[dof] = random_real(seed, -3, 3) / l->stiffness[l->tooled];
+    }
+}
+
+/* The tool has translations, and then rotations about the origin. */
+static void touch_tool(network *n, const layout *l, int row, const double *along, const double *arm) {
+    int64_t dof = n->dofs - n->tool_dofs;
+    for (int i = 0; i < l->dimension; i++) triplets_add(&n->b, row, dof++, -along[i]);
+    for (int axis = l->dimension == 3 ? 0 : 2; axis < 3; axis++) {
+        int i = (axis + 1) % 3, j = (axis + 2) % 3;
+        triplets_add(&n->b, row, dof++, arm[j] * along[i] - arm[i] * along[j]);
+    }
+}
+
+/* A node against the ground, the tool or two earlier nodes. */
+typedef struct {
+    int nodes[4], is_on_tool; /* -1 for no node */
+    double share, angle;      /* between the earlier nodes, and of a frame that is turned twice */
+    double shift;             /* from the first node towards the last */
+} touch;
+
+static void add_contact(network *n, const layout *l, int contact, touch t) {
+    double angle = t.angle, weights[] = {1 - t.shift, -t.share, t.share - 1, t.shift};
     double c = cos(angle), s = sin(angle), c2 = l->dimension == 3 ? cos(2 * angle) : 1, s2 = l->dimension == 3 ? sin(2 * angle) : 0;
-    double frame[3][3] = {{c, s * c2, s * s2}, {-s, c * c2, c * s2}, {0, -s2, c2}}, weights[] = {1, -share, share - 1};
-    for (int which = 0; which < 3 && nodes[which] >= 0; which++)
-        for (int i = 0; i < l->dimension * l->dimension; i++)
-            triplets_add(&n->b, contact * l->dimension + i / l->dimension, nodes[which] * l->dimension + i % l->dimension,
+    double frame[3][3] = {{c, s * c2, s * s2}, {-s, c * c2, c * s2}, {0, -s2, c2}};
+    for (int i = 0; i < l->dimension && t.is_on_tool; i++) touch_tool(n, l, contact * l->dimension + i, frame[i], l->position[t.nodes[0]]);
+    for (int which = 0; which < 4; which++)
+        for (int i = 0; i < l->dimension * l->dimension && t.nodes[which] >= 0; i++)
+            triplets_add(&n->b, contact * l->dimension + i / l->dimension, t.nodes[which] * l->dimension + i % l->dimension,
                          weights[which] * frame[i / l->dimension][i % l->dimension]);
 }
 
 static int add_contacts(network *n, const layout *l, uint64_t *seed) {
-    int contacts = 0, repeats = random_below(seed, 4) == 0;
+    int contacts = 0, repeats = random_below(seed, 4) == 0 && !l->kind.mu && !l->kind.near_pairs;
     double apart = random_below(seed, 3) ? log_uniform(seed, fmax(-3, fmin(-1, (l->spread - SPREAD) / 2)), -1) : 0;
     n->b = triplets_create(2 * n->dofs, n->dofs, 20 * n->dofs);
+    touch t = {0};
     for (int body = 0; body < l->bodies; body++)
         for (int node = l->first[body]; node < l->first[body + 1]; node++) {
-            if (node > l->first[body] + 3 && random_below(seed, 2) == 0) continue;
-            int nodes[] = {node, -1, -1}, other = random_below(seed, body + 1);
-            if (other < body) nodes[1] = l->first[other] + random_below(seed, 3), nodes[2] = nodes[1] + 1;
-            double share = random_real(seed, 0.2, 0.8), angle = random_real(seed, 0, 6.28);
-            add_contact(n, l, contacts++, nodes, share, angle);
+            if (node > l->first[body] + 3 && (random_below(seed, 2) == 0 || (l->kind.near_pairs && node == l->first[1] - 1))) {
+                /* No other contact has this node, so B keeps its rank. */
+                t.nodes[3] = node, t.shift = pow(10, -l->kind.near_pairs);
+                if (l->kind.near_pairs) add_contact(n, l, contacts++, t);
+                continue;
+            }
+            int other = random_below(seed, body + 1);
+            t = (touch){.nodes = {node, -1, -1, -1}, .is_on_tool = body == l->tooled || other == l->tooled};
+            if (other < body && !t.is_on_tool) t.nodes[1] = l->first[other] + random_below(seed, 3), t.nodes[2] = t.nodes[1] + 1;
+            t.share = random_real(seed, 0.2, 0.8), t.angle = random_real(seed, 0, 6.28);
+            add_contact(n, l, contacts++, t);
             if (repeats && random_below(seed, 3) == 0) {
-                add_contact(n, l, contacts++, nodes, share + apart, angle);
+                t.share += apart;
+                add_contact(n, l, contacts++, t);
                 n->is_redundant = 1;
             }
         }
@@ -90,8 +126,10 @@ static void plant_contact(network *n, int contact, uint64_t *seed) {
     problem *p = n->p;
     int state = random_below(seed, 6), first = contact * p->dimension;
     double angle = p->dimension == 3 ? random_real(seed, 0, 6.28) : acos(-1) * random_below(seed, 2);
-    double bound = p->cohesion[0][contact] = random_real(seed, 0.1, 1), motion = p->diagonal[first] * random_real(seed, 0.1, 3);
+    double bound = random_real(seed, 0.1, 1), motion = n->give[first] * random_real(seed, 0.1, 3);
     n->x[first] = state == 0 ? 0 : random_real(seed, 0.1, 2);
+    if (p->law == COULOMB) bound = p->mu[0][contact] * n->x[first];
+    else p->cohesion[0][contact] = p->cohesion[1][contact] = bound;
     n->h[first] += state == 0 ? motion : 0;
     for (int t = 1; t < p->dimension; t++) {
         double along = t == 1 ? cos(angle) : sin(angle);
@@ -114,47 +152,145 @@ static void multiply(void *model, const double *x, double *y) {
     free(work);
 }
 
-static void factor(network *n) {
-    n->factor = band_create(n->dofs, 18);
-    for (int64_t e = 0; e < n->k.entries; e++) band_column(&n->factor, n->k.row[e])[n->k.column[e]] += n->k.value[e];
-    for (int64_t dof = 0; dof < n->dofs; dof++) n->k_diagonal[dof] = band_column(&n->factor, dof)[dof];
-    band_factor(&n->factor);
+static void add_springs(network *n) {
+    const triplets *b = &n->b;
+    for (int64_t e = 0; e < b->entries; e++)
+        for (int64_t o = 0; o < b->entries; o++)
+            if (b->row[o] == b->row[e] && b->column[e] <= b->column[o] && n->springs[b->row[e]] > 0)
+                append_entry(&n->sprung, b->column[e], b->column[o], n->springs[b->row[e]] * (b->value[e] * b->value[o]));
 }
 
-network *network_create(uint64_t seed) {
-    network *n = allocate(1, sizeof *n);
-    layout l = {.dimension = 2 + random_below(&seed, 2)};
-    l.bodies = 1 + random_below(&seed, MOST_BODIES);
-    for (int body = 0; body < l.bodies; body++) l.first[body + 1] = l.first[body] + 5 + random_below(&seed, MOST_NODES - 4);
-    n->dofs = l.first[l.bodies] * l.dimension;
-    n->body = allocate(n->dofs, sizeof *n->body);
-    n->u = reals(n->dofs), n->f = reals(n->dofs), n->k_diagonal = reals(n->dofs);
-    add_bodies(n, &l, &seed);
-    factor(n);
-    problem *p = n->p = problem_create(add_contacts(n, &l, &seed), l.dimension, 0, 0);
-    p->model = n, p->multiply = multiply, p->law = TRESCA;
-    for (int64_t e = 0; e < n->b.entries; e++) p->diagonal[n->b.row[e]] += pow(n->b.value[e], 2) / n->k_diagonal[n->b.column[e]];
-    n->x = reals(p->n), n->h = reals(p->n);
-    triplets_multiply(&n->b, n->u, n->h);
-    for (int contact = 0; contact < p->contacts; contact++) plant_contact(n, contact, &seed);
-    memcpy(p->cohesion[1], p->cohesion[0], p->contacts * sizeof(double));
+static void append_shifted(triplets *to, const triplets *from, int64_t rows, int64_t columns) {
+    for (int64_t e = 0; e < from->entries; e++) append_entry(to, rows + from->row[e], columns + from->column[e], from->value[e]);
+}
 
+/* The diagonal of B diag(K)^-1 B', over the first dofs. */
+static void usual_diagonal(const network *n, int64_t dofs, double *diagonal) {
+    memset(diagonal, 0, n->p->n * sizeof *diagonal);
+    for (int64_t e = 0; e < n->b.entries; e++)
+        if (n->b.column[e] < dofs) diagonal[n->b.row[e]] += pow(n->b.value[e], 2) / n->k_diagonal[n->b.column[e]];
+}
+
+static void factor(network *n) {
+    triplets *k = &n->sprung;
+    triplets_destroy(k), band_destroy(&n->factor);
+    *k = triplets_create(n->dofs, n->dofs, n->k.entries);
+    append_shifted(k, &n->k, 0, 0);
+    if (n->springs) add_springs(n);
+    int64_t width = 18;
+    for (int64_t e = 0; e < k->entries; e++)
+        if (k->column[e] - k->row[e] >= width) width = k->column[e] - k->row[e] + 1;
+    n->factor = band_create(n->dofs, width);
+    for (int64_t e = 0; e < k->entries; e++) band_column(&n->factor, k->row[e])[k->column[e]] += k->value[e];
+    for (int64_t dof = 0; dof < n->dofs; dof++) n->k_diagonal[dof] = band_column(&n->factor, dof)[dof];
+    band_factor(&n->factor);
+    usual_diagonal(n, n->dofs, n->p->diagonal);
+    if (!n->springs) usual_diagonal(n, n->dofs - n->tool_dofs, n->give);
+}
+
+static void plant_contacts(network *n) {
+    uint64_t seed = n->states;
+    triplets_multiply(&n->b, n->u, n->h);
+    for (int contact = 0; contact < n->p->contacts; contact++) plant_contact(n, contact, &seed);
+}
+
+/* Sets f and b so that x and u are the solution. */
+static void set_load(network *n) {
+    problem *p = n->p;
     triplets_multiply_transposed(&n->b, n->x, n->f);
     for (int64_t e = 0; e < n->k.entries; e++) {
         n->f[n->k.row[e]] += n->k.value[e] * n->u[n->k.column[e]];
         if (n->k.row[e] != n->k.column[e]) n->f[n->k.column[e]] += n->k.value[e] * n->u[n->k.row[e]];
     }
-    double *free_displacement = reals(n->dofs);
-    network_solve(n, n->dofs, n->f, free_displacement);
-    triplets_multiply(&n->b, free_displacement, p->b);
+    double *load = memcpy(reals(n->dofs), n->f, n->dofs * sizeof *load);
+    for (int64_t e = 0; n->springs && e < n->b.entries; e++)
+        load[n->b.column[e]] += n->b.value[e] * n->springs[n->b.row[e]] * n->h[n->b.row[e]];
+    network_solve(n, n->dofs, load, load);
+    triplets_multiply(&n->b, load, p->b);
     for (int64_t i = 0; i < p->n; i++) p->b[i] -= n->h[i];
-    free(free_displacement);
+    free(load);
+}
+
+static network *with_dofs(int64_t dofs) {
+    network *n = allocate(1, sizeof *n);
+    n->dofs = dofs;
+    n->body = allocate(dofs, sizeof *n->body);
+    n->u = reals(dofs), n->f = reals(dofs), n->k_diagonal = reals(dofs);
     return n;
+}
+
+static void add_problem(network *n, int64_t contacts, int dimension) {
+    problem *p = n->p = problem_create(contacts, dimension, 0, 0);
+    p->model = n, p->multiply = multiply, p->law = TRESCA;
+    n->x = reals(p->n), n->h = reals(p->n), n->give = reals(p->n);
+    factor(n);
+}
+
+network *network_of_kind(uint64_t seed, network_kind kind) {
+    layout l = {.kind = kind, .dimension = kind.dimension ? kind.dimension : 2 + random_below(&seed, 2)};
+    l.bodies = 1 + random_below(&seed, kind.most_bodies ? kind.most_bodies : MOST_BODIES);
+    l.tooled = kind.tool ? random_below(&seed, l.bodies) : -1;
+    for (int body = 0; body < l.bodies; body++) l.first[body + 1] = l.first[body] + 5 + random_below(&seed, MOST_NODES - 4);
+    int tool_dofs = kind.tool ? 3 * (l.dimension - 1) : 0;
+    network *n = with_dofs(l.first[l.bodies] * l.dimension + tool_dofs);
+    n->tool_dofs = tool_dofs;
+    add_bodies(n, &l, &seed);
+    add_tool(n, &l, &seed);
+    add_problem(n, add_contacts(n, &l, &seed), l.dimension);
+    if (kind.mu) n->p->law = COULOMB;
+    for (int64_t c = 0; kind.mu && c < n->p->contacts; c++) n->p->mu[0][c] = n->p->mu[1][c] = kind.mu * random_real(&seed, 0.3, 1);
+    n->states = seed;
+    plant_contacts(n), set_load(n);
+    return n;
+}
+
+network *network_create(uint64_t seed) { return network_of_kind(seed, (network_kind){0}); }
+
+network *network_join(const network *a, const network *b, double tie, uint64_t seed) {
+    network *n = with_dofs(a->dofs + b->dofs);
+    n->is_redundant = a->is_redundant || b->is_redundant;
+    n->k = triplets_create(n->dofs, n->dofs, 0), n->b = triplets_create(a->p->n + b->p->n, n->dofs, 0);
+    append_shifted(&n->k, &a->k, 0, 0), append_shifted(&n->k, &b->k, a->dofs, a->dofs);
+    append_shifted(&n->b, &a->b, 0, 0), append_shifted(&n->b, &b->b, a->p->n, a->dofs);
+    for (int64_t dof = 0; dof < n->dofs; dof++) n->u[dof] = dof < a->dofs ? a->u[dof] : b->u[dof - a->dofs];
+    for (int64_t dof = 0; tie && dof < a->dofs && dof < b->dofs; dof++) {
+        if (random_below(&seed, 3)) continue;
+        double stiffness = tie * fmin(a->k_diagonal[dof], b->k_diagonal[dof]);
+        append_entry(&n->k, dof, dof, fabs(stiffness)), append_entry(&n->k, a->dofs + dof, a->dofs + dof, fabs(stiffness));
+        append_entry(&n->k, dof, a->dofs + dof, -stiffness);
+    }
+    add_problem(n, a->p->contacts + b->p->contacts, a->p->dimension);
+    uint64_t states[] = {a->states, b->states};
+    triplets_multiply(&n->b, n->u, n->h);
+    for (int contact = 0; contact < n->p->contacts; contact++) plant_contact(n, contact, &states[contact >= a->p->contacts]);
+    set_load(n);
+    return n;
+}
+
+void network_change_load(network *n, double share, uint64_t seed) {
+    for (int64_t dof = 0; dof < n->dofs; dof++) n->u[dof] *= 1 + share * random_real(&seed, -2, 0);
+    if (share >= 1) n->states = seed;
+    plant_contacts(n);
+    for (int64_t i = 0; n->p->law == TRESCA && i < n->p->n; i += n->p->dimension) n->x[i] *= 1 + share * random_real(&seed, -0.5, 0.5);
+    set_load(n);
+}
+
+void network_scale_body(network *n, int64_t body, double by) {
+    for (int64_t e = 0; e < n->k.entries; e++) n->k.value[e] *= n->body[n->k.row[e]] == body ? by : 1;
+    for (int64_t dof = 0; dof < n->dofs; dof++) n->u[dof] /= n->body[dof] == body ? by : 1;
+    factor(n), plant_contacts(n), set_load(n);
+}
+
+void network_set_springs(network *n, double *springs) {
+    free(n->springs);
+    n->springs = springs;
+    factor(n), set_load(n);
 }
 
 void network_destroy(network *n) {
     problem_destroy(n->p);
-    triplets_destroy(&n->k), triplets_destroy(&n->b);
+    triplets_destroy(&n->k), triplets_destroy(&n->sprung), triplets_destroy(&n->b);
+    free(n->springs), free(n->give);
     band_destroy(&n->factor);
     free(n->body), free(n->k_diagonal), free(n->f), free(n->h), free(n->x), free(n->u), free(n);
 }
