@@ -60,6 +60,8 @@ fn each_situation_has_its_action() {
         (CHECKED, Action::Step),
         (Facts { has_inherited: true, ..CHECKED }, Action::Outdate),
         (Facts { strikes: Some(3), ..CHECKED }, Action::BlameProducts),
+        (Facts { strikes: Some(3), products: 150, ..CHECKED }, Action::BlameProducts),
+        (Facts { strikes: Some(3), products: 60, is_at_rounding: false, ..drifting }, Action::FormMatrix),
         (drifting, Action::MakeModelSturdy),
         (Facts { is_model_sturdy: true, has_inherited: true, ..drifting }, Action::Step),
         (Facts { strikes: Some(3), ..drifting }, Action::BlameProducts),
