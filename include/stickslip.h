@@ -335,7 +335,8 @@ int32_t stickslip_set_tresca(stickslip_solver *solver, const double *slip_bound)
  * Sets Coulomb friction: |x_t| <= cohesion + mu * max(x_n, 0).
  *
  * @param[in,out] solver the handle
- * @param[in] mu one coefficient a contact, none negative; INFINITY never slips while pressed
+ * @param[in] mu one coefficient a contact, none negative; INFINITY stands for 1e4, since the
+ *            limit itself may have no solution
  * @param[in] cohesion one force a contact, none negative; NULL means zero
  */
 int32_t stickslip_set_coulomb(stickslip_solver *solver, const double *mu, const double *cohesion);
@@ -564,7 +565,8 @@ int32_t stickslip_get_real(const stickslip_solver *solver, const char *name, dou
  * Reads an integer result of the last solve, a size of the problem, or an integer option.
  *
  * @param[in] solver the handle
- * @param[in] name such as "products", "iterations" or "unknowns"
+ * @param[in] name such as "products", "iterations", "unknowns", or "error_is_bounded", which is 1
+ *            where the first promise of stickslip_solve holds
  * @param[out] value the result
  */
 int32_t stickslip_get_integer(const stickslip_solver *solver, const char *name, int64_t *value);
@@ -575,7 +577,8 @@ int32_t stickslip_get_integer(const stickslip_solver *solver, const char *name, 
  * @param[in] solver the handle
  * @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
  *            order), "multipliers" (one an equality), "carried_forces" (n: the forces on the
- *            present list of contacts, turned with B) or "next_springs" (n: springs that suit them)
+ *            present list of contacts, turned with B), "next_springs" (n: stiff springs that suit
+ *            them, for an indefinite K) or "weak_springs" (n: enough to hold a loose body)
  * @param[in] count the array's exact length
  * @param[out] values count values
  */

@@ -29,7 +29,8 @@ pub unsafe extern "C" fn stickslip_get_real(
 /// Reads an integer result of the last solve, a size of the problem, or an integer option.
 ///
 /// @param[in] solver the handle
-/// @param[in] name such as "products", "iterations" or "unknowns"
+/// @param[in] name such as "products", "iterations", "unknowns", or "error_is_bounded", which is 1
+///            where the first promise of stickslip_solve holds
 /// @param[out] value the result
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stickslip_get_integer(
@@ -52,7 +53,8 @@ pub unsafe extern "C" fn stickslip_get_integer(
 /// @param[in] solver the handle
 /// @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
 ///            order), "multipliers" (one an equality), "carried_forces" (n: the forces on the
-///            present list of contacts, turned with B) or "next_springs" (n: springs that suit them)
+///            present list of contacts, turned with B), "next_springs" (n: stiff springs that suit
+///            them, for an indefinite K) or "weak_springs" (n: enough to hold a loose body)
 /// @param[in] count the array's exact length
 /// @param[out] values count values
 #[unsafe(no_mangle)]
