@@ -10,6 +10,9 @@ crate::support::programs! {
     ranks: "tests/c/model_ranks.c",
     factorization: "tests/c/factorization.c",
     operator_check: "tests/c/operator_check.c",
+    last_check: "tests/c/last_check.c",
+    hard_springs: "tests/c/hard_springs.c",
+    endings: "tests/c/endings.c",
 }
 
 /// Not under valgrind, which the limit would strike first.
