@@ -1,8 +1,9 @@
 //! The dofs that contacts act on, scaled to K's unit diagonal, and what B diag(K)^-1 B' is like.
 
 use super::bodies::Bodies;
-use super::rows::MOST_USES;
+use super::rows::{MOST_USES, contact_diagonal, without_tools};
 use crate::error::Error;
+use crate::linear::vector::{dot, scale};
 use crate::matrix::Matrix;
 use crate::sparse::cholesky::{Cholesky, Pattern, Raising};
 use crate::storage::{collected, filled, reserved};
@@ -16,7 +17,7 @@ const PURPOSE: &str = "the contact dofs";
 const DOMINANT: f64 = 0.5;
 
 /// A row of B is redundant if the earlier ones leave less than this share of its squared length.
-const REDUNDANT: f64 = 1e-8;
+const REDUNDANT: f64 = 1e-10;
 
 pub(crate) struct Interface {
     /// Body by body.
@@ -31,13 +32,41 @@ pub(crate) struct Interface {
     pub is_nearly_diagonal: bool,
     /// Whether different forces x can have the same nodal forces B'x.
     pub is_redundant: bool,
+    /// The least eigenvalue of B diag(K)^-1 B' with a unit diagonal. It is one where rows are redundant,
+    /// since only B'x counts then.
+    pub independence: f64,
     /// Whether the dofs of a rigid tool are left out. The bodies then make up only a part of A.
     pub lacks_tools: bool,
 }
 
 impl Interface {
+    /// Also returns the diagonal of B diag(K)^-1 B'. Both leave out rigid tools, but not dofs without which
+    /// rows would repeat each other: A's small eigenvalues then come from those.
+    pub fn with_diagonal(
+        b: &Matrix,
+        stiffness: &[f64],
+        bodies: Option<&Bodies>,
+    ) -> Result<(Option<Self>, Vec<f64>), Error> {
+        let is_redundant =
+            |interface: &Option<Self>| interface.as_ref().map(|own| own.is_redundant);
+        let Some(rest) = without_tools(b, stiffness)? else {
+            return Ok((
+                Self::new(b, stiffness, bodies, false)?,
+                contact_diagonal(b, stiffness)?,
+            ));
+        };
+        let part = Self::new(b, &rest, bodies, true)?;
+        if is_redundant(&part) == Some(true) {
+            let whole = Self::new(b, stiffness, bodies, false)?;
+            if is_redundant(&whole) == Some(false) {
+                return Ok((whole, contact_diagonal(b, stiffness)?));
+            }
+        }
+        Ok((part, contact_diagonal(b, &rest)?))
+    }
+
     /// A zero in `diagonal` is how some codes mark a fixed dof.
-    pub fn new(
+    fn new(
         b: &Matrix,
         diagonal: &[f64],
         bodies: Option<&Bodies>,
@@ -71,9 +100,19 @@ impl Interface {
                     .for_each(|(row, value)| put(place, row, value / roots[place]));
             }
         })?;
-        let is_nearly_diagonal = is_dominant(&unit_gram(&loads)?);
+        let gram = unit_gram(&loads)?;
+        let is_nearly_diagonal = is_dominant(&gram);
+        let least = match is_nearly_diagonal {
+            true => Some(1.0),
+            false => match least_eigenvalue(&gram)? {
+                // Only B itself can say so: a soft body's dofs may drown the others.
+                None => least_eigenvalue(&unit_gram(&columns)?)?.map(|_| REDUNDANT),
+                least => least,
+            },
+        };
         Ok(Some(Self {
-            is_redundant: !is_nearly_diagonal && is_singular(&unit_gram(&columns)?)?,
+            is_redundant: least.is_none(),
+            independence: least.unwrap_or(1.0),
             is_nearly_diagonal,
             lacks_tools,
             dofs,
@@ -108,12 +147,25 @@ fn is_dominant(gram: &Matrix) -> bool {
         .all(|row| gram.row(row).map(|entry| entry.1.abs()).sum::<f64>() <= 1.0 + DOMINANT)
 }
 
-fn is_singular(gram: &Matrix) -> Result<bool, Error> {
+/// From above, by inverse iteration. There is none for a singular matrix.
+fn least_eigenvalue(gram: &Matrix) -> Result<Option<f64>, Error> {
     let raising = Raising {
         amount: &filled(gram.rows(), 1.0, PURPOSE)?,
         share: &filled(gram.rows(), REDUNDANT, PURPOSE)?,
     };
     let pattern = Arc::new(Pattern::new(gram.csr())?);
     let factor = Cholesky::with_pattern(gram.csr(), pattern, Some(raising), 1)?;
-    Ok(!factor.is_ok_and(|factor| factor.raised.is_empty()))
+    let Some(factor) = factor.ok().filter(|factor| factor.raised.is_empty()) else {
+        return Ok(None);
+    };
+    let mut v = collected(
+        (0..gram.rows()).map(|row| (row as f64).powi(2).cos()),
+        PURPOSE,
+    )?;
+    for _ in 0..3 {
+        let length = dot(&v, &v).sqrt();
+        scale(&mut v, length.recip());
+        factor.solve(&mut v)?;
+    }
+    Ok(Some(dot(&v, &v).sqrt().recip().min(1.0)))
 }

@@ -1,6 +1,6 @@
 //! Measures the current point: its residual, and the lengths that the error estimate is made of.
 
-use super::{memory::Memory, points::Points, redundancy::coupled_error};
+use super::{memory::Memory, points::Points, redundancy::share_error};
 use crate::error::Error;
 use crate::linear::vector::squared_distance;
 use crate::method::model::step::Step;
@@ -191,8 +191,8 @@ impl Judge {
                 true => 0.0,
                 false => estimate::gap_error(sizes.gap_error, sizes.product, least_motion),
             };
-            let shares = match has_bound && !memory.model.knows_coupling() {
-                true => coupled_error(session, points, relative(unexplained, curvature))?,
+            let shares = match has_bound {
+                true => share_error(session, (memory, points), sizes, curvature)?,
                 false => 0.0,
             };
             let along_step = estimate::along_step(forces.max(displacements), error, step.length);
@@ -249,12 +249,9 @@ fn force_change(
 /// How far the model's step moves the contacts. A multiplier that nothing determines may jump, so
 /// only the elastic part counts.
 fn elastic_motion(session: &mut Session, points: &Points) -> Result<f64, Error> {
-    let (problem, Points { current, next, .. }) = (&session.problem, points);
-    let reactions = blocks(&next.reaction).iter().enumerate();
-    let squares = reactions.map(|(block, reaction)| {
-        let (ax, b) = (blocks(&current.point.ax)[block], blocks(&problem.b)[block]);
-        let rigid = problem.constraints.combined(&next.point.multipliers, block);
-        let change = [0, 1, 2].map(|j| reaction[j] - (ax[j] - b[j] - rigid[j]));
+    let problem = &session.problem;
+    let squares = blocks(&problem.b).iter().enumerate().map(|(block, &b)| {
+        let change = points.elastic_change(problem, block);
         (inner(change, change) - (4.0 * f64::EPSILON).powi(2) * inner(b, b)).max(0.0)
     });
     Ok(session.hooks.comm.sums([squares.sum()])?[0].sqrt())

@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::linear::vector::dot;
 use crate::method::{halt::Halt, model::pair::Lesson, oracle::Stamp, session::Session};
 use crate::method::{stop::Measure, subproblem::Iterate};
+use crate::problem::{blocks, residual::Problem};
 use std::mem::swap;
 
 /// A warm start whose product is this many times the load is dropped.
@@ -21,6 +22,16 @@ pub(super) struct Points {
 }
 
 impl Points {
+    /// How the model's step changes one block of A x.
+    pub fn elastic_change(&self, problem: &Problem, block: usize) -> [f64; 3] {
+        let [reaction, ax, b] =
+            [&self.next.reaction, &self.current.point.ax, &problem.b].map(|v| blocks(v)[block]);
+        let rigid = problem
+            .constraints
+            .combined(&self.next.point.multipliers, block);
+        [0, 1, 2].map(|j| reaction[j] - (ax[j] - b[j] - rigid[j]))
+    }
+
     /// The lesson is that of a warm start's product.
     pub async fn start(
         session: &mut Session<'_>,

@@ -11,7 +11,6 @@ use crate::error::{Error, entry};
 use crate::matrix::Matrix;
 use crate::problem::bodies::Bodies;
 use crate::problem::interface::Interface;
-use crate::problem::rows::{contact_diagonal, without_tools};
 use crate::storage::{collected, filled};
 use factor::StiffnessFactor;
 pub(crate) use modes::LEAST_ENERGY;
@@ -92,12 +91,7 @@ impl Model {
                 .factor()
                 .map(|factor| &factor.bodies)
                 .or(self.bodies.as_deref());
-            let rest = without_tools(&self.b, stiffness)?;
-            let stiffness = rest.as_deref().unwrap_or(stiffness);
-            let (interface, diagonal) = (
-                Interface::new(&self.b, stiffness, bodies, rest.is_some())?,
-                contact_diagonal(&self.b, stiffness)?,
-            );
+            let (interface, diagonal) = Interface::with_diagonal(&self.b, stiffness, bodies)?;
             (self.interface, self.diagonal, self.is_unsprung) =
                 (interface.map(Arc::new), Some(diagonal), unsprung.is_some());
         }
