@@ -16,6 +16,8 @@ const DOMINANT: f64 = 1e6;
 const MOST_TOOL_DOFS: usize = 48;
 /// A dof in d rows puts d^2 entries into B diag(K)^-1 B', which is of no use if it is nearly full.
 pub(super) const MOST_USES: usize = 400;
+/// A dof this many times stiffer than another of its row is one that a penalty fixes.
+pub(crate) const PENALTY: f64 = 1e12;
 
 /// Each row's squared length.
 pub(crate) fn row_squares(b: &Matrix) -> Result<Vec<f64>, Error> {

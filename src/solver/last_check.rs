@@ -7,16 +7,13 @@ use crate::linear::communicator::Communicator;
 use crate::matrix::Matrix;
 use crate::problem::contacts::Contacts;
 use crate::problem::law::Law;
-use crate::problem::rows::{contact_diagonal, contact_squares};
+use crate::problem::rows::{PENALTY, contact_diagonal, contact_squares};
 use crate::storage::{collected, filled};
 
 const PURPOSE: &str = "the last check";
 
 /// The error that rounding leaves in a sum, relative to its terms.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
-
-/// A dof this many times stiffer than another of its row is one that a penalty fixes.
-const PENALTY: f64 = 1e12;
 
 /// In the host's layout.
 pub(super) struct Equations<'a> {
@@ -84,6 +81,7 @@ impl Equations<'_> {
             Ok(stiffness) => contact_diagonal(self.b, stiffness)?,
             Err(diagonal) => collected(diagonal.iter().copied(), PURPOSE)?,
         };
+        let mean_motion = (u.iter().map(|u| u * u).sum::<f64>() / u.len().max(1) as f64).sqrt();
         let compliance = |row: usize| self.compliance.map_or(0.0, |all| all[row]);
         let mut add_contact = |law: &Law, rows: &[usize]| {
             let own = |row: &usize| diagonal[*row] + compliance(*row);
@@ -98,10 +96,13 @@ impl Equations<'_> {
             for (j, &row) in rows.iter().enumerate() {
                 let [motion, size] = row_times(self.b, row, u);
                 trial[j] = x[row] + (motion - self.h[row] - compliance(row) * x[row]) / d[j];
-                let least = self
-                    .least_compliance(row)
-                    .map_or(d[j], |least| least * unit * unit);
-                sizes[j] = size + (least + compliance(row)) * x[row].abs();
+                // Without diag(K), D may be a soft tool's. The other dofs' motion then covers contacts that stick.
+                let (least, other_motion) = match self.least_compliance(row) {
+                    Some(least) => (least * unit * unit, 0.0),
+                    None if self.stiffness.is_ok() => (d[j], 0.0),
+                    None => (f64::EPSILON.sqrt() * d[j], unit * mean_motion),
+                };
+                sizes[j] = size + other_motion + (least + compliance(row)) * x[row].abs();
             }
             let projected = law.project(trial);
             for (j, &row) in rows.iter().enumerate() {

@@ -154,6 +154,12 @@ static int small_seed(int seed) {
     return is_small ? seed : small_seed(seed + 1);
 }
 
+static trial trial_of(int seed, const way *ways, int count) {
+    trial t = {.seed = seed, .state = (uint64_t)seed << 32 | 1};
+    t.how = ways[random_below(&t.state, count)];
+    return t;
+}
+
 /* Each row has seeds of its own, and each seed picks one of the ways. */
 static void sweep(int row, const char *name, verdict (*run)(trial), const way *ways, int count) {
     int seeds = getenv("SEED") ? 1 : seed_count(40, 1), solved = 0, within_ten = 0;
@@ -161,8 +167,7 @@ static void sweep(int row, const char *name, verdict (*run)(trial), const way *w
     first = from_environment("SEED", small_run() ? small_seed(first) : first);
     double *ratios = reals(seeds), worst = 0, products = 0;
     for (int seed = first; seed < first + seeds; seed++) {
-        trial t = {.seed = seed, .state = (uint64_t)seed << 32 | 1};
-        t.how = ways[random_below(&t.state, count)];
+        trial t = trial_of(seed, ways, count);
         describe("%s, seed %d, by %s", name, seed, WAY_NAMES[t.how]);
         verdict v = run(t);
         if (v.status > 0) printf("%s, seed %d, by %s: %s\n", name, seed, WAY_NAMES[t.how], stickslip_status_name(v.status));
@@ -216,6 +221,21 @@ LARGE_TEST(a_diagonal_a_little_too_small_hides_no_nearly_equal_contacts) {
     const int seeds[] = {22309, 300419, 303209, 301958, 302849};
     check_seeds(USUAL_DIAGONAL, 0.3, seeds, COUNT(seeds));
 }
+
+static void check_trials(verdict (*run)(trial), const way *ways, int way_count, const int *seeds, int count) {
+    for (int i = 0; i < count; i++) {
+        describe("seed %d", seeds[i]);
+        CHECK_OK(run(trial_of(seeds[i], ways, way_count)).status);
+    }
+}
+
+/* These pairs differ so little that their shared node looks like a rigid tool. */
+LARGE_TEST(nearly_equal_contacts_share_their_force_rightly) {
+    const int seeds[] = {13289, 13308, 13340, 24805, 24870, 25050};
+    check_trials(with_near_pairs, WITH_B, COUNT(WITH_B), seeds, COUNT(seeds));
+}
+
+LARGE_TEST(a_soft_tool_hides_no_error_among_its_contacts) { check_trials(with_tool, ANY_WAY, COUNT(ANY_WAY), (int[]){12845}, 1); }
 
 TEST(model_matrix) { sweep_way(MODEL_MATRIX); }
 TEST(model) { sweep_way(MODEL); }

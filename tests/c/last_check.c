@@ -85,6 +85,18 @@ TEST(an_answer_that_fails_the_last_check_is_mended_or_not_called_converged) {
     CHECK(failed_checks > 0);
 }
 
+/* Opposite frictions nearly cancel on some of these tools, so a tiny error of the forces moves them far. */
+LARGE_TEST(the_sliding_of_many_soft_tools_counts_among_the_displacements) {
+    for (int power = 5; power <= 7; power++) {
+        describe("springs of 1e-%d", power);
+        structure *s = tools_on_a_layer(80, 20, pow(10, -power), power);
+        stickslip_solver *solver = route_solver(s, HOST_SOLVE);
+        check_answer(__FILE__, __LINE__, solver, s, HOST_SOLVE, power <= 6);
+        stickslip_destroy(solver);
+        structure_destroy(s);
+    }
+}
+
 /* Its head has only the stiffness -thrust / length, so the wall takes that times the gap too. */
 TEST(a_strut_with_a_negative_diagonal_leans_on_a_wall) {
     const double softenings[] = {0.25, 1, 3, 16, 700}, gap = 0.5, push = 0.2;

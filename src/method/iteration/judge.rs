@@ -2,7 +2,6 @@
 
 use super::{memory::Memory, points::Points, redundancy::share_error};
 use crate::error::Error;
-use crate::linear::vector::squared_distance;
 use crate::method::model::step::Step;
 use crate::method::rounding::{ROUNDING, ROUNDING_SLACK};
 use crate::method::session::Session;
@@ -138,9 +137,19 @@ impl Judge {
         session: &mut Session,
         points: &Points,
     ) -> Result<(), Error> {
-        let is_shown = points.is_fresh(session) && session.problem.coupling.is_some();
-        if let Some(free) = session.job.free_displacement.as_ref().filter(|_| is_shown) {
-            let square = squared_distance(free, &points.current.response);
+        let coupling = session
+            .problem
+            .coupling
+            .as_ref()
+            .filter(|_| points.is_fresh(session));
+        if let Some((free, coupling)) = session.job.free_displacement.as_ref().zip(coupling) {
+            let dofs = free
+                .iter()
+                .zip(&points.current.response)
+                .zip(&coupling.interface.roots);
+            let square = dofs
+                .map(|((free, response), root)| ((free - response) / root).powi(2))
+                .sum();
             self.displacement = Some(session.comm().sums([square])?[0].sqrt());
         }
         Ok(())
@@ -180,8 +189,8 @@ impl Judge {
             let forces = force_change(session, points)?;
             let displacements = match self.displacement {
                 Some(size) => {
-                    let motion = elastic_motion(session, points)?;
-                    estimate::displacement_change(motion, size, theta, sizes.forces)
+                    let [motion, least] = elastic_motions(session, points)?;
+                    estimate::displacement_change(motion, size, theta, least)
                 }
                 None => 0.0,
             };
@@ -246,15 +255,28 @@ fn force_change(
     session.relative_change(&current.point.x, &next.point.x)
 }
 
-/// How far the model's step moves the contacts. A multiplier that nothing determines may jump, so
-/// only the elastic part counts.
-fn elastic_motion(session: &mut Session, points: &Points) -> Result<f64, Error> {
-    let problem = &session.problem;
-    let squares = blocks(&problem.b).iter().enumerate().map(|(block, &b)| {
+/// In the host's units: how far the model's step moves the contacts, and how far their forces move their
+/// stiffest dofs. A multiplier that nothing determines may jump, so only the elastic part counts.
+fn elastic_motions(session: &mut Session, points: &Points) -> Result<[f64; 2], Error> {
+    let (problem, mut squares) = (&session.problem, [0.0; 2]);
+    let motions = problem
+        .coupling
+        .iter()
+        .flat_map(|coupling| coupling.motions.chunks(3));
+    for (block, rows) in motions.enumerate() {
+        let (b, x) = (
+            blocks(&problem.b)[block],
+            blocks(&points.current.point.x)[block],
+        );
         let change = points.elastic_change(problem, block);
-        (inner(change, change) - (4.0 * f64::EPSILON).powi(2) * inner(b, b)).max(0.0)
-    });
-    Ok(session.hooks.comm.sums([squares.sum()])?[0].sqrt())
+        for (j, row) in rows.iter().enumerate() {
+            let beyond_rounding =
+                (change[j].abs() - 4.0 * f64::EPSILON * inner(b, b).sqrt()).max(0.0);
+            squares[0] += (beyond_rounding * row.of_gap).powi(2);
+            squares[1] += (x[j] * row.of_force).powi(2);
+        }
+    }
+    Ok(session.hooks.comm.sums(squares)?.map(f64::sqrt))
 }
 
 /// The rounding of all rows is known without a pass, and usually under what is `negligible`.

@@ -43,9 +43,10 @@ pub(crate) fn along_step(relative_step: f64, error: f64, step: f64) -> f64 {
 }
 
 /// The relative change of the contact dofs' displacements. They count as at least those that the
-/// forces cause nearby, since contacts that all stick do not move.
-pub(crate) fn displacement_change(motion: f64, displacement: f64, theta: f64, forces: f64) -> f64 {
-    relative(motion, displacement.max(theta * forces))
+/// forces cause nearby, theta times the `local` ones,
+/// since contacts that all stick do not move.
+pub(crate) fn displacement_change(motion: f64, displacement: f64, theta: f64, local: f64) -> f64 {
+    relative(motion, displacement.max(theta * local))
 }
 
 /// The relative error of displacements that the host works out from the forces. A weakly held body
