@@ -282,7 +282,8 @@ impl Oracle {
         self.exchange(Some(av), comm).await
     }
 
-    /// Has the host multiply the channel's vector, scales the product into `av`, and shares any failure among the ranks.
+    /// Has the host multiply the channel's vector, scales the product into `av`, and shares any
+    /// failure among the ranks.
     async fn exchange(
         &mut self,
         av: Option<&mut [f64]>,

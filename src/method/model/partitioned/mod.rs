@@ -1,7 +1,7 @@
 //! A spectral model for each part of A (Griewank and Toint's partitioned update).
 //!
-//! K is block diagonal, so A is the sum of B_j F_j B_j' with F_j from body j's part of K^-1, and one solve with K teaches every body
-//! something. Where B is not known or not of use, all of A is the only part.
+//! K is block diagonal, so A is the sum of B_j F_j B_j' with F_j from body j's part of K^-1, and one
+//! solve with K teaches every body something. Where B is of no use, all of A is the only part.
 
 mod bodies;
 pub(super) mod guess;
