@@ -16,7 +16,7 @@ const STALL_PATIENCE: usize = 400;
 const LEAST_PROGRESS: f64 = 0.1;
 /// After this many barren steps, the point itself is suspected; after twice as many, the solve has stalled.
 const BARREN_STEPS: usize = 12;
-/// In place of a refusal, forming A may take this many times the products so far.
+/// In place of refusing a residual that passes, forming A may take this many times the products so far.
 const LAST_RESORT: usize = 5;
 /// A is formed after this many iterations for each unknown at the earliest. The forecast of those that
 /// remain can be several times too high, and forming then adds under a third to the products.
@@ -98,9 +98,11 @@ pub(super) fn decide(facts: &Facts) -> Action {
         if strikes >= STRIKES {
             // The rounding may be of our own making: in A's null space, or in a model whose products
             // are nearly parallel. A residual that passes shows that the host's product is not at fault.
-            let may_be_ours = facts.is_at_rounding || residual <= facts.tolerance;
-            let is_worth_forming =
-                facts.may_form && may_be_ours && facts.unknowns <= LAST_RESORT * facts.products;
+            let share = match residual <= facts.tolerance {
+                true => LAST_RESORT,
+                false => 2 * usize::from(facts.is_at_rounding),
+            };
+            let is_worth_forming = facts.may_form && facts.unknowns <= share * facts.products;
             return if is_worth_forming {
                 Action::FormMatrix
             } else {
