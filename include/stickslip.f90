@@ -29,6 +29,11 @@ module stickslip
   public :: stickslip_set_rigid_modes_matrix, stickslip_set_bodies, stickslip_solve_model
   public :: stickslip_set_springs, stickslip_set_compliance, stickslip_change_contacts
   public :: stickslip_get_nodal_forces, stickslip_get_law_residual
+  public :: stickslip_set_nodes, stickslip_set_node_map, stickslip_set_pair
+  public :: stickslip_set_friction_law, stickslip_add_point, stickslip_update_points
+  public :: stickslip_add_springs, stickslip_solve_points, stickslip_solve_points_matrix
+  public :: stickslip_accept_step, stickslip_reject_step, stickslip_get_point
+  public :: stickslip_set_point_state, stickslip_friction_fn, stickslip_add_entry_fn
   public :: stickslip_matvec_fn, stickslip_diagonal_fn, stickslip_stiffness_solve_fn
   public :: stickslip_monitor_fn, stickslip_log_fn, stickslip_allreduce_fn
 
@@ -119,9 +124,32 @@ module stickslip
       integer, intent(in) :: operation
       integer, intent(out) :: status
     end subroutine
+
+    subroutine stickslip_friction_fn(context, pair, key, pressure, slip, total_slip, mu, status)
+      import :: c_double
+      implicit none
+      class(*), intent(inout) :: context
+      integer, intent(in) :: pair, key
+      real(c_double), intent(in) :: pressure, slip, total_slip
+      real(c_double), intent(inout) :: mu
+      integer, intent(out) :: status
+    end subroutine
+
+    subroutine stickslip_add_entry_fn(context, row, column, value, status)
+      import :: c_double
+      implicit none
+      class(*), intent(inout) :: context
+      integer, intent(in) :: row, column
+      real(c_double), intent(in) :: value
+      integer, intent(out) :: status
+    end subroutine
   end interface
 
   type :: callback_set
+    procedure(stickslip_friction_fn), pointer, nopass :: friction => null()
+    procedure(stickslip_add_entry_fn), pointer, nopass :: add_entry => null()
+    class(*), pointer :: friction_context => null()
+    class(*), pointer :: entry_context => null()
     procedure(stickslip_matvec_fn), pointer, nopass :: matvec => null()
     procedure(stickslip_diagonal_fn), pointer, nopass :: diagonal => null()
     procedure(stickslip_stiffness_solve_fn), pointer, nopass :: stiffness_solve => null()
@@ -140,6 +168,7 @@ module stickslip
     integer :: no_context = 0
     ! Here, so that every copy of the handle sees a new list of contacts.
     integer(c_int64_t) :: contacts = 0, unknowns = 0, dimension = 0, dofs = -1
+    integer(c_int64_t) :: motions = -1, node_dofs = -1  ! Negative until the nodes are set.
     logical :: in_callback = .false.
     logical :: destroyed = .false.
     character(len=FAULT_LENGTH) :: fault = ''  ! This module's message, where it is the latest.
@@ -446,6 +475,113 @@ module stickslip
       implicit none
       type(c_ptr), value, intent(in) :: solver, b, stiffness_diagonal, context
       type(c_funptr), value, intent(in) :: stiffness_solve
+    end function
+
+    integer(c_int32_t) function c_set_nodes(solver, nodes, dofs, equations) &
+        bind(c, name='stickslip_set_nodes')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, equations
+      integer(c_int64_t), value, intent(in) :: nodes, dofs
+    end function
+
+    integer(c_int32_t) function c_set_node_map(solver, map) &
+        bind(c, name='stickslip_set_node_map')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, map
+    end function
+
+    integer(c_int32_t) function c_set_pair(solver, pair, name, count, values) &
+        bind(c, name='stickslip_set_pair')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, values
+      integer(c_int64_t), value, intent(in) :: pair, count
+      character(kind=c_char), intent(in) :: name(*)
+    end function
+
+    integer(c_int32_t) function c_set_friction_law(solver, friction, context) &
+        bind(c, name='stickslip_set_friction_law')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, context
+      type(c_funptr), value, intent(in) :: friction
+    end function
+
+    integer(c_int32_t) function c_add_point(solver, key, pair, count, nodes, weights, normal, &
+        gap, area, obstacle_motion) &
+        bind(c, name='stickslip_add_point')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, nodes, weights, normal, obstacle_motion
+      integer(c_int64_t), value, intent(in) :: key, pair, count
+      real(c_double), value, intent(in) :: gap, area
+    end function
+
+    integer(c_int32_t) function c_update_points(solver, motion, stiffness_diagonal, residual, &
+        law_residual) &
+        bind(c, name='stickslip_update_points')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, motion, stiffness_diagonal, residual
+      real(c_double), intent(inout) :: law_residual
+    end function
+
+    integer(c_int32_t) function c_add_springs(solver, kind, add, context) &
+        bind(c, name='stickslip_add_springs')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, context
+      type(c_funptr), value, intent(in) :: add
+      character(kind=c_char), intent(in) :: kind(*)
+    end function
+
+    integer(c_int32_t) function c_solve_points(solver, stiffness_solve, context, residual, &
+        correction) &
+        bind(c, name='stickslip_solve_points')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, context, residual, correction
+      type(c_funptr), value, intent(in) :: stiffness_solve
+    end function
+
+    integer(c_int32_t) function c_solve_points_matrix(solver, k, residual, correction) &
+        bind(c, name='stickslip_solve_points_matrix')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, k, residual, correction
+    end function
+
+    integer(c_int32_t) function c_accept_step(solver) &
+        bind(c, name='stickslip_accept_step')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver
+    end function
+
+    integer(c_int32_t) function c_reject_step(solver) &
+        bind(c, name='stickslip_reject_step')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver
+    end function
+
+    integer(c_int32_t) function c_get_point(solver, key, name, count, values) &
+        bind(c, name='stickslip_get_point')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, values
+      integer(c_int64_t), value, intent(in) :: key, count
+      character(kind=c_char), intent(in) :: name(*)
+    end function
+
+    integer(c_int32_t) function c_set_point_state(solver, count, state) &
+        bind(c, name='stickslip_set_point_state')
+      import
+      implicit none
+      type(c_ptr), value, intent(in) :: solver, state
+      integer(c_int64_t), value, intent(in) :: count
     end function
 
     integer(c_int32_t) function c_set_model_matrix(solver, b, k) &
@@ -1335,6 +1471,227 @@ contains
     end if
   end subroutine
 
+  ! ---- From contact points
+
+  ! One node a column; 0 or less marks a fixed or prescribed motion.
+  recursive subroutine stickslip_set_nodes(solver, dofs, equations, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: dofs, equations(:, :)
+    integer, intent(out), optional :: status
+    integer(c_int64_t), allocatable, target :: wide(:, :)
+    integer(c_int64_t) :: extent(2)
+    integer(c_int32_t) :: code
+    integer :: allocation
+
+    extent = shape(equations, c_int64_t)
+    allocate (wide(extent(1), extent(2) + 1), stat=allocation)
+    if (allocation /= 0) then
+      call conclude(solver, STICKSLIP_OUT_OF_MEMORY, 'out of memory for a list', status)
+    else if (extent(1) /= dimension_of(solver)) then
+      call refuse(solver, 'invalid argument: equations needs a row for each axis', status)
+    else
+      wide(:, :extent(2)) = equations
+      code = c_set_nodes(solver%handle, extent(2), int(dofs, c_int64_t), c_loc(wide))
+      if (code == STICKSLIP_OK) solver%state%motions = product(extent)
+      if (code == STICKSLIP_OK) solver%state%node_dofs = dofs
+      call finish(solver, code, status)
+    end if
+  end subroutine
+
+  recursive subroutine stickslip_set_node_map(solver, map, status)
+    type(stickslip_solver), value :: solver
+    type(stickslip_matrix), intent(in) :: map
+    integer, intent(out), optional :: status
+    integer(c_int32_t) :: code
+    code = c_set_node_map(solver%handle, map%handle)
+    if (code == STICKSLIP_OK) solver%state%motions = map%rows
+    if (code == STICKSLIP_OK) solver%state%node_dofs = map%columns
+    call finish(solver, code, status)
+  end subroutine
+
+  recursive subroutine stickslip_set_pair(solver, pair, name, values, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: pair
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in), contiguous, target :: values(:)
+    integer, intent(out), optional :: status
+    call finish(solver, c_set_pair(solver%handle, int(pair, c_int64_t), trim(name)//c_null_char, &
+                                   size(values, kind=c_int64_t), address(values)), status)
+  end subroutine
+
+  ! Without a callback, removes it.
+  recursive subroutine stickslip_set_friction_law(solver, friction, context, status)
+    type(stickslip_solver), value :: solver
+    procedure(stickslip_friction_fn), optional :: friction
+    class(*), target, optional :: context
+    integer, intent(out), optional :: status
+    type(c_funptr) :: relay
+    integer(c_int32_t) :: code
+
+    relay = c_null_funptr
+    if (present(friction)) relay = c_funloc(relay_friction)
+    code = c_set_friction_law(solver%handle, relay, state_address(solver))
+    if (code == STICKSLIP_OK .and. present(friction)) then
+      solver%state%callbacks%friction => friction
+      call point_at(solver%state%callbacks%friction_context, solver, context)
+    end if
+    call finish(solver, code, status)
+  end subroutine
+
+  recursive subroutine stickslip_add_point(solver, key, pair, nodes, weights, normal, gap, area, &
+                                           obstacle_motion, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: key, pair, nodes(:)
+    real(c_double), intent(in), contiguous, target :: weights(:), normal(:)
+    real(c_double), intent(in) :: gap, area
+    real(c_double), intent(in), contiguous, target, optional :: obstacle_motion(:)
+    integer, intent(out), optional :: status
+    integer(c_int64_t), target :: wide(size(nodes))
+
+    wide = nodes
+    if (misfit(solver, 'weights', weights, size(nodes, kind=c_int64_t), status)) return
+    if (misfit(solver, 'normal', normal, dimension_of(solver), status)) return
+    if (misfit(solver, 'obstacle_motion', obstacle_motion, dimension_of(solver), status)) return
+    call finish(solver, c_add_point(solver%handle, int(key, c_int64_t), int(pair, c_int64_t), &
+                                    size(nodes, kind=c_int64_t), address64(wide), address(weights), &
+                                    address(normal), gap, area, address(obstacle_motion)), status)
+  end subroutine
+
+  ! One node a column. Like a solve, it reports a setter that failed unseen. A failure gives +huge.
+  recursive subroutine stickslip_update_points(solver, motion, stiffness_diagonal, residual, &
+                                               law_residual, status)
+    type(stickslip_solver), value :: solver
+    real(c_double), intent(in), contiguous, target :: motion(:, :), stiffness_diagonal(:)
+    real(c_double), intent(inout), contiguous, target :: residual(:)
+    real(c_double), intent(out) :: law_residual
+    integer, intent(out) :: status
+    character(len=FAULT_LENGTH) :: fault
+    type(c_ptr) :: first
+
+    law_residual = huge(law_residual)
+    first = c_null_ptr
+    if (size(motion, kind=c_int64_t) > 0) first = c_loc(motion(1, 1))
+    if (refuses_points(solver, 'stiffness_diagonal', stiffness_diagonal, residual, status)) return
+    fault = ''
+    if (associated(solver%state)) then
+      if (solver%state%motions >= 0) then
+        call expect_size(fault, 'motion', size(motion, kind=c_int64_t), solver%state%motions)
+        call expect_size(fault, 'a column of motion', size(motion, 1, c_int64_t), dimension_of(solver))
+      end if
+    end if
+    if (fault == '') then
+      call finish(solver, c_update_points(solver%handle, first, address(stiffness_diagonal), &
+                                          address(residual), law_residual), status)
+    else
+      call conclude(solver, STICKSLIP_INVALID_ARGUMENT, fault, status)
+    end if
+  end subroutine
+
+  recursive subroutine stickslip_add_springs(solver, kind, add, context, status)
+    type(stickslip_solver), value :: solver
+    character(len=*), intent(in) :: kind
+    procedure(stickslip_add_entry_fn) :: add
+    class(*), target, optional :: context
+    integer, intent(out), optional :: status
+    if (is_idle(solver)) then
+      solver%state%callbacks%add_entry => add
+      call point_at(solver%state%callbacks%entry_context, solver, context)
+    end if
+    call finish(solver, c_add_springs(solver%handle, trim(kind)//c_null_char, &
+                                      c_funloc(relay_add_entry), state_address(solver)), status)
+  end subroutine
+
+  recursive subroutine stickslip_solve_points(solver, stiffness_solve, residual, correction, &
+                                              status, context)
+    type(stickslip_solver), value :: solver
+    procedure(stickslip_stiffness_solve_fn) :: stiffness_solve
+    real(c_double), intent(in), contiguous, target :: residual(:)
+    real(c_double), intent(inout), contiguous, target :: correction(:)
+    integer, intent(out) :: status
+    class(*), target, optional :: context
+    if (refuses_points(solver, 'correction', correction, residual, status)) return
+    if (is_idle(solver)) then
+      solver%state%callbacks%stiffness_solve => stiffness_solve
+      call point_at(solver%state%callbacks%operator_context, solver, context)
+    end if
+    call finish_points(solver, c_solve_points(solver%handle, c_funloc(relay_stiffness_solve), &
+                       state_address(solver), address(residual), address(correction)), status)
+  end subroutine
+
+  recursive subroutine stickslip_solve_points_matrix(solver, k, residual, correction, status)
+    type(stickslip_solver), value :: solver
+    type(stickslip_matrix), intent(in) :: k
+    real(c_double), intent(in), contiguous, target :: residual(:)
+    real(c_double), intent(inout), contiguous, target :: correction(:)
+    integer, intent(out) :: status
+    if (refuses_points(solver, 'correction', correction, residual, status)) return
+    call finish_points(solver, c_solve_points_matrix(solver%handle, k%handle, address(residual), &
+                                                     address(correction)), status)
+  end subroutine
+
+  recursive subroutine stickslip_accept_step(solver, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(out), optional :: status
+    call finish(solver, c_accept_step(solver%handle), status)
+  end subroutine
+
+  recursive subroutine stickslip_reject_step(solver, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(out), optional :: status
+    call finish(solver, c_reject_step(solver%handle), status)
+  end subroutine
+
+  recursive subroutine stickslip_get_point(solver, key, name, values, status)
+    type(stickslip_solver), value :: solver
+    integer, intent(in) :: key
+    character(len=*), intent(in) :: name
+    real(c_double), intent(out), contiguous, target :: values(:)
+    integer, intent(out), optional :: status
+    integer :: outcome
+    values = -huge(values)
+    call finish(solver, c_get_point(solver%handle, int(key, c_int64_t), trim(name)//c_null_char, &
+                                    size(values, kind=c_int64_t), address(values)), outcome)
+    if (present(status)) status = outcome
+  end subroutine
+
+  recursive subroutine stickslip_set_point_state(solver, state, status)
+    type(stickslip_solver), value :: solver
+    real(c_double), intent(in), contiguous, target :: state(:)
+    integer, intent(out), optional :: status
+    call finish(solver, c_set_point_state(solver%handle, size(state, kind=c_int64_t), address(state)), status)
+  end subroutine
+
+  ! Refuses a call after a failure that went unseen, or with arrays that do not fit the dofs.
+  recursive logical function refuses_points(solver, name, array, residual, status)
+    type(stickslip_solver), value :: solver
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in) :: array(:), residual(:)
+    integer, intent(out) :: status
+    character(len=FAULT_LENGTH) :: fault
+    call take_unreported(solver, fault, status)
+    if (associated(solver%state)) then
+      if (solver%state%node_dofs >= 0) then
+        call expect(fault, name, array, solver%state%node_dofs)
+        call expect(fault, 'residual', residual, solver%state%node_dofs)
+      end if
+    end if
+    refuses_points = fault /= ''
+    if (refuses_points) call conclude(solver, (status), fault, status)
+  end function
+
+  ! The solve has given the solver a new list of contacts.
+  recursive subroutine finish_points(solver, code, status)
+    type(stickslip_solver), value :: solver
+    integer(c_int32_t), intent(in) :: code
+    integer, intent(out) :: status
+    integer(c_int64_t) :: contacts
+    if (is_idle(solver)) then
+      if (c_get_integer(solver%handle, 'contacts'//c_null_char, contacts) == STICKSLIP_OK) &
+        call resize(solver%state, int(contacts))
+    end if
+    call finish_solve(solver, code, status)
+  end subroutine
+
   ! ---- What the library calls. Module procedures need no trampoline on the stack, and the empty
   ! binding names keep them out of the host's global names.
 
@@ -1412,6 +1769,31 @@ contains
     call state%callbacks%allreduce(state%callbacks%allreduce_context, values, int(operation), &
                                    status)
     relay_allreduce = leave_callback(state, status)
+  end function
+
+  recursive integer(c_int32_t) function relay_friction(context, pair, key, pressure, slip, &
+                                                       total_slip, mu) bind(c, name='')
+    type(c_ptr), value, intent(in) :: context
+    integer(c_int64_t), value, intent(in) :: pair, key
+    real(c_double), value, intent(in) :: pressure, slip, total_slip
+    real(c_double), intent(inout) :: mu
+    type(solver_state), pointer :: state
+    integer :: status
+    call enter_callback(context, state, status)
+    call state%callbacks%friction(state%callbacks%friction_context, int(pair), int(key), pressure, &
+                                  slip, total_slip, mu, status)
+    relay_friction = leave_callback(state, status)
+  end function
+
+  recursive integer(c_int32_t) function relay_add_entry(context, row, column, value) bind(c, name='')
+    type(c_ptr), value, intent(in) :: context
+    integer(c_int64_t), value, intent(in) :: row, column
+    real(c_double), value, intent(in) :: value
+    type(solver_state), pointer :: state
+    integer :: status
+    call enter_callback(context, state, status)
+    call state%callbacks%add_entry(state%callbacks%entry_context, int(row), int(column), value, status)
+    relay_add_entry = leave_callback(state, status)
   end function
 
   recursive subroutine enter_callback(context, state, status)
@@ -1546,6 +1928,19 @@ contains
     type(stickslip_solver), intent(in) :: solver
     contacts_of = 0
     if (associated(solver%state)) contacts_of = solver%state%contacts
+  end function
+
+  pure recursive integer(c_int64_t) function dimension_of(solver)
+    type(stickslip_solver), intent(in) :: solver
+    dimension_of = 0
+    if (associated(solver%state)) dimension_of = solver%state%dimension
+  end function
+
+  ! Whether the solver exists, and none of its callbacks is running.
+  pure recursive logical function is_idle(solver)
+    type(stickslip_solver), intent(in) :: solver
+    is_idle = associated(solver%state)
+    if (is_idle) is_idle = .not. (solver%state%in_callback .or. solver%state%destroyed)
   end function
 
   pure recursive integer(c_int64_t) function unknowns_of(solver)

@@ -230,6 +230,35 @@ typedef int32_t (*stickslip_stiffness_solve_fn)(void *context,
                                                 const double *load,
                                                 double *displacement);
 
+/**
+ * Gives the coefficient of friction at a contact. Returns 0, or nonzero to fail.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] pair the contact's pair of surfaces
+ * @param[in] key the contact
+ * @param[in] pressure not negative; in early iterations it can be far from the answer
+ * @param[in] slip in this step; divide it by your time step for its rate
+ * @param[in] total_slip the whole path, with this step's
+ * @param[in,out] mu the pair's "friction" on entry, and the coefficient on return
+ */
+typedef int32_t (*stickslip_friction_fn)(void *context,
+                                         int64_t pair,
+                                         int64_t key,
+                                         double pressure,
+                                         double slip,
+                                         double total_slip,
+                                         double *mu);
+
+/**
+ * Adds a value to one entry of K. Returns 0, or nonzero to fail.
+ *
+ * @param[in] context as given with the callback
+ * @param[in] row a dof, from 0
+ * @param[in] column a dof, from 0
+ * @param[in] value to add
+ */
+typedef int32_t (*stickslip_add_entry_fn)(void *context, int64_t row, int64_t column, double value);
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -578,7 +607,8 @@ int32_t stickslip_get_integer(const stickslip_solver *solver, const char *name, 
  * @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
  *            order), "multipliers" (one an equality), "carried_forces" (n: the forces on the
  *            present list of contacts, turned with B), "next_springs" (n: stiff springs that suit
- *            them, for an indefinite K) or "weak_springs" (n: enough to hold a loose body)
+ *            them, for an indefinite K) or "weak_springs" (n: enough to hold a loose body); for
+ *            contact points, "node_forces" (dimension a node) or "point_state" ("point_state_size")
  * @param[in] count the array's exact length
  * @param[out] values count values
  */
@@ -767,6 +797,181 @@ int32_t stickslip_solve_model(stickslip_solver *solver,
                               const double *h,
                               double *x,
                               double *u);
+
+/**
+ * Numbers the nodes' dofs, for contact points. It may be called again when they change.
+ *
+ * @param[in,out] solver the handle, created with no free unknowns
+ * @param[in] nodes the number of nodes
+ * @param[in] dofs the order of K
+ * @param[in] equations dimension values for each node: its dofs along the axes, from 0; a negative
+ *            one marks a fixed or prescribed motion
+ */
+int32_t stickslip_set_nodes(stickslip_solver *solver,
+                            int64_t nodes,
+                            int64_t dofs,
+                            const int64_t *equations);
+
+/**
+ * Gives the nodes' motions as a linear map of the dofs, for constraints and local axes. Otherwise it
+ * is like stickslip_set_nodes.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] map dimension rows for each node, and a column for each of K's dofs
+ */
+int32_t stickslip_set_node_map(stickslip_solver *solver,
+                               const stickslip_matrix *map);
+
+/**
+ * Sets one property of the law between a pair of surfaces. A new pair is hard and frictionless.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] pair any number that you give to the pair
+ * @param[in] name "friction", "cohesion", "shear_limit", "least_pressure", "tied", "normal_stiffness" or
+ *            "shear_stiffness", with one value; or "anisotropy" or "overclosure", with several
+ * @param[in] count the number of values
+ * @param[in] values count values, in stresses and not in forces
+ */
+int32_t stickslip_set_pair(stickslip_solver *solver,
+                           int64_t pair,
+                           const char *name,
+                           int64_t count,
+                           const double *values);
+
+/**
+ * Lets friction depend on the pressure, the slip or its rate, at all points that are not tied.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] friction called by stickslip_update_points; NULL removes it
+ * @param[in] context handed to the callback
+ */
+int32_t stickslip_set_friction_law(stickslip_solver *solver,
+                                   stickslip_friction_fn friction,
+                                   void *context);
+
+/**
+ * Adds a point to the present search. Points with the same key are summed by area into one contact.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] key names the contact from one search to the next; at most 2^53 in size
+ * @param[in] pair whose law applies
+ * @param[in] count the number of nodes
+ * @param[in] nodes count nodes, from 0
+ * @param[in] weights count values: shape functions, positive on one side and negative on the other
+ * @param[in] normal dimension values, of any length: it points to the side with positive weights
+ * @param[in] gap negative where the sides overlap
+ * @param[in] area that the point stands for; with zero, the point is left out
+ * @param[in] obstacle_motion dimension values: how far a rigid obstacle has moved here in this step;
+ *            NULL means zero
+ */
+int32_t stickslip_add_point(stickslip_solver *solver,
+                            int64_t key,
+                            int64_t pair,
+                            int64_t count,
+                            const int64_t *nodes,
+                            const double *weights,
+                            const double *normal,
+                            double gap,
+                            double area,
+                            const double *obstacle_motion);
+
+/**
+ * Ends a search: the points added since the last update become the contacts. It adds their last
+ * forces to your residual, and says how far those are from the laws. It takes no solve with K.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] motion dimension values for each node: its displacement since the step began, with
+ *            the prescribed part
+ * @param[in] stiffness_diagonal dofs values: diag(K), without springs
+ * @param[in,out] residual dofs values: the load less the internal forces; on return, with the contact forces
+ * @param[out] law_residual a force, which is zero when all laws hold
+ */
+int32_t stickslip_update_points(stickslip_solver *solver,
+                                const double *motion,
+                                const double *stiffness_diagonal,
+                                double *residual,
+                                double *law_residual);
+
+/**
+ * Gives springs at the contacts to a K that cannot be factored without them. They do not change the
+ * answer. Call it after the update; the next solve takes K to hold the springs of the last call.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] kind "weak" for a singular K, or "stiff" for an indefinite one
+ * @param[in] add called here, for each entry to add to K, on both sides of the diagonal
+ * @param[in] context handed to the callback
+ */
+int32_t stickslip_add_springs(stickslip_solver *solver,
+                              const char *kind,
+                              stickslip_add_entry_fn add,
+                              void *context);
+
+/**
+ * Takes the place of your solve with K: finds the contact forces, and the correction of the dofs.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] stiffness_solve solves with K; it is used during this call only
+ * @param[in] context handed to the callback
+ * @param[in] residual dofs values, as stickslip_update_points left them
+ * @param[out] correction dofs values; it may be the same array as residual
+ */
+int32_t stickslip_solve_points(stickslip_solver *solver,
+                               stickslip_stiffness_solve_fn stiffness_solve,
+                               void *context,
+                               const double *residual,
+                               double *correction);
+
+/**
+ * The same from K itself, which is factored here. This adds springs by itself where K needs them.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] k symmetric, and positive definite once the contacts hold it
+ * @param[in] residual dofs values, as stickslip_update_points left them
+ * @param[out] correction dofs values; it may be the same array as residual
+ */
+int32_t stickslip_solve_points_matrix(stickslip_solver *solver,
+                                      const stickslip_matrix *k,
+                                      const double *residual,
+                                      double *correction);
+
+/**
+ * Ends a step that has converged. Its forces and slip become the start of the next.
+ *
+ * @param[in,out] solver the handle
+ */
+int32_t stickslip_accept_step(stickslip_solver *solver);
+
+/**
+ * Goes back to the last accepted step, and drops any points that wait. Options and laws stay.
+ *
+ * @param[in,out] solver the handle
+ */
+int32_t stickslip_reject_step(stickslip_solver *solver);
+
+/**
+ * Reads a contact's result, from the last update or solve. A key that is not in the list is open.
+ *
+ * @param[in] solver the handle
+ * @param[in] key the contact
+ * @param[in] name "pressure", "gap", "state" or "slip" (the whole path so far), with one value; or
+ *            "shear", with dimension values: the traction on the side with positive weights
+ * @param[in] count the array's exact length
+ * @param[out] values count values
+ */
+int32_t stickslip_get_point(const stickslip_solver *solver,
+                            int64_t key,
+                            const char *name,
+                            int64_t count,
+                            double *values);
+
+/**
+ * Restarts from an accepted step. The nodes and the laws are not part of the state.
+ *
+ * @param[in,out] solver the handle
+ * @param[in] count the number of values
+ * @param[in] state count values: the array "point_state", of this or an earlier release
+ */
+int32_t stickslip_set_point_state(stickslip_solver *solver, int64_t count, const double *state);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -140,6 +140,9 @@ public:
     using Monitor = std::function<bool(int64_t iteration, int64_t products, double residual)>; // true stops
     using Log = std::function<void(const char *line)>;
     using Allreduce = std::function<void(Out values, int32_t operation)>;
+    using Friction = std::function<double(int64_t pair, int64_t key, double pressure, double slip,
+                                          double total_slip, double mu)>;
+    using AddEntry = std::function<void(int64_t row, int64_t column, double value)>;
 
     Solver(int64_t contacts, int32_t dimension, int64_t free_unknowns = 0,
            int32_t layout = STICKSLIP_INTERLEAVED)
@@ -290,6 +293,65 @@ public:
         return residual;
     }
 
+    void set_nodes(int64_t dofs, Span<const int64_t> equations) {
+        const int64_t dimension = get_integer("dimension"), nodes = detail::length(equations) / dimension;
+        check(stickslip_set_nodes(handle(), nodes, dofs, sized("equations", equations, nodes * dimension)));
+        s_->motions = nodes * dimension, s_->node_dofs = dofs;
+    }
+    void set_node_map(const Matrix &map) {
+        check(stickslip_set_node_map(handle(), map.handle()));
+        s_->motions = map.rows(), s_->node_dofs = map.columns();
+    }
+    void set_pair(int64_t pair, const char *name, In values) {
+        check(stickslip_set_pair(handle(), pair, name, detail::length(values), values.data()));
+    }
+    void set_pair(int64_t pair, const char *name, double value) { set_pair(pair, name, In(&value, 1)); }
+    // nullptr removes it.
+    void set_friction_law(Friction friction) {
+        check(stickslip_set_friction_law(handle(), friction ? on_friction : nullptr, s_.get()));
+        s_->friction = std::move(friction);
+    }
+    void add_point(int64_t key, int64_t pair, Span<const int64_t> nodes, In weights, In normal, double gap,
+                   double area, In obstacle_motion = {}) {
+        const int64_t count = detail::length(nodes), dimension = get_integer("dimension");
+        if (obstacle_motion.size()) sized("obstacle_motion", obstacle_motion, dimension);
+        check(stickslip_add_point(handle(), key, pair, count, nodes.data(), sized("weights", weights, count),
+                                  sized("normal", normal, dimension), gap, area, obstacle_motion.data()));
+    }
+    // Returns the law's residual.
+    double update_points(In motion, In stiffness_diagonal, Out residual) {
+        double law = 0;
+        if (s_->motions >= 0) sized("motion", motion, s_->motions);
+        per_dof("stiffness_diagonal", stiffness_diagonal), per_dof("residual", residual);
+        check(stickslip_update_points(handle(), motion.data(), stiffness_diagonal.data(), residual.data(), &law));
+        return law;
+    }
+    void add_springs(const char *kind, AddEntry add) {
+        Loan<AddEntry> loan{s_.get(), add};
+        check(stickslip_add_springs(handle(), kind, add ? on_entry : nullptr, &loan));
+    }
+    int32_t solve_points(Matvec stiffness_solve, In residual, Out correction) {
+        Loan<Matvec> loan{s_.get(), stiffness_solve};
+        per_dof("residual", residual), per_dof("correction", correction);
+        return after_points(stickslip_solve_points(handle(), stiffness_solve ? on_solve : nullptr, &loan,
+                                                   residual.data(), correction.data()));
+    }
+    int32_t solve_points_matrix(const Matrix &k, In residual, Out correction) {
+        per_dof("residual", residual), per_dof("correction", correction);
+        return after_points(stickslip_solve_points_matrix(handle(), k.handle(), residual.data(), correction.data()));
+    }
+    void accept_step() { check(stickslip_accept_step(handle())); }
+    void reject_step() { check(stickslip_reject_step(handle())); }
+    void get_point(int64_t key, const char *name, Out values) const {
+        check(stickslip_get_point(handle(), key, name, detail::length(values), values.data()));
+    }
+    double get_point(int64_t key, const char *name) const {
+        double value = 0;
+        get_point(key, name, Out(&value, 1));
+        return value;
+    }
+    void set_point_state(In state) { check(stickslip_set_point_state(handle(), detail::length(state), state.data())); }
+
     double get_real(const char *name) const {
         double value = 0;
         check(stickslip_get_real(handle(), name, &value));
@@ -314,6 +376,8 @@ private:
     struct State {
         stickslip_solver *handle = nullptr;
         int64_t contacts = 0, unknowns = 0;
+        int64_t motions = -1, node_dofs = -1; // Negative until the nodes are set.
+        Friction friction;
         Matvec matvec;
         Diagonal diagonal;
         Monitor monitor;
@@ -343,6 +407,15 @@ private:
     void per_unknown(const char *name, In array) { sized(name, array, s_->unknowns); }
     void if_given(const char *name, In array) {
         if (array.size()) per_unknown(name, array);
+    }
+    void per_dof(const char *name, In array) {
+        if (s_->node_dofs >= 0) sized(name, array, s_->node_dofs);
+    }
+    // The solve has given the solver a new list of contacts.
+    int32_t after_points(int32_t status) {
+        stickslip_get_integer(handle(), "contacts", &s_->contacts);
+        stickslip_get_integer(handle(), "unknowns", &s_->unknowns);
+        return check(status);
     }
     void refuse_model() { stickslip_solve_model(handle(), nullptr, nullptr, nullptr, nullptr); }
 
@@ -376,6 +449,33 @@ private:
         const auto size = static_cast<std::size_t>(n);
         return carry(context, [&](State &s, bool failed) {
             if (!failed) s.matvec(In(x, size), Out(y, size));
+            return failed;
+        });
+    }
+    // The context of a callback that lasts for one call.
+    template <class F> struct Loan {
+        State *state;
+        const F &call;
+    };
+    static int32_t on_solve(void *context, int64_t n, const double *x, double *y) {
+        const auto &loan = *static_cast<Loan<Matvec> *>(context);
+        const auto size = static_cast<std::size_t>(n);
+        return carry(loan.state, [&](State &, bool failed) {
+            if (!failed) loan.call(In(x, size), Out(y, size));
+            return failed;
+        });
+    }
+    static int32_t on_entry(void *context, int64_t row, int64_t column, double value) {
+        const auto &loan = *static_cast<Loan<AddEntry> *>(context);
+        return carry(loan.state, [&](State &, bool failed) {
+            if (!failed) loan.call(row, column, value);
+            return failed;
+        });
+    }
+    static int32_t on_friction(void *context, int64_t pair, int64_t key, double pressure, double slip,
+                               double total_slip, double *mu) {
+        return carry(context, [&](State &s, bool failed) {
+            if (!failed) *mu = s.friction(pair, key, pressure, slip, total_slip, *mu);
             return failed;
         });
     }

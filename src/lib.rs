@@ -6,6 +6,7 @@ mod linear;
 mod matrix;
 mod method;
 mod operator;
+mod points;
 mod problem;
 mod random;
 mod solver;

@@ -63,6 +63,36 @@ pub type StiffnessSolveFn = Option<
     ) -> i32,
 >;
 
+/// Gives the coefficient of friction at a contact. Returns 0, or nonzero to fail.
+///
+/// @param[in] context as given with the callback
+/// @param[in] pair the contact's pair of surfaces
+/// @param[in] key the contact
+/// @param[in] pressure not negative; in early iterations it can be far from the answer
+/// @param[in] slip in this step; divide it by your time step for its rate
+/// @param[in] total_slip the whole path, with this step's
+/// @param[in,out] mu the pair's "friction" on entry, and the coefficient on return
+pub type FrictionFn = Option<
+    unsafe extern "C" fn(
+        context: *mut c_void,
+        pair: i64,
+        key: i64,
+        pressure: f64,
+        slip: f64,
+        total_slip: f64,
+        mu: *mut f64,
+    ) -> i32,
+>;
+
+/// Adds a value to one entry of K. Returns 0, or nonzero to fail.
+///
+/// @param[in] context as given with the callback
+/// @param[in] row a dof, from 0
+/// @param[in] column a dof, from 0
+/// @param[in] value to add
+pub type AddEntryFn =
+    Option<unsafe extern "C" fn(context: *mut c_void, row: i64, column: i64, value: f64) -> i32>;
+
 /// A callback's context, with the way to the host.
 pub(super) struct Context {
     pointer: *mut c_void,

@@ -54,6 +54,10 @@ impl SolverHandle {
         self.message.as_ptr()
     }
 
+    pub(super) fn host(&self) -> &Host {
+        &self.host
+    }
+
     fn fail(&self, error: &Error) -> i32 {
         self.message.set(error);
         error.code()

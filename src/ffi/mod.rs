@@ -35,3 +35,5 @@ mod results;
 mod matrix;
 
 mod model;
+
+mod points;

@@ -54,7 +54,8 @@ pub unsafe extern "C" fn stickslip_get_integer(
 /// @param[in] name "gaps" (one a contact), "slips" (dimension - 1 a contact, in the layout's
 ///            order), "multipliers" (one an equality), "carried_forces" (n: the forces on the
 ///            present list of contacts, turned with B), "next_springs" (n: stiff springs that suit
-///            them, for an indefinite K) or "weak_springs" (n: enough to hold a loose body)
+///            them, for an indefinite K) or "weak_springs" (n: enough to hold a loose body); for
+///            contact points, "node_forces" (dimension a node) or "point_state" ("point_state_size")
 /// @param[in] count the array's exact length
 /// @param[out] values count values
 #[unsafe(no_mangle)]

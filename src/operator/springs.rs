@@ -43,6 +43,13 @@ pub(crate) fn own_stiffness(
     Ok(springs)
 }
 
+/// Force over slip, up to K's `own` stiffness. It is never zero, or a loose body without friction would
+/// be free to slide.
+pub(crate) fn sliding_spring(own: f64, force: f64, slip: f64) -> f64 {
+    let secant = if force > 0.0 { force / slip } else { 0.0 };
+    secant.max(WEAK * own).min(own)
+}
+
 /// A contact that gives way supports K no more stiffly than that.
 pub(crate) fn soften(springs: &mut [f64], compliance: Option<&[f64]>) {
     for (spring, compliance) in springs.iter_mut().zip(compliance.into_iter().flatten()) {

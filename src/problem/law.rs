@@ -15,6 +15,10 @@ pub(crate) struct Law {
 
 pub(crate) const DISK: [f64; 2] = [1.0, 1.0];
 
+/// Stands for an infinite mu. The limit itself may have no solution, where a contact lifts off if
+/// it sticks and overlaps if it does not; here such a contact slips under almost no pressure.
+pub(crate) const ROUGH: f64 = 1e4;
+
 /// A friction force this near to its bound is at it, but for rounding or a turn of the tangents.
 const AT_BOUND: f64 = 1e-3;
 

@@ -5,7 +5,7 @@ use crate::linear::dense::Lu;
 use crate::linear::vector::add_scaled;
 use crate::matrix::Matrix;
 use crate::method::job::{Outcome, State};
-use crate::operator::springs::{WEAK, own_stiffness};
+use crate::operator::springs::{own_stiffness, sliding_spring};
 use crate::problem::shape::Shape;
 use crate::problem::{Block, ZERO, inner};
 use crate::storage::filled;
@@ -62,7 +62,6 @@ impl LastSolve {
     }
 
     /// K's own stiffness on rows that were closed or stuck, and force over slip on those that slid.
-    /// That is never zero, or a loose body without friction would be free to slide.
     pub fn springs(&self, shape: Shape) -> Result<Vec<f64>, Error> {
         let (outcome, old) = (&*self.outcome, self.shape);
         let mut springs = own_stiffness(&outcome.diagonal, self.b.as_ref(), old)?;
@@ -70,17 +69,12 @@ impl LastSolve {
             let rows = || (0..old.dimension).map(|j| old.index(contact, j));
             let square =
                 |values: &[f64]| rows().skip(1).map(|row| values[row].powi(2)).sum::<f64>();
-            let force = square(&outcome.x).sqrt();
-            let secant = if force > 0.0 {
-                force / square(&outcome.motion).sqrt()
-            } else {
-                0.0
-            };
+            let [force, slip] = [&outcome.x, &outcome.motion].map(|values| square(values).sqrt());
             match state {
                 State::Open => rows().for_each(|row| springs[row] = 0.0),
-                State::Slip => rows().skip(1).for_each(|row| {
-                    springs[row] = secant.max(WEAK * springs[row]).min(springs[row])
-                }),
+                State::Slip => rows()
+                    .skip(1)
+                    .for_each(|row| springs[row] = sliding_spring(springs[row], force, slip)),
                 State::Stick => {}
             }
         }

@@ -11,6 +11,8 @@ mod model_solve;
 mod operator;
 mod options;
 mod paper_options;
+mod points;
+mod points_solve;
 mod problem;
 mod refusal;
 mod results;
@@ -32,6 +34,8 @@ use crate::problem::shape::{Layout, Shape};
 use last_solve::LastSolve;
 use operator::Operator;
 pub use operator::{Diagonal, Matvec};
+use points::Points;
+pub(crate) use points_solve::Tangent;
 use std::sync::Arc;
 pub use task::Request;
 use task::{Belongings, Task};
@@ -66,6 +70,7 @@ pub struct Solver {
     bodies: Option<Arc<Bodies>>,
     precedent: Precedent,
     last: Option<LastSolve>,
+    points: Points,
     /// Lent to the task while there is one.
     belongings: Belongings,
     task: Option<Task>,
@@ -95,6 +100,7 @@ impl Solver {
             bodies: None,
             precedent: Precedent::default(),
             last: None,
+            points: Points::default(),
             belongings: Belongings::default(),
             task: None,
             outcome: None,

@@ -6,13 +6,9 @@ use crate::error::{Error, refuse};
 use crate::matrix::Matrix;
 use crate::problem::contacts::{Contacts, Domain, check, size_and_axes};
 use crate::problem::equalities::Equalities;
-use crate::problem::law::DISK;
+use crate::problem::law::{DISK, ROUGH};
 use crate::storage::collected;
 use std::sync::Arc;
-
-/// Stands for an infinite mu. The limit itself may have no solution, where a contact lifts off if
-/// it sticks and overlaps if it does not; here such a contact slips under almost no pressure.
-const ROUGH: f64 = 1e4;
 
 impl Solver {
     /// x_n >= lower, one value a contact. -infinity ties a contact.

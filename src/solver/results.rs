@@ -58,16 +58,21 @@ const INTEGERS: &[(&str, Getter<u64>)] = &[
         let modes = if solver.dofs() > 0 { modes } else { 0 };
         Ok((modes + solver.equalities.as_ref().map_or(0, |all| all.e.len())) as u64)
     }),
+    ("point_state_size", |solver| {
+        Ok(solver.points.accepted.saved_size() as u64)
+    }),
     ("dofs", |solver| Ok(solver.dofs() as u64)),
 ];
 
-const ARRAYS: [&str; 6] = [
+const ARRAYS: [&str; 8] = [
     "gaps",
     "slips",
     "multipliers",
     "next_springs",
     "weak_springs",
     "carried_forces",
+    "node_forces",
+    "point_state",
 ];
 
 impl Solver {
@@ -99,6 +104,9 @@ impl Solver {
     pub fn get_reals(&self, name: &str, values: &mut [f64]) -> Result<(), Error> {
         if !ARRAYS.contains(&name) {
             return Err(unknown("array", name, ARRAYS.into_iter()));
+        }
+        if let "node_forces" | "point_state" = name {
+            return self.get_point_array(name, values);
         }
         if let "next_springs" | "weak_springs" | "carried_forces" = name {
             check_length(

@@ -177,5 +177,6 @@ C     A free spring, pushed against the obstacle with a force of 3
       CALL STICKSLIP_MATRIX_DESTROY(MATK)
       CALL STICKSLIP_DESTROY(S)
       CALL NEWTON(B, F)
+      CALL POINTS
       PRINT *, 'integer bits', BIT_SIZE(I)
       END

@@ -13,8 +13,52 @@ program module_newton
   call moving_obstacle()
   call new_lists()
   call bodies_and_modes()
+  call contact_points()
 
 contains
+
+  ! A node on springs of 1/2 is pressed by 4 and dragged by 3, on a floor with mu = 0.5 and an area of 2.
+  subroutine contact_points()
+    real(dp), parameter :: HALVES(2) = 0.5_dp, UP(2) = [0, 1], STILL(2, 1) = 0
+    real(dp), target :: factor, springs_sum
+    real(dp) :: residual(2), u(2), law, state(14)
+    type(stickslip_matrix) :: matrix
+
+    factor = 2
+    springs_sum = 0
+    residual = [3, -4]
+    call stickslip_create(s, 0, 2, status)
+    call stickslip_set_nodes(s, 2, reshape([1, 2], [2, 1]))
+    call stickslip_set_pair(s, 1, 'friction', [0.25_dp])
+    call stickslip_set_friction_law(s, double_friction, factor)
+    call stickslip_add_point(s, 7, 1, [2], [1.0_dp], UP, 0.0_dp, 2.0_dp)
+    call stickslip_update_points(s, STILL, HALVES, residual, law, status)
+    call check_refused(s, status, STICKSLIP_INVALID_ARGUMENT, 'point 7: nodes(1) is 2')
+    call stickslip_add_point(s, 7, 1, [1], [1.0_dp], UP, 0.0_dp, 2.0_dp)
+    call stickslip_update_points(s, STILL, HALVES, residual, law, status)
+    call stickslip_solve_points(s, twice, residual, u(:1), status)
+    call check_refused(s, status, STICKSLIP_INVALID_ARGUMENT, 'correction has 1 elements')
+    call stickslip_solve_points(s, twice, residual, u, status)
+    call check_near(u, [2.0_dp, 0.0_dp], 'the sliding node')
+    call stickslip_add_springs(s, 'weak', sum_diagonal, springs_sum)
+    call check_near([1e6_dp*springs_sum], [1.0_dp], 'the weak springs')
+    call stickslip_accept_step(s)
+    call stickslip_get_reals(s, 'point_state', state)
+    call stickslip_reject_step(s)
+    call stickslip_set_point_state(s, state)
+    call stickslip_get_point(s, 7, 'shear', u)
+    call check_near(u, [-1.0_dp, 0.0_dp], 'the shear')
+
+    call stickslip_matrix_from_triplets(matrix, 2, 2, [1, 2], [1, 2], HALVES, status)
+    call stickslip_set_node_map(s, matrix)
+    call stickslip_add_point(s, 7, 1, [1], [2.0_dp], UP, 0.0_dp, 2.0_dp, obstacle_motion=STILL(:, 1))
+    residual = [3, -4]
+    call stickslip_update_points(s, STILL, HALVES, residual, law, status)
+    call stickslip_solve_points_matrix(s, matrix, residual, u, status)
+    call check_near(u, [2.0_dp, 0.0_dp], 'the same by a map and K')
+    call stickslip_matrix_destroy(matrix)
+    call stickslip_destroy(s)
+  end subroutine
 
   ! K = I / 2, and row i of B picks dof(i).
   subroutine set_picking_model(dof)

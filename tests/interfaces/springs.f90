@@ -151,4 +151,29 @@ contains
     y = 2*x
     status = 0
   end subroutine
+
+  subroutine double_friction(context, pair, key, pressure, slip, total_slip, mu, status)
+    class(*), intent(inout) :: context
+    integer, intent(in) :: pair, key
+    real(dp), intent(in) :: pressure, slip, total_slip
+    real(dp), intent(inout) :: mu
+    integer, intent(out) :: status
+    status = merge(0, 1, pair == 1 .and. key == 7 .and. pressure >= 0 .and. total_slip >= slip)
+    select type (context)
+    type is (real(dp))
+      mu = context*mu
+    end select
+  end subroutine
+
+  subroutine sum_diagonal(context, row, column, value, status)
+    class(*), intent(inout) :: context
+    integer, intent(in) :: row, column
+    real(dp), intent(in) :: value
+    integer, intent(out) :: status
+    status = merge(0, 1, row == column .and. row >= 1)
+    select type (context)
+    type is (real(dp))
+      context = context + value
+    end select
+  end subroutine
 end module

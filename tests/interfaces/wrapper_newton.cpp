@@ -102,3 +102,34 @@ TEST(sparse_modes) {
     check_all(u, {0.5, 3.5, 0});
     CHECK_EQUAL(solver.get_integer("equalities"), 1);
 }
+
+// A node on springs of 2 is pressed by 4 and dragged by 3, on a floor with mu = 0.5 and an area of 2.
+TEST(contact_points) {
+    Solver solver(0, 2);
+    const Reals diagonal = {2, 2}, up = {0, 1};
+    Reals k = diagonal, residual = {3, -4}, u(2), shear(2), state(14);
+    solver.set_nodes(2, Integers{0, 1});
+    solver.set_pair(1, "friction", 0.25);
+    solver.set_friction_law([](int64_t, int64_t, double, double, double, double mu) { return 2 * mu; });
+    check_refused([&] { solver.add_point(7, 1, Integers{0}, Reals{}, up, 0, 2); }, "weights has 0 elements");
+    solver.add_point(7, 1, Integers{0}, Reals{1}, up, 0, 2);
+    solver.update_points(u, diagonal, residual);
+    solver.add_springs("stiff", [&](int64_t row, int64_t, double value) { k.at(row) += value; });
+    CHECK_OK(solver.solve_points([&](In f, Out v) { v[0] = f[0] / k[0], v[1] = f[1] / k[1]; }, residual, u));
+    check_all(u, {0.5, 0});
+    CHECK_EQUAL(solver.get_states().at(0), STICKSLIP_SLIP);
+    solver.accept_step();
+    solver.get_reals("point_state", state);
+    solver.reject_step(), solver.set_point_state(state);
+    solver.get_point(7, "shear", shear);
+    check_all(shear, {-1, 0});
+    CHECK_NEAR(solver.get_point(7, "pressure"), 2, 1e-5);
+
+    const Integers both = {0, 1};
+    solver.set_node_map(Matrix::from_triplets(2, 2, both, both, Reals{1, 1}));
+    solver.add_point(7, 1, Integers{0}, Reals{1}, up, 0, 2);
+    residual = {2, -4};
+    CHECK_AT_MOST(solver.update_points(Reals(2), diagonal, residual), 1e-5);
+    CHECK_OK(solver.solve_points_matrix(Matrix::from_triplets(2, 2, both, both, diagonal), residual, u));
+    check_all(u, {0, 0});
+}

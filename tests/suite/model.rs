@@ -13,6 +13,7 @@ crate::support::programs! {
     last_check: "tests/c/last_check.c",
     hard_springs: "tests/c/hard_springs.c",
     endings: "tests/c/endings.c",
+    points: "tests/c/points.c",
 }
 
 /// Not under valgrind, which the limit would strike first.

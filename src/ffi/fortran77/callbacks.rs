@@ -8,19 +8,19 @@ use crate::error::refuse;
 use crate::ffi::arguments::input;
 use crate::ffi::handle::{Host, setter};
 
-type Int = *mut Integer;
-type MapRoutine = unsafe extern "C" fn(Int, *const f64, *mut f64, Int);
+pub(super) type Int = *mut Integer;
+pub(super) type MapRoutine = unsafe extern "C" fn(Int, *const f64, *mut f64, Int);
 type DiagonalRoutine = unsafe extern "C" fn(Int, *mut f64, Int);
 type MonitorRoutine = unsafe extern "C" fn(Int, Int, *mut f64, Int);
 type LogRoutine = unsafe extern "C" fn(*const u8, usize);
 type AllreduceRoutine = unsafe extern "C" fn(Int, *mut f64, Int, Int);
 
 #[derive(Clone)]
-struct Caller(Host, Width);
+pub(super) struct Caller(pub Host, pub Width);
 
 impl Caller {
     /// Hands `routine` these integers in the caller's width, and a status that starts at zero.
-    fn call<const N: usize>(
+    pub fn call<const N: usize>(
         &self,
         integers: [u64; N],
         routine: impl FnOnce([Int; N], Int),
@@ -40,7 +40,7 @@ impl Caller {
         })
     }
 
-    fn into_map(self, map: MapRoutine) -> Matvec {
+    pub fn into_map(self, map: MapRoutine) -> Matvec {
         Box::new(move |x, y| {
             // SAFETY: the contract of docs/fortran.md; the solver gives x and y one length.
             self.call([x.len() as u64], |[n], status| unsafe {
@@ -124,9 +124,10 @@ subroutine!(stickslip_remove(name: *const u8; length) |solver, _| {
             "springs" => solver.set_springs(None)?,
             "compliance" => solver.set_compliance(None)?,
             "bodies" => solver.set_bodies(None)?,
+            "friction_law" => solver.set_friction_law(None),
             other => refuse!(
                 "name is {other:?}, and must be monitor, log, allreduce, equalities, springs, \
-                 compliance or bodies"
+                 compliance, bodies or friction_law"
             ),
         }
         Ok(())

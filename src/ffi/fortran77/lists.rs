@@ -23,6 +23,18 @@ unsafe fn list<'a>(
         if count > MAX_UNKNOWNS {
             refuse!("{count_name} is {count}, past the limit of {MAX_UNKNOWNS}");
         }
+        integers(width, count, (name, values))
+    }
+}
+
+/// `values` has `count` integers of this width.
+pub(super) unsafe fn integers<'a>(
+    width: Width,
+    count: usize,
+    (name, values): (&str, In),
+) -> Result<Cow<'a, [i64]>, Error> {
+    // SAFETY: as stated.
+    unsafe {
         if width == Width::Eight {
             return input(name, values.cast(), count).map(Cow::Borrowed);
         }

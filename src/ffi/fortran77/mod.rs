@@ -12,5 +12,6 @@ mod lists;
 mod matrices;
 mod named;
 mod plain;
+mod points;
 mod strings;
 mod symbols;
