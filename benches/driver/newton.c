@@ -124,6 +124,7 @@ void run_newton(void) {
     history h = chosen_history();
     solid *s = h.solid;
     h.ball.tight = !argument_is("loose", "1");
+    h.ball.springs = argument_is("case", "column") ? "stiff" : argument_is("case", "loose") ? "weak" : NULL;
     tally sum = {0};
     double start = start_measuring();
     contact *c = contact_create(s, &h.ball);
@@ -133,7 +134,7 @@ void run_newton(void) {
         for (int64_t i = 0; i < s->dofs; i++)
             s->load[i] = h.top[step][i % 3] * face_area(s, i / 3, 2) + h.end[step][i % 3] * face_area(s, i / 3, 0);
         newton(c, &sum);
-        plasticity_commit();
+        stickslip_accept_step(c->solver), plasticity_commit();
     }
     stop_measuring(start);
     record("dofs", s->dofs), record("contacts", sum.contacts), record("steps", h.steps);

@@ -13,23 +13,17 @@ typedef struct {
     int layer;         /* the face is this layer of nodes along z */
     int tight;         /* 1: no loose early solves */
     int unsymmetric;   /* 1: K also gets friction's curvature term */
+    const char *springs; /* "weak" or "stiff", if K cannot be factored without them */
 } ball;
-
-typedef struct {
-    int64_t node;
-    double frame[3][3], distance; /* the normal and two tangents; from the ball's centre */
-} touch;
 
 typedef struct {
     stickslip_solver *solver;
     solid *solid;
     const ball *ball;
-    int64_t count;
-    touch *list;
-    int64_t *place, *previous; /* in the last list, by node and by contact; -1 if not there */
-    double *x, *h, *work;
+    int64_t count; /* of the listed nodes */
+    double *work;
     double *start; /* by dof: the position relative to the ball at the start of the step */
-    double *force; /* by dof: B' x, the forces on the ball */
+    double *force; /* by dof: the forces on the ball */
 } contact;
 
 /* Both must outlive it. */
@@ -42,7 +36,7 @@ void contact_start_step(contact *c);
 /* After K is assembled. Returns the relative error of equilibrium and of the contact law. */
 double contact_update(contact *c);
 
-/* Before K is factored: adds the springs and the curvature term. */
+/* Before K is factored: adds the curvature term, and any springs. */
 void contact_stiffen(contact *c);
 
 /* Finds the forces, and corrects u. Returns the solver's status. */

@@ -47,6 +47,7 @@ static void step(analysis *a, double dx, double dz, int cuts) {
     contact_start_step(a->contact);
     a->ball.centre[0] += dx, a->ball.centre[2] += dz;
     if (newton(a)) {
+        insist(a->contact->solver, stickslip_accept_step(a->contact->solver));
         report(a);
     } else if (cuts == MAX_CUTS) {
         fprintf(stderr, "no convergence. %s\n", stickslip_last_error(a->contact->solver));
@@ -54,8 +55,7 @@ static void step(analysis *a, double dx, double dz, int cuts) {
     } else {
         memcpy(a->slab->u, u, bytes);
         a->ball = before, a->cuts++;
-        contact_destroy(a->contact); /* its forces are those of the failed iterations */
-        a->contact = contact_create(a->slab, &a->ball);
+        insist(a->contact->solver, stickslip_reject_step(a->contact->solver));
         for (int half = 0; half < 2; half++) step(a, dx / 2, dz / 2, cuts + 1);
     }
     free(u);

@@ -70,6 +70,7 @@ contains
     b%centre = centre + motion
     call newton(converged)
     if (converged) then
+      call stickslip_accept_step(touching%solver)
       steps = steps + 1
       print '(a, i0, a, 2f7.4, 2(a, es15.7), a, i0)', 'Step ', steps, ': ball at', b%centre(1::2), ' m, normal', &
         sum(touching%force(3::3)), ' N, friction', -sum(touching%force(1::3)), ' N, listed ', size(touching%node)
@@ -80,8 +81,7 @@ contains
       slab%u = u
       b%centre = centre
       cuts = cuts + 1
-      call stickslip_destroy(touching%solver)  ! its forces are those of the failed iterations
-      call contact_create(touching, slab, b)
+      call stickslip_reject_step(touching%solver)
       call step(motion/2, halvings + 1)
       call step(motion/2, halvings + 1)
     end if
