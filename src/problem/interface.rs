@@ -32,6 +32,8 @@ pub(crate) struct Interface {
     pub is_nearly_diagonal: bool,
     /// Whether different forces x can have the same nodal forces B'x.
     pub is_redundant: bool,
+    /// How many rows the others can match.
+    repeats: usize,
     /// The least eigenvalue of B diag(K)^-1 B' with a unit diagonal. It is one where rows are redundant,
     /// since only B'x counts then.
     pub independence: f64,
@@ -47,8 +49,7 @@ impl Interface {
         stiffness: &[f64],
         bodies: Option<&Bodies>,
     ) -> Result<(Option<Self>, Vec<f64>), Error> {
-        let is_redundant =
-            |interface: &Option<Self>| interface.as_ref().map(|own| own.is_redundant);
+        let repeats = |interface: &Option<Self>| interface.as_ref().map(|own| own.repeats);
         let Some(rest) = without_tools(b, stiffness)? else {
             return Ok((
                 Self::new(b, stiffness, bodies, false)?,
@@ -56,9 +57,9 @@ impl Interface {
             ));
         };
         let part = Self::new(b, &rest, bodies, true)?;
-        if is_redundant(&part) == Some(true) {
+        if repeats(&part) > Some(0) {
             let whole = Self::new(b, stiffness, bodies, false)?;
-            if is_redundant(&whole) == Some(false) {
+            if whole.is_some() && repeats(&whole) < repeats(&part) {
                 return Ok((whole, contact_diagonal(b, stiffness)?));
             }
         }
@@ -103,15 +104,16 @@ impl Interface {
         let gram = unit_gram(&loads)?;
         let is_nearly_diagonal = is_dominant(&gram);
         let least = match is_nearly_diagonal {
-            true => Some(1.0),
+            true => Ok(1.0),
             false => match least_eigenvalue(&gram)? {
                 // Only B itself can say so: a soft body's dofs may drown the others.
-                None => least_eigenvalue(&unit_gram(&columns)?)?.map(|_| REDUNDANT),
+                Err(_) => least_eigenvalue(&unit_gram(&columns)?)?.map(|_| REDUNDANT),
                 least => least,
             },
         };
         Ok(Some(Self {
-            is_redundant: least.is_none(),
+            is_redundant: least.is_err(),
+            repeats: least.err().unwrap_or(0),
             independence: least.unwrap_or(1.0),
             is_nearly_diagonal,
             lacks_tools,
@@ -147,16 +149,17 @@ fn is_dominant(gram: &Matrix) -> bool {
         .all(|row| gram.row(row).map(|entry| entry.1.abs()).sum::<f64>() <= 1.0 + DOMINANT)
 }
 
-/// From above, by inverse iteration. There is none for a singular matrix.
-fn least_eigenvalue(gram: &Matrix) -> Result<Option<f64>, Error> {
+/// From above, by inverse iteration. A singular matrix gives the number of its zero ones instead.
+fn least_eigenvalue(gram: &Matrix) -> Result<Result<f64, usize>, Error> {
     let raising = Raising {
         amount: &filled(gram.rows(), 1.0, PURPOSE)?,
         share: &filled(gram.rows(), REDUNDANT, PURPOSE)?,
     };
     let pattern = Arc::new(Pattern::new(gram.csr())?);
     let factor = Cholesky::with_pattern(gram.csr(), pattern, Some(raising), 1)?;
-    let Some(factor) = factor.ok().filter(|factor| factor.raised.is_empty()) else {
-        return Ok(None);
+    let factor = match factor {
+        Ok(factor) if factor.raised.is_empty() => factor,
+        other => return Ok(Err(other.map_or(gram.rows(), |factor| factor.raised.len()))),
     };
     let mut v = collected(
         (0..gram.rows()).map(|row| (row as f64).powi(2).cos()),
@@ -167,5 +170,5 @@ fn least_eigenvalue(gram: &Matrix) -> Result<Option<f64>, Error> {
         scale(&mut v, length.recip());
         factor.solve(&mut v)?;
     }
-    Ok(Some(dot(&v, &v).sqrt().recip().min(1.0)))
+    Ok(Ok(dot(&v, &v).sqrt().recip().min(1.0)))
 }

@@ -235,6 +235,9 @@ LARGE_TEST(nearly_equal_contacts_share_their_force_rightly) {
     check_trials(with_near_pairs, WITH_B, COUNT(WITH_B), seeds, COUNT(seeds));
 }
 
+/* Some rows repeat exactly, and others differ only in the dofs of a soft body. */
+LARGE_TEST(a_soft_body_that_tells_contacts_apart_is_no_tool) { check_seeds(MODEL, 1, (int[]){700493}, 1); }
+
 LARGE_TEST(a_soft_tool_hides_no_error_among_its_contacts) { check_trials(with_tool, ANY_WAY, COUNT(ANY_WAY), (int[]){12845}, 1); }
 
 TEST(model_matrix) { sweep_way(MODEL_MATRIX); }
