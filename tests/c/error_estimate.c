@@ -240,6 +240,13 @@ LARGE_TEST(a_soft_body_that_tells_contacts_apart_is_no_tool) { check_seeds(MODEL
 
 LARGE_TEST(a_soft_tool_hides_no_error_among_its_contacts) { check_trials(with_tool, ANY_WAY, COUNT(ANY_WAY), (int[]){12845}, 1); }
 
+/* Their steps wander, and one of them is short by chance. Any status but a wrong STICKSLIP_OK will do. */
+LARGE_TEST(one_short_step_among_long_ones_is_no_convergence) {
+    describe("through springs");
+    with_next_springs(trial_of(702711, ANY_WAY, COUNT(ANY_WAY)));
+    with_weak_springs(trial_of(10962, ANY_WAY, COUNT(ANY_WAY)));
+}
+
 TEST(model_matrix) { sweep_way(MODEL_MATRIX); }
 TEST(model) { sweep_way(MODEL); }
 TEST(usual_diagonal) { sweep_way(USUAL_DIAGONAL); }

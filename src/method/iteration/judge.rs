@@ -167,6 +167,10 @@ impl Judge {
         let in_range = step.length * step.share_in_range;
         let rest = unexplained(step, sizes);
         let (unexplained, assumed, drift) = match floor {
+            // Long steps that gain nothing speak against a floor that only products have shown.
+            Floor::Known(_) if is_idle && memory.evidence.given != Given::Bound => {
+                (rest, theta, estimate::drift(&self.steps, in_range))
+            }
             Floor::Known(_) | Floor::Untested => (rest, theta, 0.0),
             Floor::Unknown => (rest.max(left_over(step, theta, sizes)), theta, 0.0),
             // Theta may rise again, but the small curvatures that it has followed are still there.
