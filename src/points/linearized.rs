@@ -234,7 +234,6 @@ impl Linearized {
     /// Weak springs on all rows; or stiff ones where contacts hold, and weak ones on the rest.
     pub fn springs(&self, are_stiff: bool) -> Result<Vec<f64>, Error> {
         let mut springs = own_stiffness(&self.diagonal, Some(&self.b), self.shape)?;
-        soften(&mut springs, Some(&self.compliance()?));
         for (place, site) in self.sites.iter().enumerate() {
             for j in 0..self.shape.dimension {
                 let own = &mut springs[self.shape.index(place, j)];
@@ -252,6 +251,8 @@ impl Linearized {
                 };
             }
         }
+        // Only now, or a very soft joint's weak springs would be lost in the rounding of K.
+        soften(&mut springs, Some(&self.compliance()?));
         Ok(springs)
     }
 

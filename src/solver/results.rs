@@ -161,10 +161,10 @@ impl Solver {
                 return Err(Error::InvalidState(missing.into()));
             }
         };
-        soften(&mut springs, self.compliance());
         if name == "weak_springs" {
             scale(&mut springs, WEAK);
         }
+        soften(&mut springs, self.compliance());
         Ok(springs)
     }
 

@@ -165,6 +165,21 @@ TEST(mortar_sums_give_a_linear_pressure_exactly) {
     stickslip_destroy(h.solver);
 }
 
+static int32_t add_to_diagonal(void *context, int64_t row, int64_t column, double value) {
+    ((double *)context)[row] += value;
+    return row != column;
+}
+
+TEST(weak_springs_are_not_lost_in_a_very_soft_joint) {
+    host h = create(0.5);
+    double springs[DOFS] = {0}, law;
+    set(&h, "shear_stiffness", 1e-3), find_floor(&h);
+    CHECK_OK(stickslip_update_points(h.solver, h.u, h.diagonal, h.load, &law));
+    CHECK_OK(stickslip_add_springs(h.solver, "weak", add_to_diagonal, springs));
+    for (int i = 0; i < 3; i++) CHECK_CLOSE(springs[i], 1e-6 * K, 1e-12);
+    stickslip_destroy(h.solver);
+}
+
 /* The node can move only along (3, 4, 0) / 5 and along z. */
 TEST(a_map_gives_local_axes) {
     host h = create(0.5);
