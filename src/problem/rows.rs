@@ -12,6 +12,9 @@ const SHARED: usize = 4;
 /// Shared dofs that make a row this many times softer put the rest of it under the proximal terms of the
 /// bodies' model. Up to there, that model is worth its fewer products.
 const DOMINANT: f64 = 1e6;
+/// Rows whose other dofs have squared weights under this share of the largest show no tool: with so faint
+/// a remainder, any dof would dominate.
+const FAINT: f64 = 1e-4;
 /// Each dof of a tool costs about a product. Beyond those of eight tools, they are a coarse soft body's.
 const MOST_TOOL_DOFS: usize = 48;
 /// A dof in d rows puts d^2 entries into B diag(K)^-1 B', which is of no use if it is nearly full.
@@ -67,12 +70,19 @@ pub(crate) fn without_tools(b: &Matrix, stiffness: &[f64]) -> Result<Option<Vec<
         contact_diagonal(b, &rest)?,
         filled(rest.len(), false, PURPOSE)?,
     );
-    let mut largest = 0.0_f64;
+    let weight = |row| {
+        live(row)
+            .filter(|&(dof, _)| rest[dof] != 0.0)
+            .map(|(_, value)| value * value)
+            .sum::<f64>()
+    };
+    let (heaviest, mut largest) = ((0..b.rows()).map(weight).fold(0.0, f64::max), 0.0_f64);
     for row in (0..b.rows()).filter(|&row| unshared[row] > 0.0) {
+        let counts = f64::from(weight(row) >= FAINT * heaviest);
         for (dof, value) in live(row) {
             let ratio = value / stiffness[dof].abs() * value / unshared[row];
             is_dominant[dof] |= ratio > 1.0;
-            largest = largest.max(ratio);
+            largest = largest.max(counts * ratio);
         }
     }
     // A tool's rotations dominate first, by their lever arms, and its translations go with them.

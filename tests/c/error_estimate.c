@@ -231,7 +231,7 @@ static void check_trials(verdict (*run)(trial), const way *ways, int way_count, 
 
 /* These pairs differ so little that their shared node looks like a rigid tool. */
 LARGE_TEST(nearly_equal_contacts_share_their_force_rightly) {
-    const int seeds[] = {13289, 13308, 13340, 24805, 24870, 25050};
+    const int seeds[] = {13289, 13308, 13340, 24805, 24870, 25050, 903350};
     check_trials(with_near_pairs, WITH_B, COUNT(WITH_B), seeds, COUNT(seeds));
 }
 
