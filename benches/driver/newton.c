@@ -124,7 +124,7 @@ void run_newton(void) {
     history h = chosen_history();
     solid *s = h.solid;
     h.ball.tight = !argument_is("loose", "1");
-    h.ball.springs = argument_is("case", "column") ? "stiff" : argument_is("case", "loose") ? "weak" : NULL;
+    h.ball.springs = argument_is("case", "column") || argument_is("case", "loose") ? "stiff" : NULL;
     tally sum = {0};
     double start = start_measuring();
     contact *c = contact_create(s, &h.ball);
